@@ -1,0 +1,3 @@
+//! Files, pipes, sockets and radios, as blocks of samples with their metadata.
+
+mod source;

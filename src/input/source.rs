@@ -1,0 +1,70 @@
+//! What every input offers to the pipeline.
+
+use crate::dsp::Samples;
+
+/// What an input's channels hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    Iq,
+    Audio,
+    /// Two channels that may be either: the receiver tells from the samples.
+    IqOrAudio,
+}
+
+#[derive(Clone, Debug)]
+pub struct StreamInfo {
+    /// The record's `source`.
+    pub name: String,
+    pub content: Content,
+    pub channels: usize,
+    pub rate_hz: f64,
+    pub center_hz: Option<f64>,
+    pub start_time: Option<jiff::Timestamp>,
+}
+
+/// A buffer of whole frames, reused from one read to the next.
+#[derive(Debug)]
+pub enum Block {
+    U8(Vec<u8>),
+    I8(Vec<i8>),
+    I16(Vec<i16>),
+    F32(Vec<f32>),
+}
+
+impl Block {
+    pub fn samples(&self) -> Samples<'_> {
+        match self {
+            Self::U8(values) => Samples::U8(values),
+            Self::I8(values) => Samples::I8(values),
+            Self::I16(values) => Samples::I16(values),
+            Self::F32(values) => Samples::F32(values),
+        }
+    }
+}
+
+/// The outcome of one read.
+#[derive(Debug, PartialEq)]
+pub enum Read {
+    /// The block holds the next samples.
+    Samples,
+    /// A live input has nothing yet. It says so a few times a second, so that it can be stopped.
+    Idle,
+    /// About this much signal was lost, and why.
+    Gap {
+        lost_s: f64,
+        cause: String,
+    },
+    /// Something that the user should know. Reading goes on.
+    Warning(String),
+    End,
+}
+
+pub trait Source: Send {
+    fn info(&self) -> &StreamInfo;
+
+    /// A live input cannot be made to wait: when the decoder is behind, its blocks are dropped.
+    fn is_live(&self) -> bool;
+
+    /// Reads into `block`, changing its format if need be. An error ends the input.
+    fn read(&mut self, block: &mut Block) -> anyhow::Result<Read>;
+}

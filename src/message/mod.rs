@@ -1,0 +1,5 @@
+//! Bits to fields and back.
+
+mod bits;
+
+pub use bits::Bits;

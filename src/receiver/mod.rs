@@ -1,0 +1,3 @@
+//! Samples to bursts.
+
+mod burst;
