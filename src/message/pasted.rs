@@ -1,0 +1,112 @@
+//! Hex as people paste it.
+
+use super::Bits;
+use super::frame::{LONG_LEN, SHORT_LEN, SYNC_BITS, sync_pattern};
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum HexError {
+    #[error("{0:?} is not a hex digit; use only 0 to 9 and A to F (zero for O, one for I)")]
+    Character(char),
+    #[error("found {0} hex digits; give a 15-digit Hex ID or a message of 22, 28, 30 or 36 digits")]
+    Length(usize),
+    #[error(
+        "{0:06X} is not a synchronisation pattern; a message of 28 or 36 digits starts with \
+         FFFE2F or FFFED0, so check it or leave out the first six digits"
+    )]
+    Sync(u64),
+    #[error("15 digits are a Hex ID, not a message; give 22, 28, 30 or 36 digits")]
+    NotAMessage,
+}
+
+/// What some hex held, uncorrected and at its bit numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pasted {
+    /// Bits 26 to 85.
+    Id(Bits),
+    /// Without a pattern in the text `self_test` is unknown, and the bits get the normal one.
+    Message { bits: Bits, self_test: Option<bool> },
+}
+
+impl std::str::FromStr for Pasted {
+    type Err = HexError;
+
+    fn from_str(text: &str) -> Result<Self, HexError> {
+        let mut digits = [0; LONG_LEN / 4];
+        let mut count = 0;
+        for word in text.split(is_separator) {
+            let word = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
+            for character in word.chars() {
+                let digit = character.to_digit(16).ok_or(HexError::Character(character))?;
+                if let Some(slot) = digits.get_mut(count) {
+                    *slot = digit as u8;
+                }
+                count += 1;
+            }
+        }
+        let place = |first: usize| {
+            let mut bits = Bits::zeros(first - 1 + 4 * count);
+            for (index, run) in digits[..count].chunks(16).enumerate() {
+                let value = run.iter().fold(0, |value, &digit| value << 4 | u64::from(digit));
+                let from = first + 64 * index;
+                bits.set_field(from..=from + 4 * run.len() - 1, value);
+            }
+            bits
+        };
+        match 4 * count {
+            60 => Ok(Self::Id(place(26))),
+            SHORT_LEN | LONG_LEN => {
+                let bits = place(1);
+                let sync = bits.field(SYNC_BITS);
+                let self_test = [false, true].into_iter().find(|&it| sync_pattern(it) == sync);
+                Ok(Self::Message { bits, self_test: Some(self_test.ok_or(HexError::Sync(sync))?) })
+            }
+            len if [SHORT_LEN, LONG_LEN].contains(&(len + SYNC_BITS.end())) => {
+                let mut bits = place(SYNC_BITS.end() + 1);
+                bits.set_field(SYNC_BITS, sync_pattern(false));
+                Ok(Self::Message { bits, self_test: None })
+            }
+            _ => Err(HexError::Length(count)),
+        }
+    }
+}
+
+/// Web pages and editors add zero-width spaces and byte-order marks.
+fn is_separator(character: char) -> bool {
+    character.is_whitespace()
+        || matches!(character, '-' | ':' | '_' | ',' | '"' | '\'' | '\u{200B}' | '\u{FEFF}')
+}
+
+/// A message of 112 or 144 bits as pasted, uncorrected, with its synchronisation.
+pub fn parse_hex(text: &str) -> Result<Bits, HexError> {
+    match text.parse()? {
+        Pasted::Message { bits, .. } => Ok(bits),
+        Pasted::Id(_) => Err(HexError::NotAMessage),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn case_spaces_prefixes_and_synchronisation_do_not_matter() {
+        let plain = parse_hex("56E6804002202009655250");
+        assert_eq!(plain.as_ref().map(Bits::len), Ok(112));
+        for text in [
+            "\u{FEFF} 56e68 04002\u{A0}20200-96552 50\r",
+            "0xFFFE2F56E6804002202009655250",
+            "0x56, 0XE6, 0x80 4002202009655250",
+        ] {
+            assert_eq!(parse_hex(text), plain, "{text}");
+        }
+    }
+
+    #[test]
+    fn what_is_not_a_message_is_refused() {
+        assert_eq!(parse_hex("56E68O"), Err(HexError::Character('O')));
+        assert_eq!(parse_hex(""), Err(HexError::Length(0)));
+        assert_eq!(parse_hex(&"A".repeat(999)), Err(HexError::Length(999)));
+        assert_eq!(parse_hex("12345656E6804002202009655250"), Err(HexError::Sync(0x123456)));
+        assert_eq!(parse_hex("ADCD00800440401"), Err(HexError::NotAMessage));
+    }
+}
