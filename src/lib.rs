@@ -1,6 +1,10 @@
 //! A receiver for 406 MHz Cospas-Sarsat distress beacons.
 
+mod cli;
 mod dsp;
 mod input;
 mod message;
 mod receiver;
+
+#[doc(hidden)]
+pub use cli::run_command_line;

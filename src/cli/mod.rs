@@ -1,0 +1,39 @@
+//! The command line: one thin file a command.
+
+mod quantity;
+mod status;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use status::Status;
+
+/// A receiver for 406 MHz Cospas-Sarsat distress beacons.
+///
+/// It only receives, and does not replace Cospas-Sarsat or a rescue centre.
+#[derive(Parser)]
+#[command(name = "rx406", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    // Each variant holds its file's `Args`.
+}
+
+impl Command {
+    fn run(self) -> anyhow::Result<Status> {
+        match self {
+            // Each arm calls its file's `run(args) -> anyhow::Result<Status>`.
+        }
+    }
+}
+
+/// The binary's whole `main`. It is no part of the library's interface.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    Cli::parse().command.run().unwrap_or_else(|error| status::fail(&error)).into()
+}

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    rx406::run_command_line()
+}
