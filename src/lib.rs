@@ -2,6 +2,7 @@
 
 mod cli;
 mod dsp;
+mod identity;
 mod input;
 mod message;
 mod receiver;

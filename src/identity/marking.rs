@@ -1,0 +1,119 @@
+//! An aircraft marking as a beacon carries it, turned into the registration as painted.
+
+use std::ops::RangeInclusive;
+
+use super::countries::COUNTRIES;
+
+/// Marks whose State numbers life rafts by a digit after a slash, and the digits, first raft first.
+/// Sweden: TSFS 2022:77, annex 2, section 1.
+const LIFE_RAFT_DIGITS: &[(&str, RangeInclusive<u8>)] = &[("SE-", 5..=9)];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Marking {
+    /// As painted. Text that fits no State's marks stays as it was coded.
+    pub registration: String,
+    /// The digit after a slash, which tells an aircraft's beacons apart.
+    pub suffix: Option<u8>,
+    /// 1 for the aircraft's first life raft.
+    pub life_raft: Option<u8>,
+}
+
+impl Marking {
+    /// The beacon's country code settles a marking that two States could have issued.
+    pub fn read(coded: &str, country_code: u16) -> Self {
+        let coded = coded.trim();
+        let (mark, suffix) = match coded.as_bytes() {
+            [_, .., b'/', digit @ b'0'..=b'9'] => (&coded[..coded.len() - 2], Some(digit - b'0')),
+            _ => (coded, None),
+        };
+        let registration = painted(mark, country_code).unwrap_or_else(|| mark.trim().to_owned());
+        let life_raft = LIFE_RAFT_DIGITS.iter().find_map(|(prefix, digits)| {
+            let digit = suffix.filter(|digit| digits.contains(digit))?;
+            registration.starts_with(prefix).then(|| digit - digits.start() + 1)
+        });
+        Self { registration, suffix, life_raft }
+    }
+}
+
+fn painted(mark: &str, country_code: u16) -> Option<String> {
+    let bare = mark.replace([' ', '-'], "");
+    if !bare.bytes().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit()) {
+        return None;
+    }
+    let (_, hyphen_at) = COUNTRIES
+        .iter()
+        .flat_map(|country| country.marks.iter().map(move |template| (country, template)))
+        .filter(|(_, template)| fits(template.as_bytes(), bare.as_bytes()))
+        .map(|(country, template)| (country.codes.contains(&country_code), template.find('-')))
+        // A hyphen that was coded is not moved.
+        .filter(|&(_, at)| at.is_none() || mark.find('-').is_none_or(|coded| Some(coded) == at))
+        .max()?;
+    Some(match hyphen_at {
+        Some(at) => format!("{}-{}", &bare[..at], &bare[at..]),
+        None => bare,
+    })
+}
+
+fn fits(template: &[u8], mark: &[u8]) -> bool {
+    match (template, mark) {
+        ([], _) => mark.is_empty(),
+        ([b'-', template @ ..], _) => fits(template, mark),
+        // Longer tails are numbers. Without this, any word would pass for some State's mark.
+        ([b'*'], _) => match mark.len() {
+            2..=3 => true,
+            4..=5 => mark.iter().filter(|c| c.is_ascii_digit()).count() + 2 >= mark.len(),
+            _ => false,
+        },
+        ([class, template @ ..], [character, mark @ ..]) => {
+            let allowed = match class {
+                b'a' => character.is_ascii_uppercase(),
+                b'd' => character.is_ascii_digit(),
+                b'x' => true,
+                literal => literal == character,
+            };
+            allowed && fits(template, mark)
+        }
+        (_, []) => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markings_are_shown_as_painted() {
+        for painted in [
+            "SE-ABC", "CS-TNP", "C-FIUF", "CC-ABC", "D-EABC", "D-1234", "G-ZBJH", "9V-SKA",
+            "A9C-AB", "B-1234", "B-HNR", "RA-07338", "RP-C1234", "CN-ABC", "N1", "N123AB",
+            "JA01XJ", "HL7623",
+        ] {
+            for coded in [painted.to_owned(), format!("  {}", painted.replace('-', ""))] {
+                assert_eq!(Marking::read(&coded, 265).registration, painted);
+            }
+        }
+        assert_eq!(Marking::read("LY SAO", 277).registration, "LY-SAO");
+    }
+
+    #[test]
+    fn text_that_is_no_known_mark_is_left_alone() {
+        for coded in ["SERIAL1", "P4ABC", "123456", "SE?BC", "S-EABC", "SEABC/X", "/5", ""] {
+            let marking = Marking::read(coded, 265);
+            assert_eq!((marking.registration.as_str(), marking.suffix), (coded, None));
+        }
+    }
+
+    #[test]
+    fn the_country_code_settles_an_ambiguous_mark() {
+        assert_eq!(Marking::read("ZKAB", 679).registration, "Z-KAB");
+        assert_eq!(Marking::read("ZKAB", 512).registration, "ZK-AB");
+    }
+
+    #[test]
+    fn swedish_life_rafts_count_from_five() {
+        let raft = |coded| Marking::read(coded, 265).life_raft;
+        assert_eq!(Marking::read("SEABC/5", 265).registration, "SE-ABC");
+        assert_eq!(["SEABC/5", "SEABC/9"].map(raft), [Some(1), Some(5)]);
+        assert_eq!(["SEABC/4", "SEABC", "LNABC/5"].map(raft), [None; 3]);
+    }
+}
