@@ -57,6 +57,12 @@ impl Bits {
         }
     }
 
+    /// Upper-case hex of a whole number of digits.
+    pub fn hex(&self, numbers: RangeInclusive<usize>) -> String {
+        let digit = |first| b"0123456789ABCDEF"[self.field(first..=first + 3) as usize];
+        numbers.step_by(4).map(|first| char::from(digit(first))).collect()
+    }
+
     fn pair(&self, word: usize) -> u128 {
         let next = self.words.get(word + 1).copied().unwrap_or(0);
         u128::from(self.words[word]) << 64 | u128::from(next)

@@ -16,6 +16,8 @@ pub enum HexError {
     Sync(u64),
     #[error("15 digits are a Hex ID, not a message; give 22, 28, 30 or 36 digits")]
     NotAMessage,
+    #[error("the bits are all zeros or all ones, which no beacon sends; check their source")]
+    Blank,
 }
 
 /// What some hex held, uncorrected and at its bit numbers.

@@ -1,0 +1,127 @@
+//! Corrected bits to their meaning.
+
+use super::position::Grid;
+use super::protocol::Protocol;
+use crate::message::field::{COUNTRY_BITS, Coding, Field};
+use crate::message::{Bits, Fields, Finding, LONG_LEN, Meaning, SHORT_LEN, Value};
+use crate::message::{announced_len, baudot};
+use std::ops::RangeInclusive;
+
+pub(super) const ID_BITS: RangeInclusive<usize> = 26..=85;
+
+/// How much of a message may be interpreted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// The identity alone.
+    Id,
+    /// Bits 25 to 85.
+    FirstField,
+    /// With bits 107 to 112 of a short message.
+    Short,
+    /// With the second protected field.
+    Long,
+}
+
+impl Extent {
+    /// For a corrected message. Bits 107 to 112 of a long one that was cut short mean nothing.
+    pub fn of(bits: &Bits, unprotected_sure: bool) -> Self {
+        match (announced_len(bits), bits.len()) {
+            (LONG_LEN, LONG_LEN) => Self::Long,
+            (SHORT_LEN, _) if unprotected_sure => Self::Short,
+            _ => Self::FirstField,
+        }
+    }
+}
+
+/// The rows of the bit tables that apply to one message.
+pub(super) struct Layout {
+    pub protocol: &'static Protocol,
+    /// The fields after bit 106.
+    pub tail: &'static [Field],
+    pub grid: Option<&'static Grid>,
+    pub cancellation: bool,
+}
+
+impl Layout {
+    pub fn new(protocol: &'static Protocol, extent: Extent, cancellation: bool) -> Self {
+        let family = protocol.family;
+        let tail = match extent {
+            Extent::Short => family.unprotected,
+            Extent::Long if !cancellation => family.second,
+            _ => &[],
+        };
+        let grid = family.grid.as_ref().filter(|grid| {
+            !cancellation && (extent == Extent::Long || grid.is_in_first_field())
+        });
+        Self { protocol, tail, grid, cancellation }
+    }
+
+    pub fn of(bits: &Bits, extent: Extent) -> Self {
+        let protocol = Protocol::of(bits);
+        let cancellation = protocol.family.cancellation.as_ref().is_some_and(|[first, second]| {
+            extent != Extent::Id && first.is_in(bits) && (extent != Extent::Long || second.is_in(bits))
+        });
+        Self::new(protocol, extent, cancellation)
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = &'static Field> + use<> {
+        self.protocol.identity.iter().chain(self.tail)
+    }
+}
+
+pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
+    let layout = Layout::of(bits, extent);
+    let protocol = layout.protocol;
+    let mut findings = Vec::new();
+    let mut fields = Fields(Vec::with_capacity(12));
+    for field in layout.fields() {
+        let value = field.read(bits);
+        findings.extend(complaint(field, value.as_ref()));
+        fields.0.extend(value.map(|value| (field.name, value)));
+    }
+    if layout.cancellation {
+        fields.0.push(("cancellation", Value::Flag(true)));
+    }
+    // ZGA stands for an operator that has no designator (A3.3.8.3 g).
+    if let Some(designator) = fields.text("operator_3ld").filter(|&it| it != "ZGA")
+        && fields.get("operator").is_none()
+    {
+        fields.0.push(("operator", Value::Text(designator.to_owned().into())));
+    }
+
+    // An ID has the default position (T.001 3.2).
+    let mut id = *bits;
+    if let Some(grid) = protocol.family.grid.as_ref().filter(|grid| grid.is_in_first_field()) {
+        grid.write_coarse_default(&mut id);
+    }
+    if extent == Extent::Id && id != *bits {
+        let text = "The ID as given has position bits that are not the default. They were reset.";
+        findings.push(Finding::warning("id-not-default", "T.001 3.2", text));
+    }
+    let grid = layout.grid.filter(|_| extent != Extent::Id);
+    Meaning {
+        hex_id: id.hex(ID_BITS),
+        country_code: bits.field(COUNTRY_BITS) as u16,
+        beacon_type: protocol.beacon_type,
+        protocol: protocol.name,
+        title: protocol.title,
+        purpose: protocol.purpose,
+        position: grid.and_then(|grid| grid.read(bits, extent == Extent::Long, &mut findings)),
+        fields,
+        findings,
+    }
+}
+
+fn complaint(field: &Field, value: Option<&Value>) -> Option<Finding> {
+    match (value, field.coding) {
+        (Some(Value::Text(text)), _) if text.contains(baudot::UNASSIGNED) => {
+            let text = format!("{} has a code that is no character, shown as ?.", field.name);
+            Some(Finding::warning("invalid-character", "T.001 table A3", text))
+        }
+        (None, Coding::Mmsi) => {
+            let text = "The MMSI has more than nine digits and is not shown.";
+            Some(Finding::warning("mmsi-out-of-range", "T.001 A1.2.3", text))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,18 @@
+//! First-generation messages (C/S T.001 annex A). `user` and `location` hold the bit tables, from
+//! which the other modules decode, encode and explain.
+
+mod bit_table;
+mod check;
+mod decode;
+#[cfg(test)]
+mod encode;
+mod location;
+mod position;
+mod protocol;
+#[cfg(test)]
+mod tests;
+mod user;
+
+pub use bit_table::bit_table;
+pub use check::{Status, check};
+pub use decode::{Extent, decode};
