@@ -6,6 +6,7 @@ mod identity;
 mod input;
 mod message;
 mod receiver;
+mod registry;
 
 #[doc(hidden)]
 pub use cli::run_command_line;

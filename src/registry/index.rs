@@ -1,0 +1,56 @@
+//! From a key to the rows of one table that hold it.
+
+use super::key::{Key, KeyKind, is_placeholder};
+use super::table::Table;
+
+/// For each kind, its keys in order, each with its row.
+#[derive(Debug, Default)]
+pub struct Index([Vec<(Key, u32)>; KeyKind::COUNT]);
+
+impl Index {
+    pub fn build(table: &Table, kinds: &[Option<KeyKind>], warn: &mut impl FnMut(String)) -> Self {
+        let mut index = Self::default();
+        for row in 0..table.len() {
+            for (&kind, cell) in kinds.iter().zip(table.cells(row)) {
+                let Some(kind) = kind else { continue };
+                index.add_cell(kind, cell, row as u32, |doubt| {
+                    warn(format!("row {}: {doubt}", table.row_number(row)));
+                });
+            }
+        }
+        index.0.iter_mut().for_each(|entries| entries.sort_unstable());
+        index
+    }
+
+    fn add_cell(&mut self, kind: KeyKind, cell: &str, row: u32, mut warn: impl FnMut(String)) {
+        let entries = &mut self.0[kind as usize];
+        let several = cell.contains('\n') || cell.contains(" / ");
+        if let Some(key) = kind.parse(cell).filter(|_| !several) {
+            // A spreadsheet makes 4951 of both 004951 and 4951E0.
+            if kind == KeyKind::Address && cell.len() < 6 && cell.parse::<u32>().is_ok() {
+                warn(format!("address {cell} is taken as {cell:0>6}; write all six digits"));
+            }
+            return entries.push((key, row));
+        }
+        let values = cell.split(" / ").flat_map(|part| part.split([';', '|', '\n']));
+        let values = values.flat_map(|part| part.split(", ")).map(str::trim);
+        for value in values.filter(|value| !is_placeholder(value)) {
+            match kind.parse(value) {
+                Some(key) => entries.push((key, row)),
+                None => warn(format!(
+                    "\"{value:.40}\" is no {} and will not match; correct it and store it as text",
+                    kind.label()
+                )),
+            }
+        }
+    }
+
+    pub fn rows(&self, kind: KeyKind, key: Key) -> impl Iterator<Item = usize> {
+        let entries = &self.0[kind as usize];
+        let first = entries.partition_point(|entry| entry.0 < key);
+        entries[first..]
+            .iter()
+            .take_while(move |entry| entry.0 == key)
+            .map(|entry| entry.1 as usize)
+    }
+}

@@ -1,0 +1,101 @@
+//! What a row can be found by, in one spelling.
+
+use serde::Serialize;
+
+/// Named after the record's fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum KeyKind {
+    HexId,
+    #[serde(rename = "aircraft_address")]
+    Address,
+    Registration,
+    Mmsi,
+    CallSign,
+}
+
+/// The value itself, not a hash, so a match is never a coincidence. 96 bits hold a 23 Hex ID.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key([u32; 3]);
+
+impl Key {
+    pub fn new(value: u128) -> Self {
+        Self([(value >> 64) as u32, (value >> 32) as u32, value as u32])
+    }
+}
+
+/// What people write in a cell to say that it is empty.
+const PLACEHOLDERS: [&str; 9] = ["", "-", "?", "n/a", "#n/a", "na", "none", "null", "unknown"];
+
+impl KeyKind {
+    pub const COUNT: usize = Self::CallSign as usize + 1;
+
+    /// The kind's name in a sentence.
+    pub fn label(self) -> &'static str {
+        ["Hex ID", "aircraft address", "registration", "MMSI", "call sign"][self as usize]
+    }
+
+    /// `None` unless the text is exactly one key of this kind.
+    pub(super) fn parse(self, text: &str) -> Option<Key> {
+        let text = unwrapped(text);
+        if is_placeholder(text) {
+            return None;
+        }
+        let hex = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
+        // A spreadsheet may have made a number of an MMSI.
+        let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros));
+        // The digit after a slash tells one aircraft's beacons apart.
+        let mark = text.rsplit_once('/').filter(|(_, n)| n.len() == 1 && n.parse::<u8>().is_ok());
+        let (value, digits) = match self {
+            Self::HexId | Self::Address => number(hex, 16, ":")?,
+            Self::Mmsi => number(whole.unwrap_or(text), 10, ",.'")?,
+            Self::Registration => number(mark.map_or(text, |(mark, _)| mark), 36, "")?,
+            Self::CallSign => number(text, 36, "/")?,
+        };
+        match (self, digits) {
+            // No State has an address with more than two leading zeros to lose.
+            (Self::Address, 4..=6) | (Self::Mmsi, 9) => Some(Key::new(value)),
+            // A leading 1 keeps the length, so that 0AB is not AB.
+            (Self::HexId, 15 | 23) => Some(Key::new(value + 16u128.pow(digits))),
+            (Self::Registration | Self::CallSign, 1..=12) => {
+                Some(Key::new(value + 36u128.pow(digits)))
+            }
+            _ => None,
+        }
+    }
+}
+
+pub fn is_placeholder(text: &str) -> bool {
+    PLACEHOLDERS.iter().any(|placeholder| placeholder.eq_ignore_ascii_case(text))
+}
+
+/// A key's text in upper case, with any kind of dash as a hyphen.
+pub fn plain(text: &str) -> String {
+    unwrapped(text).replace(is_dash, "-").to_ascii_uppercase()
+}
+
+/// Without the `'...` or `="..."` that keeps a cell text in a spreadsheet.
+fn unwrapped(text: &str) -> &str {
+    text.trim().trim_start_matches('=').trim_matches(['"', '\''])
+}
+
+fn is_dash(character: char) -> bool {
+    matches!(character, '-' | '\u{2010}'..='\u{2015}' | '\u{2212}')
+}
+
+/// The value and the count of digits, skipping spaces, dashes and `separators`.
+fn number(text: &str, radix: u32, separators: &str) -> Option<(u128, u32)> {
+    let (mut value, mut digits) = (0u128, 0);
+    for character in text.chars() {
+        if let Some(digit) = character.to_digit(radix) {
+            value = value.checked_mul(radix.into())?.checked_add(digit.into())?;
+            digits += 1;
+        } else if !(is_dash(character)
+            || character.is_whitespace()
+            || separators.contains(character))
+        {
+            return None;
+        }
+    }
+    Some((value, digits))
+}

@@ -1,0 +1,66 @@
+//! The rows of one file, whatever its format, in little more memory than their text.
+
+const CELL_END: char = '\u{1F}';
+
+#[derive(Debug)]
+pub struct Table {
+    headings: Vec<String>,
+    /// Every cell, each followed by `CELL_END`.
+    text: String,
+    row_ends: Vec<usize>,
+    row_numbers: Vec<u32>,
+}
+
+impl Table {
+    pub fn new<'a>(headings: impl Iterator<Item = &'a str>) -> Self {
+        let headings = headings.map(|heading| heading.trim().to_owned()).collect();
+        Self { headings, text: String::new(), row_ends: Vec::new(), row_numbers: Vec::new() }
+    }
+
+    /// Cells are trimmed, and a row with nothing in it is left out.
+    pub fn push<'a>(&mut self, row_number: u32, cells: impl Iterator<Item = &'a str>) {
+        let start = self.text.len();
+        let mut end = start;
+        for cell in cells.map(str::trim) {
+            self.text.extend(cell.split(CELL_END));
+            self.text.push(CELL_END);
+            if !cell.is_empty() {
+                end = self.text.len();
+            }
+        }
+        self.text.truncate(end);
+        if end > start {
+            self.row_ends.push(end);
+            self.row_numbers.push(row_number);
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.row_ends.len()
+    }
+
+    pub fn headings(&self) -> &[String] {
+        &self.headings
+    }
+
+    /// A name that no other column has, even where the file's is missing or repeated.
+    pub fn heading(&self, column: usize) -> String {
+        match self.headings.get(column).filter(|heading| !heading.is_empty()) {
+            None => format!("column {}", column + 1),
+            Some(heading) if self.headings[..column].contains(heading) => {
+                format!("{heading} (column {})", column + 1)
+            }
+            Some(heading) => heading.clone(),
+        }
+    }
+
+    pub fn row_number(&self, row: usize) -> u32 {
+        self.row_numbers[row]
+    }
+
+    /// The row's cells, up to the last that is not empty.
+    pub fn cells(&self, row: usize) -> impl Iterator<Item = &str> {
+        let start = row.checked_sub(1).map_or(0, |previous| self.row_ends[previous]);
+        self.text[start..self.row_ends[row]].split_terminator(CELL_END)
+    }
+}
