@@ -7,6 +7,7 @@ mod input;
 mod message;
 mod receiver;
 mod registry;
+mod synth;
 
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -1,0 +1,11 @@
+//! Messages to samples, with impairments. The samples go to memory or to a file, never to a radio.
+
+mod file;
+mod fm;
+mod scene;
+mod transmitter;
+
+pub use file::{RawFormat, write_raw, write_wav};
+pub use fm::{AudioOutput, FmReceiver};
+pub use scene::{Scene, Transmission};
+pub use transmitter::Transmitter;
