@@ -5,8 +5,10 @@ mod dsp;
 mod identity;
 mod input;
 mod message;
+mod output;
 mod receiver;
 mod registry;
+mod report;
 mod synth;
 
 #[doc(hidden)]

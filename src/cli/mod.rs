@@ -1,5 +1,6 @@
 //! The command line: one thin file a command.
 
+mod hex;
 mod quantity;
 mod status;
 
@@ -21,13 +22,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    // Each variant holds its file's `Args`.
+    /// Explain messages and Hex IDs
+    Hex(hex::Args),
 }
 
 impl Command {
     fn run(self) -> anyhow::Result<Status> {
         match self {
-            // Each arm calls its file's `run(args) -> anyhow::Result<Status>`.
+            Self::Hex(args) => hex::run(args),
         }
     }
 }

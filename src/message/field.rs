@@ -49,7 +49,10 @@ pub enum Coding {
     /// A number of which only the last three digits are sent.
     Series(u64),
     /// The numbers that the codes from `first_code` on stand for.
-    Steps { first_code: u64, steps: &'static [u64] },
+    Steps {
+        first_code: u64,
+        steps: &'static [u64],
+    },
     /// A number given as text, where other protocols allow letters.
     Numeral,
     Flag,

@@ -1,3 +1,5 @@
 //! Samples to bursts.
 
 mod burst;
+
+pub use burst::{Burst, Reading};

@@ -12,7 +12,8 @@ pub fn bit_table(bits: &Bits, extent: Extent) -> Vec<BitRow> {
     let layout = Layout::of(bits, extent);
     let protocol = layout.protocol;
     let row = |numbers, name, meaning: &str| BitRow::new(bits, numbers, name, meaning);
-    let flag = |bit, name, words: [&str; 2]| row(bit..=bit, name, words[usize::from(bits.bit(bit))]);
+    let flag =
+        |bit, name, words: [&str; 2]| row(bit..=bit, name, words[usize::from(bits.bit(bit))]);
 
     let mut rows = vec![
         flag(PROTOCOL_FLAG, "protocol_flag", ["location", "user"]),
@@ -27,13 +28,16 @@ pub fn bit_table(bits: &Bits, extent: Extent) -> Vec<BitRow> {
         }
     }
     rows.extend(layout.grid.into_iter().flat_map(|grid| grid.rows(bits, extent == Extent::Long)));
-    let cancellation = protocol.family.cancellation.iter().flatten().filter(|_| layout.cancellation);
+    let cancellation =
+        protocol.family.cancellation.iter().flatten().filter(|_| layout.cancellation);
     let cancellation = cancellation.filter(|mark| *mark.0.end() <= bits.len());
     rows.extend(cancellation.map(|mark| row(mark.0.clone(), "cancellation", "")));
     if extent != Extent::Id {
         rows.push(flag(FORMAT_FLAG, "format", ["short", "long"]));
         let has_second = extent == Extent::Long && protocol.purpose != Purpose::System;
-        for (code, name) in [(FIRST, "bch_1"), (SECOND, "bch_2")].iter().take(1 + usize::from(has_second)) {
+        for (code, name) in
+            [(FIRST, "bch_1"), (SECOND, "bch_2")].iter().take(1 + usize::from(has_second))
+        {
             let verdict = if code.syndrome(bits) == 0 { "agrees" } else { "does not agree" };
             rows.push(row(code.parity_bits(), name, verdict));
         }

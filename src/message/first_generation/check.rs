@@ -31,7 +31,8 @@ pub fn check(mut bits: Bits, self_test: bool) -> Result<Checked, HexError> {
     }
     let warning = |rule, text| vec![Finding::warning(rule, "T.001 3.1", text)];
     let Some(mut corrected_bits) = first else {
-        let text = "The first field has too many errors to correct: any value here may be wrong.";
+        let text =
+            "The first field has too many errors to correct. Check the text against its source.";
         let findings = warning("first-field-damaged", text);
         return Ok(Checked { bits, status: Status::Unverified, corrected_bits: 0, findings });
     };

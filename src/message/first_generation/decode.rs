@@ -50,16 +50,19 @@ impl Layout {
             Extent::Long if !cancellation => family.second,
             _ => &[],
         };
-        let grid = family.grid.as_ref().filter(|grid| {
-            !cancellation && (extent == Extent::Long || grid.is_in_first_field())
-        });
+        let grid = family
+            .grid
+            .as_ref()
+            .filter(|grid| !cancellation && (extent == Extent::Long || grid.is_in_first_field()));
         Self { protocol, tail, grid, cancellation }
     }
 
     pub fn of(bits: &Bits, extent: Extent) -> Self {
         let protocol = Protocol::of(bits);
         let cancellation = protocol.family.cancellation.as_ref().is_some_and(|[first, second]| {
-            extent != Extent::Id && first.is_in(bits) && (extent != Extent::Long || second.is_in(bits))
+            extent != Extent::Id
+                && first.is_in(bits)
+                && (extent != Extent::Long || second.is_in(bits))
         });
         Self::new(protocol, extent, cancellation)
     }

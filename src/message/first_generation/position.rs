@@ -121,7 +121,12 @@ impl Grid {
         Self { coarse: [latitude, longitude], offset: None, offset_condition: None }
     }
 
-    pub const fn with_offset(mut self, first: usize, minute_bits: usize, most_minutes: i64) -> Self {
+    pub const fn with_offset(
+        mut self,
+        first: usize,
+        minute_bits: usize,
+        most_minutes: i64,
+    ) -> Self {
         let latitude = Angle {
             first,
             large_bits: minute_bits,
@@ -185,7 +190,8 @@ impl Grid {
             findings.push(out_of_range(NO_POSITION));
             return None;
         }
-        let [latitude, longitude] = angles.map(|it| (it as f64 / DEGREE as f64 * 1e6).round() / 1e6);
+        let [latitude, longitude] =
+            angles.map(|it| (it as f64 / DEGREE as f64 * 1e6).round() / 1e6);
         let resolution = if offset.is_some() { OFFSET_STEP } else { self.coarse[0].resolution() };
         Some(Position { latitude, longitude, resolution_arcsec: resolution as u32 })
     }
@@ -207,7 +213,8 @@ impl Grid {
             return offset.into_iter().flatten().for_each(|angle| angle.default().write(bits));
         };
         for (axis, degrees) in degrees.into_iter().enumerate() {
-            let rounded = |step: i64| (degrees.abs() * (DEGREE / step) as f64).round() as i64 * step;
+            let rounded =
+                |step: i64| (degrees.abs() * (DEGREE / step) as f64).round() as i64 * step;
             let coarse = rounded(self.coarse[axis].resolution());
             self.coarse[axis].write(bits, degrees < 0.0, coarse);
             if let Some(offset) = offset {

@@ -1,0 +1,173 @@
+//! A report for a person: whether it is a distress, who, where, and then the detail.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use super::printable;
+use crate::message::{BitRow, Meaning, Position};
+use crate::report::{Class, Reception, Report, Status, Subject, Unreadable};
+
+/// Labels that are not simply the field's name with spaces.
+const LABELS: &[(&str, &str)] = &[
+    ("mmsi", "MMSI"),
+    ("elt_number", "ELT number"),
+    ("additional_id", "Additional ID"),
+    ("altitude_above_m", "Altitude above (m)"),
+    ("altitude_up_to_m", "Altitude up to (m)"),
+    ("operator_3ld", "Operator 3LD"),
+    ("rls_provider", "RLS provider"),
+    ("rlm_type1_accepted", "RLM type 1 accepted"),
+    ("rlm_type2_accepted", "RLM type 2 accepted"),
+    ("rlm_type1_received", "RLM type 1 received"),
+    ("rlm_type2_received", "RLM type 2 received"),
+];
+
+pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    writeln!(out, "{}", printable(&headline(report)))?;
+    if let Some(meaning) = &report.meaning {
+        write_who(out, meaning, &report.subject)?;
+        if report.class != Class::Id {
+            line(out, "Position", meaning.position.map_or("none".into(), position))?;
+        }
+        let format = report.format.map(|it| format!(" ({it} message)")).unwrap_or_default();
+        let test = if report.test_protocol == Some(true) { ", for tests only" } else { "" };
+        line(out, "Protocol", format_args!("{}{format}{test}", meaning.title))?;
+        for (name, value) in &meaning.fields.0 {
+            line(out, &label(name), value)?;
+        }
+    }
+    if let Some(reception) = &report.reception {
+        write_reception(out, reception)?;
+    }
+    if let Some(message) = &report.message {
+        line(out, "Message", message)?;
+        line(out, "Status", status(report))?;
+    }
+    if report.alert && report.self_test.is_none() {
+        line(out, "Note", "Without its frame pattern, a self-test reads the same as a distress.")?;
+    }
+    for finding in &report.findings {
+        line(out, &label(finding.severity), format_args!("{} ({})", finding.text, finding.source))?;
+    }
+    write_bit_table(out, &report.bit_table)?;
+    writeln!(out)
+}
+
+pub fn unreadable(out: &mut impl Write, record: &Unreadable) -> io::Result<()> {
+    writeln!(out, "UNREADABLE  line {}: {}", record.line, printable(&record.input))?;
+    line(out, "Error", &record.error)?;
+    writeln!(out)
+}
+
+fn line(out: &mut impl Write, label: &str, value: impl Display) -> io::Result<()> {
+    writeln!(out, "  {:<20} {}", printable(label), printable(&value.to_string()))
+}
+
+fn label(name: &str) -> String {
+    match LABELS.iter().find(|(it, _)| *it == name) {
+        Some((_, label)) => (*label).into(),
+        None => name[..1].to_ascii_uppercase() + &name[1..].replace('_', " "),
+    }
+}
+
+fn headline(report: &Report) -> String {
+    let class = match report.class {
+        Class::Distress => "DISTRESS",
+        Class::Cancellation => "CANCELLATION (no alert)",
+        Class::SelfTest => "SELF-TEST (no alert)",
+        Class::TestProtocol => "TEST (no alert)",
+        Class::System => "SYSTEM BEACON (no alert)",
+        Class::Id => "BEACON ID",
+        Class::Unverified => "UNVERIFIED (not read)",
+    };
+    let Some(meaning) = &report.meaning else { return class.into() };
+    let named = |prefix, name| Some(format!("{prefix} {}", meaning.fields.text(name)?));
+    let who = (report.subject.registration.clone())
+        .or_else(|| named("address", "aircraft_address"))
+        .or_else(|| named("MMSI", "mmsi"))
+        .or_else(|| named("call sign", "call_sign"))
+        .or_else(|| named("operator", "operator"))
+        .unwrap_or_else(|| meaning.hex_id.clone());
+    let kind = meaning.beacon_type.filter(|_| report.class != Class::System);
+    let parts = [Some(class), kind, Some(&who), report.subject.country];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("  ")
+}
+
+fn write_who(out: &mut impl Write, meaning: &Meaning, subject: &Subject) -> io::Result<()> {
+    line(out, "Hex ID", &meaning.hex_id)?;
+    let country = subject.country.unwrap_or("not assigned");
+    line(out, "Country", format_args!("{country} ({:03})", meaning.country_code))?;
+    if let Some((registration, source)) =
+        subject.registration.as_ref().zip(subject.registration_source)
+    {
+        let raft = subject.life_raft.map(|it| format!("life raft {it} of ")).unwrap_or_default();
+        let source = source.replace('-', " ");
+        line(out, "Aircraft", format_args!("{raft}{registration} (from the {source})"))?;
+    }
+    if let Some(state) = subject.state_of_registry {
+        line(out, "State of registry", state)?;
+    }
+    for found in &subject.registry {
+        let (file, row, key) = (&found.file, found.row, found.matched_on.label());
+        line(out, "Registry", format_args!("{file}, row {row}, matched on {key}"))?;
+        for (heading, text) in &found.fields {
+            line(out, &format!("  {heading}"), text)?;
+        }
+    }
+    Ok(())
+}
+
+fn position(position: Position) -> String {
+    let angle = |degrees: f64, sides: [char; 2]| {
+        let seconds = (degrees.abs() * 3600.0).round() as u32;
+        let side = sides[usize::from(degrees < 0.0)];
+        format!("{}°{:02}'{:02}\" {side}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+    };
+    let Position { latitude, longitude, resolution_arcsec } = position;
+    let step = match resolution_arcsec {
+        ..60 => format!("{resolution_arcsec}\""),
+        _ => format!("{}'", resolution_arcsec / 60),
+    };
+    let (north, east) = (angle(latitude, ['N', 'S']), angle(longitude, ['E', 'W']));
+    format!("{north} {east} ({latitude:.5}, {longitude:.5}), in steps of {step}")
+}
+
+fn write_reception(out: &mut impl Write, heard: &Reception) -> io::Result<()> {
+    let time = heard.time.as_ref().map(|it| format!("{it}, ")).unwrap_or_default();
+    line(out, "Heard", format_args!("{time}at {:.3} s in {}", heard.start_s, heard.source))?;
+    let frequency = heard.frequency_hz.map(|hz| format!("{:.6} MHz", hz / 1e6));
+    let parts = [
+        frequency.or(heard.offset_hz.map(|hz| format!("{hz:+.0} Hz from the centre"))),
+        heard.channel.map(|it| format!("channel {it}")),
+        heard.cn0_dbhz.map(|it| format!("{it:.1} dB-Hz")),
+        heard.level_dbfs.map(|it| format!("{it:.1} dBFS")),
+    ];
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    if parts.is_empty() { Ok(()) } else { line(out, "Signal", parts.join(", ")) }
+}
+
+fn status(report: &Report) -> String {
+    let mut text = String::from(match report.status {
+        Some(Status::Verified) => "verified",
+        Some(Status::Partial) => "partial: first field only, so any position is the coarse one",
+        _ => "unverified",
+    });
+    if let Some(count @ 1..) = report.corrected_bits {
+        text += &format!(", {count} bit{} corrected", if count == 1 { "" } else { "s" });
+    }
+    if let Some(count @ 2..) = report.combined_bursts {
+        text += &format!(", {count} bursts combined");
+    }
+    text
+}
+
+fn write_bit_table(out: &mut impl Write, rows: &[BitRow]) -> io::Result<()> {
+    let Some(width) = rows.iter().map(|row| row.binary.len()).max() else { return Ok(()) };
+    writeln!(out, "\n  {:<8} {:<width$} {:<19} Meaning", "Bits", "Value", "Field")?;
+    for BitRow { first, last, binary, name, meaning } in rows {
+        let numbers = if first == last { first.to_string() } else { format!("{first}-{last}") };
+        let row = format!("  {numbers:<8} {binary:<width$} {name:<19} {meaning}");
+        writeln!(out, "{}", row.trim_end())?;
+    }
+    Ok(())
+}

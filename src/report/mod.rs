@@ -1,0 +1,178 @@
+//! One burst or message and all that is known of it. Serialised, it is the record (docs/record.md).
+
+mod reception;
+mod subject;
+
+use serde::Serialize;
+
+use crate::input::StreamInfo;
+use crate::message::first_generation::{self, Extent};
+use crate::message::{BitRow, Bits, Finding, HexError, LONG_LEN, Meaning, Pasted, Purpose};
+use crate::message::{SYNC_BITS, announced_len};
+use crate::receiver::Burst;
+use crate::registry::Registry;
+pub use first_generation::Status;
+pub use reception::Reception;
+pub use subject::Subject;
+
+/// Changes only if a field changes its meaning.
+const SCHEMA: u8 = 1;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    schema: u8,
+    #[serde(flatten)]
+    pub reception: Option<Reception>,
+    pub generation: u8,
+    /// Whether this is a call for help.
+    pub alert: bool,
+    pub class: Class,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub self_test: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_protocol: Option<bool>,
+    /// A bare ID has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub status: Option<Status>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrected_bits: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub combined_bursts: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<&'static str>,
+    #[serde(flatten)]
+    pub meaning: Option<Meaning>,
+    #[serde(flatten)]
+    pub subject: Subject,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
+    #[serde(rename = "bits", skip_serializing_if = "Vec::is_empty")]
+    pub bit_table: Vec<BitRow>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Class {
+    Distress,
+    Cancellation,
+    SelfTest,
+    TestProtocol,
+    System,
+    /// An ID names a beacon, and does not say that it sent anything.
+    Id,
+    Unverified,
+}
+
+/// The record for a line that is no message.
+#[derive(Debug, Serialize)]
+pub struct Unreadable {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    schema: u8,
+    pub line: u64,
+    pub input: String,
+    pub error: String,
+}
+
+impl Unreadable {
+    pub fn new(line: u64, input: String, error: String) -> Self {
+        Self { kind: "error", schema: SCHEMA, line, input, error }
+    }
+}
+
+impl Report {
+    pub fn from_burst(burst: &Burst, info: &StreamInfo, registry: &Registry) -> Self {
+        let mut report = Self::unread("burst", burst.generation);
+        report.reception = Some(Reception::new(burst, info));
+        if let Some(reading) = &burst.reading {
+            report.status = Some(if reading.partial { Status::Partial } else { Status::Verified });
+            report.self_test = Some(reading.self_test);
+            report.corrected_bits = Some(reading.corrected_bits);
+            report.combined_bursts = Some(reading.combined_bursts);
+            let extent = Extent::of(&reading.bits, reading.unprotected_sure);
+            report.interpret(&reading.bits, extent, registry);
+        }
+        report
+    }
+
+    /// Explains pasted hex: a message or an ID.
+    pub fn from_hex(text: &str, registry: &Registry, bit_table: bool) -> Result<Self, HexError> {
+        let mut report = Self::unread("message", 1);
+        let (bits, extent) = match text.parse()? {
+            Pasted::Id(bits) => {
+                report.status = None;
+                (bits, Extent::Id)
+            }
+            Pasted::Message { bits, self_test } => {
+                let checked = first_generation::check(bits, self_test == Some(true))?;
+                report.self_test = self_test;
+                report.status = Some(checked.status);
+                report.findings = checked.findings;
+                if checked.status == Status::Unverified {
+                    (checked.bits, Extent::Id)
+                } else {
+                    report.corrected_bits = Some(checked.corrected_bits);
+                    (checked.bits, Extent::of(&checked.bits, true))
+                }
+            }
+        };
+        report.interpret(&bits, extent, registry);
+        if bit_table {
+            report.bit_table = first_generation::bit_table(&bits, extent);
+        }
+        Ok(report)
+    }
+
+    fn unread(kind: &'static str, generation: u8) -> Self {
+        Self {
+            kind,
+            schema: SCHEMA,
+            reception: None,
+            generation,
+            alert: false,
+            class: Class::Unverified,
+            self_test: None,
+            test_protocol: None,
+            status: Some(Status::Unverified),
+            corrected_bits: None,
+            combined_bursts: None,
+            message: None,
+            format: None,
+            meaning: None,
+            subject: Subject::default(),
+            findings: Vec::new(),
+            bit_table: Vec::new(),
+        }
+    }
+
+    fn interpret(&mut self, bits: &Bits, extent: Extent, registry: &Registry) {
+        if self.status.is_some() {
+            self.message = Some(bits.hex(SYNC_BITS.end() + 1..=bits.len()));
+        }
+        // Bits that fail their code would name somebody else's beacon.
+        if self.status == Some(Status::Unverified) {
+            return;
+        }
+        let mut meaning = first_generation::decode(bits, extent);
+        if extent != Extent::Id {
+            self.format = Some(if announced_len(bits) == LONG_LEN { "long" } else { "short" });
+        }
+        self.class = match meaning.purpose {
+            _ if extent == Extent::Id => Class::Id,
+            Purpose::System => Class::System,
+            _ if self.self_test == Some(true) => Class::SelfTest,
+            Purpose::Test => Class::TestProtocol,
+            _ if meaning.fields.get("cancellation").is_some() => Class::Cancellation,
+            Purpose::Distress => Class::Distress,
+        };
+        self.alert = self.class == Class::Distress;
+        self.test_protocol = Some(meaning.purpose == Purpose::Test);
+        self.subject = Subject::new(&meaning, registry);
+        self.findings.append(&mut meaning.findings);
+        self.meaning = Some(meaning);
+    }
+}
