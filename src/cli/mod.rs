@@ -3,6 +3,7 @@
 mod hex;
 mod quantity;
 mod status;
+mod synth;
 
 use std::process::ExitCode;
 
@@ -24,12 +25,15 @@ struct Cli {
 enum Command {
     /// Explain messages and Hex IDs
     Hex(hex::Args),
+    /// Make a recording from messages. It writes a file and transmits nothing
+    Synth(synth::Args),
 }
 
 impl Command {
     fn run(self) -> anyhow::Result<Status> {
         match self {
             Self::Hex(args) => hex::run(args),
+            Self::Synth(args) => synth::run(args),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The shape of a first-generation burst (T.001 2.2 and 2.3). Times count from the moment at which
 //! the power reaches 90 %, as the specification's do.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
 
 use crate::message::Bits;
 
@@ -13,7 +13,7 @@ pub struct Transmitter {
     pub preamble_s: f64,
     /// Peak phase. A negative one mirrors the modulation, as swapped I and Q do.
     pub deviation_rad: f64,
-    /// Of the phase, between -90 % and +90 % of the peak.
+    /// Of the phase, from leaving one peak to 90 % of the other (figure 2.6).
     pub rise_time_s: f64,
     /// The positive half-bit less the negative one, over their sum.
     pub asymmetry: f64,
@@ -75,7 +75,7 @@ impl Transmitter {
         }
         // Rising edges come early and falling ones late, which lengthens the positive halves.
         let past_edge_s = (halves - edge + after * self.asymmetry / 2.0) * half_bit_s;
-        let edge_s = (self.rise_time_s * FRAC_PI_2 / 0.9f64.asin()).max(f64::MIN_POSITIVE);
+        let edge_s = (self.rise_time_s / (0.5 + 0.9f64.asin() / PI)).max(f64::MIN_POSITIVE);
         let progress = (PI * (past_edge_s / edge_s).clamp(-0.5, 0.5)).sin();
         self.deviation_rad * (before + after + (after - before) * progress) / 2.0
     }
@@ -116,7 +116,7 @@ mod tests {
                 let phases = times.map(|time_s| set.phase_rad(&bits, set.preamble_s + time_s));
                 phases.filter(|phase| wanted(phase / set.deviation_rad)).count() as f64 / 1e4
             };
-            let rise_time_s = share(|level| level.abs() < 0.9) / set.bit_rate_bps / 2.0;
+            let rise_time_s = share(|level| level > -1.0 && level < 0.9) / set.bit_rate_bps / 2.0;
             assert!((rise_time_s - set.rise_time_s).abs() < 1e-6);
             assert!((2.0 * share(|level| level > 0.0) - 1.0 - set.asymmetry).abs() < 1e-3);
         }

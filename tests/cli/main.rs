@@ -1,5 +1,6 @@
 //! Tests of the `rx406` binary, a module a topic. They share one test binary to save linking.
 
+mod synth;
 mod usage;
 
 /// The binary, run from the project's root.
