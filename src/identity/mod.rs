@@ -3,6 +3,8 @@
 mod countries;
 mod formulas;
 mod marking;
+#[cfg(test)]
+mod shared_tests;
 
 pub use countries::{country, state_of_registry};
 pub use formulas::{address_of, registration_of};

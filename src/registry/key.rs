@@ -57,7 +57,8 @@ impl KeyKind {
             (Self::Address, 4..=6) | (Self::Mmsi, 9) => Some(Key::new(value)),
             // A leading 1 keeps the length, so that 0AB is not AB.
             (Self::HexId, 15 | 23) => Some(Key::new(value + 16u128.pow(digits))),
-            (Self::Registration | Self::CallSign, 1..=12) => {
+            // Anything longer is two marks run together, or a remark.
+            (Self::Registration | Self::CallSign, 1..=9) => {
                 Some(Key::new(value + 36u128.pow(digits)))
             }
             _ => None,

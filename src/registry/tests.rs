@@ -86,6 +86,7 @@ fn doubtful_cells_are_reported_with_their_row() {
         let (_, warnings) = read(format!("icao24,mmsi\nn/a,-\n{row}\n")).unwrap();
         assert!(warnings.len() == 1 && warnings[0].contains("row 3"), "{warnings:?}");
     }
+    assert!(read("reg\nSE-ABC SE-ABD\n").unwrap().1[0].contains("row 2"));
     let (_, warnings) = read(format!("mmsi\n{}", "12\n".repeat(50))).unwrap();
     assert_eq!(warnings[10..], ["registry owners.csv: 40 more warnings"]);
 }
