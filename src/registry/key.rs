@@ -67,6 +67,7 @@ impl KeyKind {
 }
 
 pub fn is_placeholder(text: &str) -> bool {
+    let text = unwrapped(text);
     PLACEHOLDERS.iter().any(|placeholder| placeholder.eq_ignore_ascii_case(text))
 }
 

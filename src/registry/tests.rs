@@ -83,7 +83,7 @@ fn the_cells_decide_what_a_vague_heading_means() {
 #[test]
 fn doubtful_cells_are_reported_with_their_row() {
     for row in ["4.95E+03,", "4951,", ",2.65123E+08", "4A8443,265123456,surplus"] {
-        let (_, warnings) = read(format!("icao24,mmsi\nn/a,-\n{row}\n")).unwrap();
+        let (_, warnings) = read(format!("icao24,mmsi\nn/a,''\n{row}\n")).unwrap();
         assert!(warnings.len() == 1 && warnings[0].contains("row 3"), "{warnings:?}");
     }
     assert!(read("reg\nSE-ABC SE-ABD\n").unwrap().1[0].contains("row 2"));
