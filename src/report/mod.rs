@@ -2,6 +2,8 @@
 
 mod reception;
 mod subject;
+#[cfg(test)]
+mod tests;
 
 use serde::Serialize;
 
