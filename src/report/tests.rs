@@ -50,7 +50,10 @@ fn an_unread_burst_has_its_reception_and_no_identity() {
 #[test]
 fn a_partial_reading_alerts_with_the_coarse_position_only() {
     let partial = record(Some(Reading { partial: true, ..reading("8E3F33EBCBEB030623F937") }));
-    assert_eq!((&partial["status"], &partial["position_resolution_arcsec"]), (&json!("partial"), &json!(120)));
+    assert_eq!(
+        (&partial["status"], &partial["position_resolution_arcsec"]),
+        (&json!("partial"), &json!(120))
+    );
     assert_eq!(partial.get("homing"), None);
     let user = record(Some(Reading { partial: true, ..reading("D9D4EB28140AA6893F16A2") }));
     assert_eq!(user["alert"], true);

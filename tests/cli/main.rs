@@ -1,6 +1,8 @@
 //! Tests of the `rx406` binary, a module a topic. They share one test binary to save linking.
 
 mod synth;
+mod hex;
+mod shared_messages;
 mod usage;
 
 /// The binary, run from the project's root.

@@ -60,7 +60,7 @@ pub const PROTOCOLS: &[Protocol] = &[
     Protocol::new("elt-dt-serial", "ELT(DT) location, serial", &DT)
         .beacon("ELT(DT)").bits(&[DT_CODE, kind(0b10)], &serial(43, 0)),
     Protocol::new("elt-dt-reserved", "ELT(DT) location, reserved identity", &DT)
-        .beacon("ELT(DT)").bits(&[DT_CODE, kind(0b11)], &[]),
+        .beacon("ELT(DT)").bits(&[DT_CODE, kind(0b11)], &[field("reserved_identity", 43..=66, Hex)]),
     // Table A2
     Protocol::new("spare-location", "Spare location protocol", &SPARE).bits(&[Mark(37..=39, 0)], &[]),
 ];

@@ -56,7 +56,9 @@ impl Angle {
         let code = bits.field(self.first + 1..=*self.bits().end()) as i64;
         let large = code >> self.small_bits;
         let small = (code - (large << self.small_bits)) * self.small_step;
-        if large > self.most_large_steps || small >= self.large_step {
+        // Some encoders round an offset up to 60 seconds and forget to carry.
+        let most_small = if self.is_offset { self.large_step } else { self.large_step - 1 };
+        if large > self.most_large_steps || small > most_small {
             return Err(Unusable::OutOfRange);
         }
         let sign = if bits.bit(self.first) == self.is_offset { 1 } else { -1 };
@@ -171,28 +173,27 @@ impl Grid {
         has_second_field: bool,
         findings: &mut Vec<Finding>,
     ) -> Option<Position> {
-        let mut read_pair = |angles: &[Angle; 2], complaint| match angles.map(|it| it.read(bits)) {
-            [Ok(latitude), Ok(longitude)] => Some([latitude, longitude]),
-            [Err(Unusable::Default), Err(Unusable::Default)] => None,
+        let coarse = match self.coarse.map(|angle| angle.read(bits)) {
+            [Ok(latitude), Ok(longitude)] => [latitude, longitude],
+            [Err(Unusable::Default), Err(Unusable::Default)] => return None,
             _ => {
-                findings.push(out_of_range(complaint));
-                None
+                findings.push(out_of_range(NO_POSITION));
+                return None;
             }
         };
-        let coarse = read_pair(&self.coarse, NO_POSITION)?;
-        let offset = self.offset_in(bits, has_second_field).and_then(|it| read_pair(it, NO_OFFSET));
+        let offset = self.offset_in(bits, has_second_field);
+        let offset = offset.map_or([None; 2], |angles| read_offset(angles, bits, findings));
         // An offset changes the size of the angle, whichever its hemisphere.
-        let angles = [0, 1].map(|axis| {
-            let (sign, size) = coarse[axis];
-            sign * (size + offset.map_or(0, |offset| offset[axis].0 * offset[axis].1))
-        });
+        let angles =
+            [0, 1].map(|axis| coarse[axis].0 * (coarse[axis].1 + offset[axis].unwrap_or(0)));
         if angles.iter().zip(LIMITS).any(|(angle, limit)| angle.abs() > limit) {
             findings.push(out_of_range(NO_POSITION));
             return None;
         }
         let [latitude, longitude] =
             angles.map(|it| (it as f64 / DEGREE as f64 * 1e6).round() / 1e6);
-        let resolution = if offset.is_some() { OFFSET_STEP } else { self.coarse[0].resolution() };
+        let resolution =
+            if offset.contains(&None) { self.coarse[0].resolution() } else { OFFSET_STEP };
         Some(Position { latitude, longitude, resolution_arcsec: resolution as u32 })
     }
 
@@ -235,6 +236,21 @@ impl Grid {
         }
         rows
     }
+}
+
+/// For each axis, what to add to the size of the coarse angle.
+fn read_offset(angles: &[Angle; 2], bits: &Bits, findings: &mut Vec<Finding>) -> [Option<i64>; 2] {
+    let offset = angles.map(|angle| angle.read(bits));
+    if offset.contains(&Err(Unusable::OutOfRange)) {
+        findings.push(out_of_range(NO_OFFSET));
+        return [None; 2];
+    }
+    let has_sixty = |angle: &Angle| bits.field(angle.bits()) & 0b1111 == 0b1111;
+    if angles.iter().any(|angle| has_sixty(angle) && !angle.default().is_in(bits)) {
+        let text = "The position offset has 60 seconds, which are read as one minute.";
+        findings.push(Finding::warning("offset-sixty-seconds", "T.001 A3.2", text));
+    }
+    offset.map(|axis| axis.ok().map(|(sign, size)| sign * size))
 }
 
 const NO_POSITION: &str = "The coded position is out of range and is not shown.";

@@ -44,7 +44,7 @@ fn named_fields_give_other_peoples_messages() {
         ),
         (
             "8E0D0990014710021963C85C7009F5",
-            "rls-elt; country_code=224; type_approval=2153; serial_number=5; latitude=27.882222; \
+            "rls-elt; country_code=224; type_approval=2153; serial_number=5; latitude=27.763333; \
              longitude=0; position_source=external",
         ),
         (
@@ -89,6 +89,15 @@ fn an_offset_changes_the_size_of_an_angle() {
 }
 
 #[test]
+fn sixty_seconds_are_a_minute_unless_they_are_the_default() {
+    let bits = build(&format!("{PLB}; latitude=10.1; longitude=20"));
+    let sixty = with(bits, 123..=132, 0b10_0101_1111);
+    assert_eq!(position(&sixty), Some((10.1, 20.1, 4)));
+    assert_eq!(meaning(&sixty).findings[0].rule, "offset-sixty-seconds");
+    assert_eq!(position(&with(bits, 123..=132, 0b10_0000_1111)), Some((10.1, 20.0, 900)));
+}
+
+#[test]
 fn nothing_out_of_range_is_shown() {
     let pole = build(&format!("{PLB}; latitude=90; longitude=180"));
     let user = build("serial-user-plb; country_code=265; latitude=1; longitude=1");
@@ -98,7 +107,6 @@ fn nothing_out_of_range_is_shown() {
         (with(pole, 76..=85, 1023), None),
         (with(pole, 119..=122, 1), None),
         (with(pole, 124..=128, 31), Some((90.0, 180.0, 900))),
-        (with(pole, 129..=132, 15), Some((90.0, 180.0, 900))),
         (with(user, 116..=119, 15), None),
     ] {
         assert_eq!(position(&bits), expected);
@@ -111,7 +119,8 @@ fn nothing_out_of_range_is_shown() {
 #[test]
 fn bits_that_are_no_offset_do_not_move_the_position() {
     let place = "latitude=59.6; longitude=17.9";
-    let national = format!("national-location-plb; country_code=265; {place}; national_data=110011");
+    let national =
+        format!("national-location-plb; country_code=265; {place}; national_data=110011");
     assert_eq!(position(&build(&national)), Some((59.6, 17.9, 120)));
 
     let bits = build(&format!("{DT}; {place}; operator_3ld=SAS"));
@@ -168,7 +177,10 @@ fn the_manual_names_every_protocol_and_field() {
         let family = protocol.family;
         for field in [protocol.identity, family.unprotected, family.second].concat() {
             let name = field.name;
-            assert!(include_str!("../../../docs/record.md").contains(&format!("`{name}`")), "{name}");
+            assert!(
+                include_str!("../../../docs/record.md").contains(&format!("`{name}`")),
+                "{name}"
+            );
         }
     }
 }
@@ -185,16 +197,22 @@ fn random_message(random: &mut fastrand::Rng, protocol: &Protocol) -> Bits {
 /// The values of a message that the encoder should take, or `None` if it is badly coded.
 fn values_of(bits: &Bits) -> Option<Vec<(&'static str, String)>> {
     let sent = meaning(bits);
-    let is_derived = |name| name == "operator" && sent.protocol != "elt-dt-operator"
-        && sent.fields.get("operator_3ld").is_some();
+    let is_derived = |name| {
+        name == "operator"
+            && sent.protocol != "elt-dt-operator"
+            && sent.fields.get("operator_3ld").is_some()
+    };
     let fields = sent.fields.0.iter().filter(|(name, _)| !is_derived(*name));
     let mut values: Vec<_> = fields.map(|(name, value)| (*name, value.to_string())).collect();
     values.push(("country_code", sent.country_code.to_string()));
     values.push(("format", if bits.bit(25) { "long" } else { "short" }.into()));
     let is_padded_wrongly = sent.fields.text("call_sign").is_some_and(|it| it.len() < 6);
-    let is_valid = sent.findings.iter().all(|it| it.rule == "position-out-of-range");
-    (is_valid && !is_padded_wrongly && sent.fields.get("beacon_number").is_some()
-        == Protocol::of(bits).identity.iter().any(|it| it.name == "beacon_number")).then_some(values)
+    let is_valid = sent.findings.iter().all(|it| it.source.starts_with("T.001 A3"));
+    (is_valid
+        && !is_padded_wrongly
+        && sent.fields.get("beacon_number").is_some()
+            == Protocol::of(bits).identity.iter().any(|it| it.name == "beacon_number"))
+    .then_some(values)
 }
 
 #[test]
@@ -205,7 +223,8 @@ fn every_protocol_encodes_what_it_decodes() {
         let own = messages.filter(|bits| Protocol::of(bits).name == protocol.name);
         for (bits, values) in own.filter_map(|bits| Some((bits, values_of(&bits)?))).take(100) {
             let values: Vec<_> = values.iter().map(|(name, text)| (*name, text.as_str())).collect();
-            let again = encode(protocol.name, &values).unwrap_or_else(|e| panic!("{values:?}: {e}"));
+            let again =
+                encode(protocol.name, &values).unwrap_or_else(|e| panic!("{values:?}: {e}"));
             assert_eq!(meaning(&again).fields, meaning(&bits).fields);
         }
     }
