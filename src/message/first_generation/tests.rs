@@ -43,9 +43,9 @@ fn named_fields_give_other_peoples_messages() {
              national_use=00010000000100000000; homing=121.5 MHz; activation_type=automatic or manual",
         ),
         (
-            "8E0D0990014710021963C85C7009F5",
-            "rls-elt; country_code=224; type_approval=2153; serial_number=5; latitude=27.763333; \
-             longitude=0; position_source=external",
+            "96ED09900149D4D467EE0851A3B2E8",
+            "rls-elt; country_code=366; type_approval=2153; serial_number=5; latitude=38.852222; \
+             longitude=-76.937778; position_source=external",
         ),
         (
             "96E3AAAAAA7FDFF8211F3583E0FAA8",
