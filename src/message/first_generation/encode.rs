@@ -4,7 +4,7 @@ use super::decode::{Extent, Layout, decode};
 use super::protocol::{PROTOCOL_FLAG, Protocol};
 use super::{location, user};
 use crate::message::bch::{FIRST, SECOND};
-use crate::message::field::{COUNTRY_BITS, Coding, field, parse_flag};
+use crate::message::field::{COUNTRY_BITS, Coding, field, writing::parse_flag};
 use crate::message::frame::FORMAT_FLAG;
 use crate::message::{Bits, LONG_LEN, SHORT_LEN, SYNC_BITS, sync_pattern};
 
@@ -38,9 +38,9 @@ pub fn encode(protocol: &str, values: &[(&str, &str)]) -> Result<Bits, EncodeErr
     let given = Given(values);
     let (position, cancellation) = (given.position()?, given.flag("cancellation")?);
     let is_long = match given.text("format") {
-        None => position.is_some() || !protocol.family.is_user,
+        None => position.is_some() || !protocol.is_user(),
         Some("long") => true,
-        Some("short") if protocol.family.is_user => false,
+        Some("short") if protocol.is_user() => false,
         Some(_) => return Err(expected("format", "long, or for a user protocol short")),
     };
     let extent = if is_long { Extent::Long } else { Extent::Short };
@@ -49,7 +49,7 @@ pub fn encode(protocol: &str, values: &[(&str, &str)]) -> Result<Bits, EncodeErr
     let mut bits = Bits::zeros(if is_long { LONG_LEN } else { SHORT_LEN });
     bits.set_field(SYNC_BITS, sync_pattern(given.flag("self_test")?));
     bits.set_bit(FORMAT_FLAG, is_long);
-    bits.set_bit(PROTOCOL_FLAG, protocol.family.is_user);
+    bits.set_bit(PROTOCOL_FLAG, protocol.is_user());
     let country = given.text("country_code").ok_or(EncodeError::Missing("country_code"))?;
     (field("country_code", COUNTRY_BITS, Coding::Number).write(&mut bits, country))
         .map_err(|it| expected("country_code", it))?;

@@ -109,8 +109,7 @@ const DT_TEST: Protocol =
 const SUPPLEMENT: &[Field] = &[position_source(111), homing(112)];
 const HAS_OFFSET: Mark = Mark(107..=110, 0b1101);
 
-const SPARE: Family =
-    Family { is_user: false, unprotected: &[], second: &[], grid: None, cancellation: None };
+const SPARE: Family = Family { unprotected: &[], second: &[], grid: None, cancellation: None };
 
 const STANDARD: Family = Family {
     unprotected: SUPPLEMENT,

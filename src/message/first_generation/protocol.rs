@@ -22,8 +22,6 @@ pub struct Protocol {
 /// What several protocols share.
 #[derive(Debug)]
 pub struct Family {
-    /// Bit 26.
-    pub is_user: bool,
     /// Bits 107 to 112 of a short message.
     pub unprotected: &'static [Field],
     /// The second protected field of a long message, apart from the position.
@@ -41,6 +39,11 @@ impl Protocol {
         let table = if bits.bit(PROTOCOL_FLAG) { user::PROTOCOLS } else { location::PROTOCOLS };
         let fits = |protocol: &&Self| protocol.marks.iter().all(|mark| mark.is_in(bits));
         table.iter().find(fits).unwrap_or(&table[table.len() - 1])
+    }
+
+    #[cfg(test)]
+    pub fn is_user(&self) -> bool {
+        user::PROTOCOLS.iter().any(|protocol| protocol.name == self.name)
     }
 
     pub const fn new(name: &'static str, title: &'static str, family: &'static Family) -> Self {

@@ -188,8 +188,8 @@ fn the_manual_names_every_protocol_and_field() {
 fn random_message(random: &mut fastrand::Rng, protocol: &Protocol) -> Bits {
     let mut bits = Bits::zeros(144);
     (25..=144).for_each(|bit| bits.set_bit(bit, random.bool()));
-    bits.set_bit(25, random.bool() || !protocol.family.is_user);
-    bits.set_bit(26, protocol.family.is_user);
+    bits.set_bit(25, random.bool() || !protocol.is_user());
+    bits.set_bit(26, protocol.is_user());
     protocol.marks.iter().for_each(|mark| mark.write(&mut bits));
     bits.resized(announced_len(&bits))
 }

@@ -96,8 +96,7 @@ const NEEDS: &[&str] = &[
     "fire, medical help", "fire, medical help, disabled",
 ];
 
-const OPAQUE: Family =
-    Family { is_user: true, unprotected: &[], second: &[], grid: None, cancellation: None };
+const OPAQUE: Family = Family { unprotected: &[], second: &[], grid: None, cancellation: None };
 
 const MARITIME: Family = Family {
     unprotected: &[
