@@ -1,6 +1,22 @@
 //! What every input offers to the pipeline.
 
+use std::ops::RangeInclusive;
+
 use crate::dsp::Samples;
+
+/// The sample rates that the receiver is built for.
+pub const RATES_HZ: RangeInclusive<f64> = 8e3..=20e6;
+
+pub fn check_rate(rate_hz: f64) -> anyhow::Result<()> {
+    anyhow::ensure!(
+        RATES_HZ.contains(&rate_hz),
+        "a sample rate of {rate_hz} S/s is outside the supported {} kS/s to {} MS/s; \
+         give the right one with --rate, such as --rate 2.4M",
+        RATES_HZ.start() / 1e3,
+        RATES_HZ.end() / 1e6,
+    );
+    Ok(())
+}
 
 /// What an input's channels hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +38,12 @@ pub struct StreamInfo {
     pub start_time: Option<jiff::Timestamp>,
 }
 
+impl StreamInfo {
+    pub fn duration_s(&self, block: &Block) -> f64 {
+        (block.value_count() / self.channels) as f64 / self.rate_hz
+    }
+}
+
 /// A buffer of whole frames, reused from one read to the next.
 #[derive(Debug)]
 pub enum Block {
@@ -31,7 +53,22 @@ pub enum Block {
     F32(Vec<f32>),
 }
 
+impl Default for Block {
+    fn default() -> Self {
+        Self::U8(Vec::new())
+    }
+}
+
 impl Block {
+    pub fn value_count(&self) -> usize {
+        match self {
+            Self::U8(values) => values.len(),
+            Self::I8(values) => values.len(),
+            Self::I16(values) => values.len(),
+            Self::F32(values) => values.len(),
+        }
+    }
+
     pub fn samples(&self) -> Samples<'_> {
         match self {
             Self::U8(values) => Samples::U8(values),
@@ -67,4 +104,9 @@ pub trait Source: Send {
 
     /// Reads into `block`, changing its format if need be. An error ends the input.
     fn read(&mut self, block: &mut Block) -> anyhow::Result<Read>;
+
+    /// A reason to think that the samples were misread. It is shown only if nothing decodes.
+    fn doubt(&self) -> Option<String> {
+        None
+    }
 }

@@ -1,0 +1,89 @@
+//! Finds a radio and sets it up to receive.
+
+use anyhow::{Context, Result, ensure};
+use num_complex::Complex32;
+use soapysdr::{Args, Device, Direction::Rx, RxStream};
+
+use super::{Description, RadioSettings, tuning};
+use crate::input::source::check_rate;
+
+const CHANNEL: usize = 0;
+
+/// What the radio really does, with its crystal's error counted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tuned {
+    pub rate_hz: f64,
+    pub center_hz: f64,
+}
+
+pub fn list_radios(args: &str) -> Result<Vec<Description>> {
+    let found = soapysdr::enumerate(parse(args)?).context("SoapySDR cannot list radios")?;
+    let describe = |radio: &Args| radio.iter().map(|(k, v)| (k.into(), v.into())).collect();
+    Ok(found.iter().map(describe).collect())
+}
+
+/// The crate drops a part with no `=`, which would open some other radio.
+fn parse(args: &str) -> Result<Args> {
+    ensure!(
+        args.split(',').all(|part| part.trim().is_empty() || part.contains('=')),
+        "write a radio's arguments as key=value, such as driver=rtlsdr,serial=1"
+    );
+    Ok(args.into())
+}
+
+/// Opens the radio and starts its stream, which keeps the device open.
+pub fn start(settings: &RadioSettings) -> Result<(RxStream<Complex32>, Tuned)> {
+    let device = Device::new(parse(&settings.args)?).context(
+        "cannot open the radio; check with `rx406 devices` that it is plugged in and its SoapySDR \
+         module is installed, and that no other program is using it",
+    )?;
+    if let Some(antenna) = &settings.antenna {
+        let offered = device.antennas(Rx, CHANNEL)?;
+        ensure!(
+            offered.contains(antenna),
+            "the radio has no antenna {antenna}; give --antenna one of: {}",
+            offered.join(", ")
+        );
+        device.set_antenna(Rx, CHANNEL, antenna.as_str()).context("the radio refused --antenna")?;
+    }
+    let tuned = tune(&device, settings)?;
+    set_gain(&device, settings.gain_db)?;
+    // Every driver offers floats, and scales them to 1 whatever its converter's width.
+    let mut stream = device.rx_stream(&[CHANNEL]).context("cannot set up the radio's stream")?;
+    stream.activate(None).context("cannot start the radio's stream")?;
+    Ok((stream, tuned))
+}
+
+fn tune(device: &Device, settings: &RadioSettings) -> Result<Tuned> {
+    let wanted_hz = settings.rate_hz.unwrap_or_else(|| {
+        tuning::rate_hz(&device.get_sample_rate_range(Rx, CHANNEL).unwrap_or_default())
+    });
+    check_rate(wanted_hz)?;
+    device
+        .set_sample_rate(Rx, CHANNEL, wanted_hz)
+        .with_context(|| format!("the radio refused {wanted_hz} S/s; give another --rate"))?;
+    let rate_hz = device.sample_rate(Rx, CHANNEL)?;
+    check_rate(rate_hz)?;
+
+    // Correcting here works with every driver, and to a fraction of a ppm.
+    let crystal = 1.0 + settings.ppm * 1e-6;
+    let center_hz = settings.center_hz.unwrap_or(tuning::center_hz(&settings.band_hz, rate_hz));
+    device
+        .set_frequency(Rx, CHANNEL, (center_hz / crystal).round(), ())
+        .with_context(|| format!("the radio cannot tune to {center_hz} Hz; check --band"))?;
+    Ok(Tuned { rate_hz: rate_hz * crystal, center_hz: device.frequency(Rx, CHANNEL)? * crystal })
+}
+
+fn set_gain(device: &Device, gain_db: Option<f64>) -> Result<()> {
+    if device.has_gain_mode(Rx, CHANNEL)? {
+        device.set_gain_mode(Rx, CHANNEL, gain_db.is_none())?;
+    }
+    let Some(gain_db) = gain_db else { return Ok(()) };
+    let soapysdr::Range { minimum, maximum, .. } = device.gain_range(Rx, CHANNEL)?;
+    // A driver that states no range gives an empty one.
+    ensure!(
+        minimum >= maximum || (minimum..=maximum).contains(&gain_db),
+        "the radio has no gain of {gain_db} dB; give --gain from {minimum} to {maximum}"
+    );
+    device.set_gain(Rx, CHANNEL, gain_db).context("the radio refused --gain")
+}
