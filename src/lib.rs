@@ -6,6 +6,7 @@ mod identity;
 mod input;
 mod message;
 mod output;
+mod pipeline;
 mod receiver;
 mod registry;
 mod report;

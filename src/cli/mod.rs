@@ -1,7 +1,13 @@
 //! The command line: one thin file a command.
 
+mod decode;
+mod devices;
+mod folder;
 mod hex;
+mod listen;
+mod options;
 mod quantity;
+mod regress;
 mod status;
 mod synth;
 
@@ -23,6 +29,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find and read the bursts in recordings
+    Decode(decode::Args),
+    /// Receive live, from a radio or a pipe
+    Listen(listen::Args),
+    /// List the radios that are plugged in
+    Devices(devices::Args),
+    /// Hold recordings against their expected bursts
+    Regress(regress::Args),
     /// Explain messages and Hex IDs
     Hex(hex::Args),
     /// Make a recording from messages. It writes a file and transmits nothing
@@ -32,6 +46,10 @@ enum Command {
 impl Command {
     fn run(self) -> anyhow::Result<Status> {
         match self {
+            Self::Decode(args) => decode::run(args),
+            Self::Listen(args) => listen::run(args),
+            Self::Devices(args) => devices::run(args),
+            Self::Regress(args) => regress::run(args),
             Self::Hex(args) => hex::run(args),
             Self::Synth(args) => synth::run(args),
         }

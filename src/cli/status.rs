@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use crate::output::printable;
+
 /// Ordered so that the worst of several is the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -35,9 +37,4 @@ pub fn warn(text: &str) {
 pub fn note(text: &str) {
     // With standard error closed there is nobody left to tell.
     let _ = writeln!(io::stderr(), "rx406: {}", printable(text));
-}
-
-/// Keeps a file's name or contents from acting on the terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{FFFD}")
 }

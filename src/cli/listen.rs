@@ -1,0 +1,95 @@
+//! `rx406 listen`: a live input to records, until it ends or is interrupted.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use super::decode::print_reports;
+use super::options::ReceiveOptions;
+use super::status::{self, Status};
+use crate::input::{self, Paced, RadioSettings, Source};
+use crate::pipeline::{DISTRESS_BAND_HZ, Pipeline};
+
+/// What a shell reports for a program that Ctrl-C killed.
+const INTERRUPTED: i32 = 130;
+/// Ten times the error of the worst dongles.
+const LARGEST_PPM: f64 = 1000.0;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// soapy:ARGS for a radio, - for standard input, or a recording to replay in real time
+    #[arg(default_value = "soapy:")]
+    source: PathBuf,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: ReceiveOptions,
+    /// Gain in dB [default: automatic]
+    #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = "Radio")]
+    gain: Option<f64>,
+    /// Antenna port, as the driver names it
+    #[arg(long, value_name = "NAME", help_heading = "Radio")]
+    antenna: Option<String>,
+    /// How fast the radio's crystal runs, in parts per million
+    #[arg(long, allow_negative_numbers = true, help_heading = "Radio")]
+    ppm: Option<f64>,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let pipeline = args.options.pipeline()?;
+    let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
+    for signal in [SIGINT, SIGTERM] {
+        // The second signal does not wait for a driver that hangs.
+        flag::register_conditional_shutdown(signal, INTERRUPTED, pipeline.stop.clone())?;
+        flag::register(signal, pipeline.stop.clone())?;
+    }
+    let info = source.info();
+    let center = info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6));
+    status::note(&format!(
+        "listening to {} at {:.0} S/s{}; Ctrl-C stops",
+        info.name,
+        info.rate_hz,
+        center.unwrap_or_default()
+    ));
+    let outcome = print_reports(&pipeline, source, args.json)?;
+    status::note(&format!(
+        "received {:.1} s; bursts read: {}; gaps: {} ({:.3} s lost)",
+        outcome.received_s, outcome.bursts_read, outcome.gaps, outcome.lost_s
+    ));
+    outcome.failure.map_or(Ok(Status::Success), Err)
+}
+
+fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {
+    let overrides = args.options.overrides();
+    let name = args.source.to_string_lossy();
+    if let Some(radio) = name.strip_prefix("soapy:") {
+        ensure!(
+            overrides.format.is_none() && overrides.content.is_none(),
+            "a radio states its own format; leave out --format and --content"
+        );
+        let ppm = args.ppm.unwrap_or(0.0);
+        ensure!(ppm.abs() <= LARGEST_PPM, "give --ppm from -{LARGEST_PPM} to {LARGEST_PPM}");
+        return input::open_radio(RadioSettings {
+            args: radio.into(),
+            band_hz: pipeline.band_hz.clone().unwrap_or(DISTRESS_BAND_HZ),
+            rate_hz: overrides.rate_hz,
+            center_hz: overrides.center_hz,
+            gain_db: args.gain,
+            antenna: args.antenna.clone(),
+            ppm,
+        });
+    }
+    ensure!(!name.contains("://"), "this kind of source is unknown; give soapy:ARGS, - or a file");
+    ensure!(
+        args.gain.is_none() && args.antenna.is_none() && args.ppm.is_none(),
+        "--gain, --antenna and --ppm set a radio; leave them out for a file or a pipe"
+    );
+    Ok(Box::new(if args.source == Path::new("-") {
+        Paced::pipe(input::open_stdin(&overrides)?)
+    } else {
+        Paced::replay(input::open_file(&args.source, &overrides)?)
+    }))
+}

@@ -1,0 +1,143 @@
+//! The second stage: parcels to bursts, with the stream's time kept across gaps.
+
+use std::mem;
+use std::ops::RangeInclusive;
+
+use jiff::{SignedDuration, Timestamp};
+
+use super::reader::Parcel;
+use super::{DISTRESS_BAND_HZ, Outcome};
+use crate::input::{ArrivalClock, Content, StreamInfo};
+use crate::receiver::{self, Burst, Receiver, Settings};
+
+/// Keeps the sidebands of a burst at the band's very edge.
+const BAND_MARGIN_HZ: f64 = 2e3;
+
+pub enum Found {
+    Burst {
+        burst: Burst,
+        /// When the stream began, as best known when the burst was heard.
+        start_time: Option<Timestamp>,
+    },
+    Warning(String),
+}
+
+pub struct Decoder {
+    info: StreamInfo,
+    receiver: Receiver,
+    /// Only a live input is timed by the computer's clock.
+    clock: Option<ArrivalClock>,
+    bursts: Vec<Burst>,
+    results: Vec<Found>,
+    finished: bool,
+    pub outcome: Outcome,
+}
+
+impl Decoder {
+    pub fn new(info: &StreamInfo, chosen_hz: Option<&RangeInclusive<f64>>, live: bool) -> Self {
+        let band_hz = offsets_hz(info, chosen_hz.unwrap_or(&DISTRESS_BAND_HZ));
+        let mut results = Vec::new();
+        if chosen_hz.is_some() && band_hz.is_none() {
+            let text = "--band is outside the input, or needs --center; watching the whole input";
+            results.push(Found::Warning(text.into()));
+        }
+        let content = match info.content {
+            Content::Iq => receiver::Content::Iq,
+            Content::Audio => receiver::Content::Audio,
+            Content::IqOrAudio => receiver::Content::IqOrAudio,
+        };
+        let settings = Settings { rate_hz: info.rate_hz, channels: info.channels, content, band_hz };
+        Self {
+            info: info.clone(),
+            receiver: Receiver::new(&settings),
+            clock: live.then(ArrivalClock::default),
+            bursts: Vec::new(),
+            results,
+            finished: false,
+            outcome: Outcome::default(),
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.finished
+    }
+
+    /// Empties the parcel, and returns what came of it.
+    pub fn take(&mut self, parcel: &mut Parcel) -> impl Iterator<Item = Found> {
+        let Parcel { warnings, mut gaps, lost_s, dropped_s, block, arrived, end } = mem::take(parcel);
+        self.results.extend(warnings.into_iter().map(Found::Warning));
+        if dropped_s > 0.0 {
+            gaps += 1;
+            self.results.push(Found::Warning(format!(
+                "the decoder fell behind; {dropped_s:.3} s of signal lost; lower --rate or free \
+                 the processor"
+            )));
+        }
+        if gaps > 0 {
+            self.outcome.gaps += gaps;
+            self.outcome.lost_s += lost_s + dropped_s;
+            self.receiver.skip(lost_s + dropped_s, &mut self.bursts);
+            self.collect_bursts();
+        }
+        if let Some(arrived) = arrived {
+            self.outcome.received_s += self.info.duration_s(&block);
+            self.set_time(arrived);
+            self.receiver.push(block.samples(), &mut self.bursts);
+            self.collect_bursts();
+        }
+        if let Some(end) = end {
+            self.finished = true;
+            self.receiver.finish(&mut self.bursts);
+            self.collect_bursts();
+            self.outcome.failure = end.failure;
+            let doubt = end.doubt.filter(|_| self.outcome.bursts_read == 0);
+            self.results.extend(doubt.map(Found::Warning));
+        }
+        parcel.block = block;
+        self.results.drain(..)
+    }
+
+    fn set_time(&mut self, arrived: Timestamp) {
+        let Some(clock) = &mut self.clock else { return };
+        let position_s = self.outcome.received_s + self.outcome.lost_s;
+        clock.observe(arrived.as_duration().as_secs_f64(), position_s);
+        let origin = clock.origin_s().map(SignedDuration::from_secs_f64);
+        self.info.start_time = origin.and_then(|origin| Timestamp::from_duration(origin).ok());
+    }
+
+    fn collect_bursts(&mut self) {
+        for burst in self.bursts.drain(..) {
+            self.outcome.bursts_read += u64::from(burst.reading.is_some());
+            self.results.push(Found::Burst { burst, start_time: self.info.start_time });
+        }
+    }
+}
+
+/// The band as offsets from the input's centre, if the input is known to hold some of it.
+fn offsets_hz(info: &StreamInfo, band_hz: &RangeInclusive<f64>) -> Option<RangeInclusive<f64>> {
+    let center_hz = info.center_hz.filter(|_| info.content != Content::Audio)?;
+    let (low, high) = (band_hz.start() - center_hz, band_hz.end() - center_hz);
+    let overlaps = low < info.rate_hz / 2.0 && high > -info.rate_hz / 2.0;
+    overlaps.then_some(low - BAND_MARGIN_HZ..=high + BAND_MARGIN_HZ)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_band_is_watched_only_where_the_input_is_known_to_hold_it() {
+        for (center_hz, expected) in [
+            (Some(405.9e6), Some(98e3..=202e3)),
+            (Some(406.2e6), Some(-202e3..=-98e3)),
+            (Some(405.8e6), None),
+            (Some(1544.5e6), None),
+            (None, None),
+        ] {
+            let (name, content) = (String::new(), Content::Iq);
+            let info =
+                StreamInfo { name, content, channels: 2, rate_hz: 250e3, center_hz, start_time: None };
+            assert_eq!(offsets_hz(&info, &DISTRESS_BAND_HZ), expected);
+        }
+    }
+}

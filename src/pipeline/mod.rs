@@ -1,0 +1,128 @@
+//! Threads and bounded channels from an input to reports.
+//!
+//! ```text
+//! reader ──parcels──> decoder ──bursts──> the caller
+//!    ^──empty blocks────┘
+//! ```
+
+mod decoder;
+mod reader;
+
+use std::io;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+use std::time::Duration;
+
+use crossbeam_channel::{RecvTimeoutError, bounded};
+
+use crate::input::{Source, StreamInfo};
+use crate::registry::Registry;
+use crate::report::Report;
+use decoder::{Decoder, Found};
+use reader::Parcel;
+
+/// Where beacons transmit (C/S T.012).
+pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
+
+/// Enough to keep both threads busy, and few enough to stay in the cache.
+const FILE_BLOCKS: usize = 4;
+/// Rides out a couple of seconds in which the decoder gets no processor.
+const LIVE_BLOCKS: usize = 128;
+const QUEUED_RESULTS: usize = 1024;
+/// How long a stop waits for a reader that is stuck, as on a silent pipe.
+const READER_GRACE: Duration = Duration::from_millis(500);
+
+#[derive(Debug)]
+pub struct Pipeline {
+    /// `None` for the distress band.
+    pub band_hz: Option<RangeInclusive<f64>>,
+    /// With 1, a recording is read on the caller's thread. A live input always has its own.
+    pub threads: usize,
+    /// Whether to report bursts that were heard but not read.
+    pub unverified: bool,
+    pub registry: Registry,
+    /// Once set, a run finishes with the samples that it has and returns.
+    pub stop: Arc<AtomicBool>,
+}
+
+pub enum Event<'a> {
+    Report(&'a Report),
+    Warning(&'a str),
+}
+
+#[derive(Debug, Default)]
+pub struct Outcome {
+    pub received_s: f64,
+    pub bursts_read: u64,
+    pub gaps: u64,
+    pub lost_s: f64,
+    /// What ended the input early. All that came before it has been reported.
+    pub failure: Option<anyhow::Error>,
+}
+
+impl Pipeline {
+    /// Reads `source` to its end. An error is the sink's own, and sets `stop`.
+    pub fn run(
+        &self,
+        mut source: Box<dyn Source>,
+        mut sink: impl FnMut(Event) -> io::Result<()>,
+    ) -> io::Result<Outcome> {
+        let info = source.info().clone();
+        let live = source.is_live();
+        let mut decoder = Decoder::new(&info, self.band_hz.as_ref(), live);
+        let mut deliver = |result| {
+            self.deliver(result, &info, &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))
+        };
+        if self.threads == 1 && !live {
+            let mut parcel = Parcel::default();
+            while !decoder.is_finished() {
+                parcel.fill(source.as_mut(), &self.stop);
+                decoder.take(&mut parcel).try_for_each(&mut deliver)?;
+            }
+            return Ok(decoder.outcome);
+        }
+
+        let blocks = if live { LIVE_BLOCKS } else { FILE_BLOCKS };
+        let (parcels, empties) = reader::spawn(source, blocks, self.stop.clone())?;
+        let (found, results) = bounded(QUEUED_RESULTS);
+        thread::scope(|scope| {
+            let decode = move || {
+                while !decoder.is_finished() {
+                    let mut parcel = match parcels.recv_timeout(READER_GRACE) {
+                        Ok(parcel) => parcel,
+                        Err(RecvTimeoutError::Timeout) if !self.stop.load(Relaxed) => continue,
+                        Err(RecvTimeoutError::Timeout) => Parcel::last(None),
+                        Err(RecvTimeoutError::Disconnected) => {
+                            Parcel::last(Some(anyhow::anyhow!("the reading thread failed")))
+                        }
+                    };
+                    // A caller that has gone has set `stop`, and the reader is left time to close.
+                    decoder.take(&mut parcel).for_each(|result| drop(found.send(result)));
+                    drop(empties.send(parcel));
+                }
+                decoder.outcome
+            };
+            let decoding = thread::Builder::new().name("decoder".into()).spawn_scoped(scope, decode)?;
+            results.into_iter().try_for_each(deliver)?;
+            Ok(decoding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    }
+
+    fn deliver(
+        &self,
+        result: Found,
+        info: &StreamInfo,
+        sink: &mut impl FnMut(Event) -> io::Result<()>,
+    ) -> io::Result<()> {
+        match result {
+            Found::Warning(text) => sink(Event::Warning(&text)),
+            Found::Burst { burst, .. } if burst.reading.is_none() && !self.unverified => Ok(()),
+            Found::Burst { burst, start_time } => {
+                let info = StreamInfo { start_time, ..info.clone() };
+                sink(Event::Report(&Report::from_burst(&burst, &info, &self.registry)))
+            }
+        }
+    }
+}
