@@ -61,8 +61,11 @@ pub fn print_reports(pipeline: &Pipeline, source: Box<dyn Source>, json: bool) -
 }
 
 fn open(path: &Path, overrides: &Overrides) -> Result<Box<dyn Source>> {
-    let opened =
-        if path == Path::new("-") { input::open_stdin(overrides) } else { input::open_file(path, overrides) };
+    let opened = if path == Path::new("-") {
+        input::open_stdin(overrides)
+    } else {
+        input::open_file(path, overrides)
+    };
     Ok(Box::new(opened.with_context(|| path.display().to_string())?))
 }
 

@@ -60,7 +60,9 @@ impl Source for Paced {
         if read == Read::Samples {
             self.position_s += self.info().duration_s(block);
             if self.pace == Pace::RealTime {
-                thread::sleep(Duration::from_secs_f64((self.position_s - self.elapsed_s()).max(0.0)));
+                thread::sleep(Duration::from_secs_f64(
+                    (self.position_s - self.elapsed_s()).max(0.0),
+                ));
             }
         }
         Ok(read)

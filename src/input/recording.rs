@@ -74,12 +74,15 @@ fn open(
     let layout = if is_wav {
         let header = wav::read_header(&mut bytes, file_bytes)?;
         warnings.extend(header.warning);
-        warnings.extend(format.map(|raw| format!("it is a WAV file, not {raw}; reading it as WAV")));
+        warnings
+            .extend(format.map(|raw| format!("it is a WAV file, not {raw}; reading it as WAV")));
         header.layout
     } else {
         let format = format.with_context(|| unknown_format(path, resembled))?;
         doubt = resembled.filter(|&other| other != format).map(|other| {
-            format!("nothing decoded, and it looks like {other}, not {format}; try --format {other}")
+            format!(
+                "nothing decoded, and it looks like {other}, not {format}; try --format {other}"
+            )
         });
         let rate_hz = overrides
             .rate_hz

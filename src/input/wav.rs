@@ -152,7 +152,10 @@ mod tests {
             let header = read_header(&mut rest, Some(file.len() as u64)).unwrap();
             let length_bytes = Some(rest.len() as u64);
             assert_eq!(rest.len(), 4 * encoding.width_bytes());
-            assert_eq!(header.layout, Layout { encoding, channels: 2, rate_hz: 2.4e6, length_bytes });
+            assert_eq!(
+                header.layout,
+                Layout { encoding, channels: 2, rate_hz: 2.4e6, length_bytes }
+            );
             assert_eq!(header.warning, None);
         }
     }

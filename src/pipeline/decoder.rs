@@ -46,7 +46,8 @@ impl Decoder {
             Content::Audio => receiver::Content::Audio,
             Content::IqOrAudio => receiver::Content::IqOrAudio,
         };
-        let settings = Settings { rate_hz: info.rate_hz, channels: info.channels, content, band_hz };
+        let settings =
+            Settings { rate_hz: info.rate_hz, channels: info.channels, content, band_hz };
         Self {
             info: info.clone(),
             receiver: Receiver::new(&settings),
@@ -64,7 +65,8 @@ impl Decoder {
 
     /// Empties the parcel, and returns what came of it.
     pub fn take(&mut self, parcel: &mut Parcel) -> impl Iterator<Item = Found> {
-        let Parcel { warnings, mut gaps, lost_s, dropped_s, block, arrived, end } = mem::take(parcel);
+        let Parcel { warnings, mut gaps, lost_s, dropped_s, block, arrived, end } =
+            mem::take(parcel);
         self.results.extend(warnings.into_iter().map(Found::Warning));
         if dropped_s > 0.0 {
             gaps += 1;
@@ -135,8 +137,14 @@ mod tests {
             (None, None),
         ] {
             let (name, content) = (String::new(), Content::Iq);
-            let info =
-                StreamInfo { name, content, channels: 2, rate_hz: 250e3, center_hz, start_time: None };
+            let info = StreamInfo {
+                name,
+                content,
+                channels: 2,
+                rate_hz: 250e3,
+                center_hz,
+                start_time: None,
+            };
             assert_eq!(offsets_hz(&info, &DISTRESS_BAND_HZ), expected);
         }
     }

@@ -104,7 +104,8 @@ impl Pipeline {
                 }
                 decoder.outcome
             };
-            let decoding = thread::Builder::new().name("decoder".into()).spawn_scoped(scope, decode)?;
+            let decoding =
+                thread::Builder::new().name("decoder".into()).spawn_scoped(scope, decode)?;
             results.into_iter().try_for_each(deliver)?;
             Ok(decoding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })

@@ -139,8 +139,14 @@ mod tests {
 
     fn start(live: bool) -> (Receiver<Parcel>, Sender<Parcel>, Receiver<()>) {
         let (name, content) = (String::new(), Content::Audio);
-        let info =
-            StreamInfo { name, content, channels: 1, rate_hz: 1.0, center_hz: None, start_time: None };
+        let info = StreamInfo {
+            name,
+            content,
+            channels: 1,
+            rate_hz: 1.0,
+            center_hz: None,
+            start_time: None,
+        };
         let (done, finished) = bounded(1);
         let source = Box::new(Hundred { info, live, given: 0, done });
         let (parcels, empties) = spawn(source, 4, Arc::default()).unwrap();

@@ -1,8 +1,14 @@
 //! Tests of the `rx406` binary, a module a topic. They share one test binary to save linking.
 
-mod synth;
+mod decode;
 mod hex;
+mod listen;
+mod recordings;
+mod regress;
 mod shared_messages;
+#[cfg(feature = "soapy")]
+mod soapy;
+mod synth;
 mod usage;
 
 /// The binary, run from the project's root.

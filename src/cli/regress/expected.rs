@@ -44,11 +44,12 @@ impl Expected {
         });
         let command = clap::Command::new("input").no_binary_name(true).disable_help_flag(true);
         let matches = ReceiveOptions::augment_args(command).try_get_matches_from(words);
-        let mut options = matches.and_then(|m| ReceiveOptions::from_arg_matches(&m)).map_err(|error| {
-            let text = error.to_string();
-            let cause = text.lines().next().unwrap_or_default().trim_start_matches("error: ");
-            anyhow!("\"input\" takes the options of `rx406 decode`: {cause}")
-        })?;
+        let mut options =
+            matches.and_then(|m| ReceiveOptions::from_arg_matches(&m)).map_err(|error| {
+                let text = error.to_string();
+                let cause = text.lines().next().unwrap_or_default().trim_start_matches("error: ");
+                anyhow!("\"input\" takes the options of `rx406 decode`: {cause}")
+            })?;
         for registry in &mut options.registry {
             *registry = path.with_file_name("").join(&registry);
         }
@@ -57,7 +58,8 @@ impl Expected {
 
     /// How many expected bursts were found, and what is wrong.
     pub fn compare(&self, records: &[Value]) -> (usize, Vec<String>) {
-        let mut pairing = Pairing { bursts: &self.bursts, records, owners: vec![None; records.len()] };
+        let mut pairing =
+            Pairing { bursts: &self.bursts, records, owners: vec![None; records.len()] };
         let missing: Vec<&Fields> = (self.bursts.iter().enumerate())
             .filter(|&(burst, _)| !pairing.seat(burst, &mut vec![false; records.len()]))
             .map(|(_, fields)| fields)
@@ -78,7 +80,10 @@ impl Expected {
         if self.complete {
             problems.extend(spare.iter().map(|record| {
                 let named = |&name: &&str| Some((name.to_owned(), record.get(name)?.clone()));
-                format!("extra: {}", Value::Object(NAMING_FIELDS.iter().filter_map(named).collect()))
+                format!(
+                    "extra: {}",
+                    Value::Object(NAMING_FIELDS.iter().filter_map(named).collect())
+                )
             }));
         }
         (self.bursts.len() - missing.len(), problems)

@@ -69,8 +69,10 @@ pub fn run(args: Args) -> Result<Status> {
         expected += verdict.expected_bursts;
         written = written.and_then(|()| print(&recording, &verdict, args.json));
     }
-    let summary =
-        format!("{passed} of {} recordings pass; {found} of {expected} expected bursts found", cases.len());
+    let summary = format!(
+        "{passed} of {} recordings pass; {found} of {expected} expected bursts found",
+        cases.len()
+    );
     if args.json {
         status::note(&summary);
     } else {

@@ -50,7 +50,8 @@ pub fn open_radio(settings: RadioSettings) -> Result<Box<dyn Source>> {
         start_time: None,
     };
     let warning = settings.band_hz.contains(&tuned.center_hz).then(|| {
-        "the radio's DC spike lies in the band; a higher --rate with no --center moves it out".into()
+        "the radio's DC spike lies in the band; a higher --rate with no --center moves it out"
+            .into()
     });
     Ok(Box::new(Radio {
         settings,

@@ -1,0 +1,119 @@
+//! Radios, through the real libSoapySDR and the driver in tests/soapy.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+use std::sync::LazyLock;
+
+use tempfile::{TempDir, tempdir};
+
+use crate::listen::{Listener, assert_times_follow_the_stream};
+use crate::recordings::{assert_bursts_at, synth};
+use crate::{records, rx406, stderr};
+
+/// Moving the root hides the machine's own modules, so no real radio or network is searched.
+static ONLY_OUR_MODULE: LazyLock<[(&str, PathBuf); 2]> = LazyLock::new(|| {
+    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("soapy");
+    fs::create_dir_all(&folder).unwrap();
+    let compile = "${CXX:-c++} -std=c++17 -shared -fPIC tests/soapy/replay.cpp -o \"$0/libreplay.so\" \
+                   $(pkg-config --cflags --libs SoapySDR)";
+    let mut shell = Command::new("sh");
+    shell.current_dir(env!("CARGO_MANIFEST_DIR")).args(["-c", compile]).arg(&folder);
+    assert!(shell.status().unwrap().success(), "the test driver needs a C++ compiler");
+    [("SOAPY_SDR_ROOT", folder.join("absent")), ("SOAPY_SDR_PLUGIN_PATH", folder)]
+});
+
+/// The air: a burst on channel B at 0.5 s, and then every `interval_s`.
+struct Air(TempDir);
+
+impl Air {
+    fn new(bursts: usize, interval_s: f64) -> Self {
+        let folder = tempdir().unwrap();
+        let options = format!("--rate 250k --offset -25k --interval {interval_s}");
+        synth(folder.path(), "air.cf32", bursts, &options);
+        Self(folder)
+    }
+
+    fn source(&self, faults: &str) -> String {
+        let folder = self.0.path().display();
+        format!("soapy:driver=replay,file={folder}/air.cf32,log={folder}/log,{faults}")
+    }
+
+    fn listen(&self, faults: &str, options: &[&str]) -> Listener {
+        let source = self.source(faults);
+        Listener::start(|command| command.envs(ONLY_OUR_MODULE.clone()).arg(source).args(options))
+    }
+
+    fn log(&self) -> String {
+        fs::read_to_string(self.0.path().join("log")).unwrap()
+    }
+}
+
+fn run(arguments: &[&str]) -> Output {
+    rx406().envs(ONLY_OUR_MODULE.clone()).args(arguments).output().unwrap()
+}
+
+#[test]
+fn devices_lists_our_driver_and_no_other() {
+    let found = records(&run(&["devices", "--json"]));
+    assert_eq!(found.len(), 1);
+    assert_eq!(found[0]["source"], "soapy:driver=replay,serial=406");
+    assert_eq!(run(&["devices"]).stdout, b"soapy:driver=replay,serial=406  Replayed recording\n");
+    assert!(stderr(&run(&["devices", "driver=absent"])).contains("no radio found"));
+}
+
+#[test]
+fn settings_reach_the_radio_and_ctrl_c_closes_it() {
+    let air = Air::new(1, 1.0);
+    let listener = air.listen("crystal=-40", &["--gain", "28.5", "--antenna", "B", "--ppm", "-40"]);
+    let found = listener.next_records(1);
+    listener.interrupt();
+    assert_bursts_at(&found, &[0.5], 0.02);
+    let [frequency_hz, offset_hz] =
+        ["frequency_hz", "offset_hz"].map(|f| found[0][f].as_f64().unwrap());
+    assert!((frequency_hz - 406.025e6).abs() < 5.0, "{frequency_hz}");
+    assert!(frequency_hz - offset_hz < 405.995e6, "the DC spike is in the band");
+    assert_eq!(air.log(), "antenna B\nautomatic 0\ngain 28.5\nclosed\n");
+}
+
+#[test]
+fn time_stays_right_through_a_time_out_an_overflow_and_unplugging() {
+    let air = Air::new(3, 2.5);
+    LazyLock::force(&ONLY_OUR_MODULE);
+    let launched = jiff::Timestamp::now();
+    let listener = air.listen("timeout=0.7,overflow=1.5,unplug=3.6", &[]);
+    let found = listener.next_records(3);
+    let said = listener.interrupt();
+    assert_bursts_at(&found, &[0.5, 3.0, 5.5], 0.15);
+    assert_times_follow_the_stream(&found, launched);
+    for news in ["overflow", "was lost", "no such radio", "was reopened", "gaps: 3"] {
+        assert_eq!(said.matches(&format!(" {news}")).count(), 1, "{news}: {said}");
+    }
+    assert_eq!(air.log(), "automatic 1\nclosed\n".repeat(2));
+}
+
+#[test]
+fn a_radio_that_falls_silent_is_reopened() {
+    let air = Air::new(2, 4.2);
+    let listener = air.listen("mute=1.1", &[]);
+    let found = listener.next_records(2);
+    assert!(listener.interrupt().contains("it sends no samples"));
+    assert_bursts_at(&found, &[0.5, 4.7], 0.15);
+}
+
+#[test]
+fn a_radio_that_cannot_do_as_asked_is_refused_with_the_remedy() {
+    let air = Air::new(1, 1.0);
+    let source = air.source("");
+    for (arguments, remedy) in [
+        (&["listen", &source, "--antenna", "C"][..], "one of: A, B"),
+        (&["listen", &source, "--gain", "51"], "from 0 to 50"),
+        (&["listen", &source, "--ppm", "nan"], "--ppm from"),
+        (&["listen", "soapy:replay"], "key=value"),
+        (&["listen", "soapy:driver=absent"], "rx406 devices"),
+    ] {
+        let output = run(arguments);
+        assert_eq!(output.status.code(), Some(2));
+        assert!(stderr(&output).contains(remedy), "{}", stderr(&output));
+    }
+}

@@ -1,0 +1,151 @@
+// A SoapySDR driver for the tests: a radio that hears one recording, in real time.
+//
+//   file=PATH     cf32 at 250 kS/s, centred on 406.05 MHz, played in a loop
+//   log=PATH      receives a line for each setting, and when the radio closes
+//   crystal=PPM   how fast the radio's oscillator runs
+//   overflow=S    at S seconds, loses 0.3 s and reports an overflow
+//   timeout=S     at S seconds, times out once and loses nothing
+//   unplug=S      at S seconds, fails, and cannot be opened for 0.8 s
+//   mute=S        from S seconds, times out until it is reopened
+
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Registry.hpp>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <complex>
+#include <fstream>
+#include <optional>
+#include <stdexcept>
+#include <thread>
+
+namespace {
+
+using Sample = std::complex<float>;
+using Seconds = std::chrono::duration<double>;
+using Clock = std::chrono::steady_clock;
+
+constexpr double RATE_HZ = 250e3;
+constexpr double RECORDING_CENTER_HZ = 406.05e6;
+constexpr double OVERFLOW_S = 0.3;
+constexpr double UNPLUGGED_S = 0.8;
+constexpr size_t PACKET_SAMPLES = 1020;
+
+// The air goes on while the radio is closed, so these outlive a device.
+std::optional<Clock::time_point> firstStarted;
+double absentUntilS = 0;
+
+double airTimeS() { return firstStarted ? Seconds(Clock::now() - *firstStarted).count() : 0; }
+
+class Replay : public SoapySDR::Device {
+  public:
+    explicit Replay(const SoapySDR::Kwargs &given) : args(given) {
+        std::ifstream file(args["file"], std::ios::binary | std::ios::ate);
+        if (!file || airTimeS() < absentUntilS) throw std::runtime_error("no such radio");
+        recording.resize(static_cast<size_t>(file.tellg()) / sizeof(Sample));
+        file.seekg(0).read(reinterpret_cast<char *>(recording.data()),
+                           static_cast<std::streamsize>(recording.size() * sizeof(Sample)));
+        log.open(args["log"], std::ios::app);
+    }
+    ~Replay() override { log << "closed" << std::endl; }
+
+    size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
+
+    std::vector<std::string> listAntennas(int, size_t) const override { return {"A", "B"}; }
+    void setAntenna(int, size_t, const std::string &name) override {
+        log << "antenna " << name << std::endl;
+    }
+
+    bool hasGainMode(int, size_t) const override { return true; }
+    void setGainMode(int, size_t, bool automatic) override {
+        log << "automatic " << automatic << std::endl;
+    }
+    SoapySDR::Range getGainRange(int, size_t) const override { return {0, 50}; }
+    void setGain(int, size_t, double db) override { log << "gain " << db << std::endl; }
+
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override {
+        return {{RATE_HZ, RATE_HZ}};
+    }
+    double getSampleRate(int, size_t) const override { return RATE_HZ; }
+
+    void setFrequency(int, size_t, double hz, const SoapySDR::Kwargs &) override { tunedHz = hz; }
+    double getFrequency(int, size_t) const override { return tunedHz; }
+
+    SoapySDR::Stream *setupStream(int direction, const std::string &format,
+                                  const std::vector<size_t> &, const SoapySDR::Kwargs &) override {
+        if (direction != SOAPY_SDR_RX || format != SOAPY_SDR_CF32) {
+            throw std::runtime_error("this radio only receives, as CF32");
+        }
+        return reinterpret_cast<SoapySDR::Stream *>(this);
+    }
+
+    int activateStream(SoapySDR::Stream *, int, long long, size_t) override {
+        openedS = airTimeS();
+        if (!firstStarted) firstStarted = Clock::now();
+        position = static_cast<size_t>(openedS * RATE_HZ);
+        return 0;
+    }
+    int deactivateStream(SoapySDR::Stream *, int, long long) override { return 0; }
+
+    int readStream(SoapySDR::Stream *, void *const *buffers, size_t room, int &, long long &,
+                   long timeoutUs) override {
+        if (isDue("unplug")) {
+            absentUntilS = number("unplug") + UNPLUGGED_S;
+            return SOAPY_SDR_STREAM_ERROR;
+        }
+        if (isDue("mute") || (isDue("timeout") && args.erase("timeout"))) {
+            std::this_thread::sleep_for(std::chrono::microseconds(timeoutUs));
+            return SOAPY_SDR_TIMEOUT;
+        }
+        if (isDue("overflow") && args.erase("overflow")) {
+            advance(static_cast<size_t>(OVERFLOW_S * RATE_HZ));
+            return SOAPY_SDR_OVERFLOW;
+        }
+        const size_t count = std::min(room, PACKET_SAMPLES);
+        const double shiftHz = RECORDING_CENTER_HZ - tunedHz * (1 + 1e-6 * number("crystal"));
+        for (size_t index = 0; index < count; ++index) {
+            const size_t at = position + index;
+            const Sample turn(std::polar(1.0, 2 * M_PI * shiftHz * secondsAt(at)));
+            static_cast<Sample *>(buffers[0])[index] = recording[at % recording.size()] * turn;
+        }
+        advance(count);
+        return static_cast<int>(count);
+    }
+
+  private:
+    static double secondsAt(size_t sample) { return static_cast<double>(sample) / RATE_HZ; }
+
+    double number(const std::string &key) const {
+        return args.count(key) ? std::stod(args.at(key)) : 0;
+    }
+
+    // A fault strikes only the device that was open at its time.
+    bool isDue(const std::string &fault) const {
+        return args.count(fault) && openedS <= number(fault) &&
+               number(fault) <= secondsAt(position);
+    }
+
+    void advance(size_t samples) {
+        position += samples;
+        std::this_thread::sleep_for(Seconds(secondsAt(position) - airTimeS()));
+    }
+
+    SoapySDR::Kwargs args;
+    std::vector<Sample> recording;
+    std::ofstream log;
+    double tunedHz = 0;
+    double openedS = 0;
+    size_t position = 0;
+};
+
+SoapySDR::KwargsList find(const SoapySDR::Kwargs &) {
+    return {{{"label", "Replayed recording"}, {"serial", "406"}}};
+}
+
+SoapySDR::Device *make(const SoapySDR::Kwargs &args) { return new Replay(args); }
+
+const SoapySDR::Registry registration("replay", &find, &make, SOAPY_SDR_ABI_VERSION);
+
+} // namespace
