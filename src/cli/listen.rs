@@ -1,6 +1,10 @@
 //! `rx406 listen`: a live input to records, until it ends or is interrupted.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+use std::{process, thread};
 
 use anyhow::{Context, Result, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -14,6 +18,8 @@ use crate::pipeline::{DISTRESS_BAND_HZ, Pipeline};
 
 /// What a shell reports for a program that Ctrl-C killed.
 const INTERRUPTED: i32 = 130;
+/// Reached only if, say, nobody reads standard output.
+const LONGEST_STOP: Duration = Duration::from_secs(5);
 /// Ten times the error of the worst dongles.
 const LARGEST_PPM: f64 = 1000.0;
 
@@ -41,11 +47,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status> {
     let pipeline = args.options.pipeline()?;
     let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
-    for signal in [SIGINT, SIGTERM] {
-        // The second signal does not wait for a driver that hangs.
-        flag::register_conditional_shutdown(signal, INTERRUPTED, pipeline.stop.clone())?;
-        flag::register(signal, pipeline.stop.clone())?;
-    }
+    stop_on_signals(pipeline.stop.clone())?;
     let info = source.info();
     let center = info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6));
     status::note(&format!(
@@ -60,6 +62,21 @@ pub fn run(args: Args) -> Result<Status> {
         outcome.received_s, outcome.bursts_read, outcome.gaps, outcome.lost_s
     ));
     outcome.failure.map_or(Ok(Status::Success), Err)
+}
+
+/// A second signal cannot be the way out of a stop that hangs, because `timeout` always sends two.
+fn stop_on_signals(stop: Arc<AtomicBool>) -> Result<()> {
+    for signal in [SIGINT, SIGTERM] {
+        flag::register(signal, stop.clone())?;
+    }
+    thread::Builder::new().name("stop".into()).spawn(move || {
+        while !stop.load(Relaxed) {
+            thread::sleep(LONGEST_STOP / 10);
+        }
+        thread::sleep(LONGEST_STOP);
+        process::exit(INTERRUPTED);
+    })?;
+    Ok(())
 }
 
 fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {

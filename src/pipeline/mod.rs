@@ -32,7 +32,7 @@ const FILE_BLOCKS: usize = 4;
 const LIVE_BLOCKS: usize = 128;
 const QUEUED_RESULTS: usize = 1024;
 /// How long a stop waits for a reader that is stuck, as on a silent pipe.
-const READER_GRACE: Duration = Duration::from_millis(500);
+const READER_GRACE: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
 pub struct Pipeline {

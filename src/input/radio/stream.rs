@@ -114,7 +114,7 @@ impl Radio {
             ErrorCode::Corruption if !silent => self.gap("the radio sent corrupt data".into()),
             ErrorCode::Timeout if !silent => Read::Idle,
             ErrorCode::Timeout => self.lose("it sends no samples"),
-            _ => self.lose(&fault.to_string()),
+            _ => self.lose(fault.to_string().trim_end_matches([':', ' '])),
         }
     }
 }
