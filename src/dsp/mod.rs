@@ -1,5 +1,29 @@
 //! Signal-processing kernels that know nothing of beacons. All SIMD is here.
+//!
+//! Each kernel has one source, compiled for every instruction set and chosen at run time by its
+//! `Level` argument. `plain` holds the references that the tests and benchmarks compare with.
 
+mod design;
+pub mod kernels;
+#[cfg(test)]
+pub mod plain;
+pub mod polyphase;
+mod ring;
 mod samples;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+mod tuner;
 
+pub use fearless_simd::Level;
+pub use ring::Ring;
 pub use samples::Samples;
+pub use spectrum::{Spectrum, fast_fft_len};
+pub use tuner::Tuner;
+
+pub type Complex = num_complex::Complex32;
+
+/// The unit phasor at this many turns.
+pub fn phasor(turns: f64) -> Complex {
+    Complex::cis((std::f64::consts::TAU * (turns - turns.round())) as f32)
+}

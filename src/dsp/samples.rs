@@ -11,3 +11,24 @@ pub enum Samples<'a> {
     /// Full scale is 1.
     F32(&'a [f32]),
 }
+
+impl Samples<'_> {
+    /// The count of values, over all channels.
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::U8(values) => values.len(),
+            Self::I8(values) => values.len(),
+            Self::I16(values) => values.len(),
+            Self::F32(values) => values.len(),
+        }
+    }
+
+    pub(crate) fn slice(&self, range: std::ops::Range<usize>) -> Self {
+        match self {
+            Self::U8(values) => Self::U8(&values[range]),
+            Self::I8(values) => Self::I8(&values[range]),
+            Self::I16(values) => Self::I16(&values[range]),
+            Self::F32(values) => Self::F32(&values[range]),
+        }
+    }
+}

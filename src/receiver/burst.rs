@@ -30,3 +30,55 @@ pub struct Reading {
     /// 1 for a burst that was read alone.
     pub combined_bursts: u32,
 }
+
+/// The greatest chance of being wrong that a reading may have.
+pub const MAX_DOUBT: f64 = 1e-3;
+
+/// Orders attempts at one burst: nothing, the first field, everything.
+pub fn completeness(reading: &Option<Reading>) -> u8 {
+    reading.as_ref().map_or(0, |reading| if reading.partial { 1 } else { 2 })
+}
+
+impl Burst {
+    /// Whether this is an image, a sideband or a remnant of a burst already reported.
+    pub(super) fn is_echo_of(&self, earlier: &Self) -> bool {
+        const SAME_START_S: f64 = 0.003;
+        const OVERLAP_S: f64 = 0.4;
+        const SIDEBAND_HZ: f64 = 6000.0;
+        const SIDEBAND_DB: f64 = 10.0;
+        let apart_s = (self.start_s - earlier.start_s).abs();
+        let gap = |own: Option<f64>, other: Option<f64>| Some(other? - own?);
+        match (&self.reading, &earlier.reading) {
+            _ if apart_s > OVERLAP_S || self.generation != earlier.generation => false,
+            (Some(own), Some(other)) => own.bits.resized(106) == other.bits.resized(106),
+            (Some(_), None) => false,
+            (None, _) => {
+                apart_s < SAME_START_S
+                    || gap(self.offset_hz, earlier.offset_hz)
+                        .is_none_or(|hz| hz.abs() < SIDEBAND_HZ)
+                        && gap(self.level_dbfs, earlier.level_dbfs)
+                            .is_none_or(|db| db > SIDEBAND_DB)
+            }
+        }
+    }
+}
+
+/// The bursts of the last few seconds, so that each is reported once.
+#[derive(Default)]
+pub struct Recent(Vec<Burst>);
+
+impl Recent {
+    pub fn has_source_of(&self, burst: &Burst) -> bool {
+        self.0.iter().any(|earlier| burst.is_echo_of(earlier))
+    }
+
+    /// Passes a burst on unless it is an echo.
+    pub fn report(&mut self, burst: Burst, out: &mut Vec<Burst>) {
+        const MEMORY_S: f64 = 5.0;
+        if !self.has_source_of(&burst) {
+            self.0.retain(|earlier| burst.start_s - earlier.start_s < MEMORY_S);
+            self.0.push(burst.clone());
+            out.push(burst);
+        }
+    }
+}

@@ -1,5 +1,129 @@
 //! Samples to bursts.
+//!
+//! IQ goes through `iq`: tune, blank impulses, keep a ring, and watch it for bursts. Audio goes
+//! through `audio`, which tries it as an FM receiver's and as an SSB receiver's.
 
+mod audio;
+mod blanker;
 mod burst;
+mod first;
+mod iq;
+mod list_decoder;
+mod stats;
 
+use std::ops::RangeInclusive;
+
+use crate::dsp::Samples;
+use audio::AudioChain;
+use burst::Recent;
 pub use burst::{Burst, Reading};
+use iq::IqChain;
+
+/// No sound card is faster, so two channels above this are IQ.
+const FASTEST_AUDIO_HZ: f64 = 192_000.0;
+/// Where the channels may be IQ, audio's bursts wait this long for IQ's better account of them.
+const AUDIO_WAIT_S: f64 = 0.7;
+/// Chains advance together in steps of this length, so that their order is fixed.
+const STEP_S: f64 = 0.02;
+
+/// What an input's channels hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    Iq,
+    Audio,
+    /// Two channels that may be either. Both are tried, and each burst is reported once.
+    IqOrAudio,
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub rate_hz: f64,
+    pub channels: usize,
+    pub content: Content,
+    /// Offsets from the input's centre to watch. `None` is the whole input.
+    pub band_hz: Option<RangeInclusive<f64>>,
+}
+
+pub struct Receiver {
+    settings: Settings,
+    iq: Option<IqChain>,
+    audio: Vec<AudioChain>,
+    /// The time of the last gap, from which the chains and `frames` count.
+    origin_s: f64,
+    frames: u64,
+    found: Vec<Burst>,
+    waiting: Vec<Burst>,
+    recent: Recent,
+}
+
+impl Receiver {
+    pub fn new(settings: &Settings) -> Self {
+        let Settings { rate_hz, channels, content, .. } = *settings;
+        let iq = content != Content::Audio && channels == 2;
+        let audio = !iq || content == Content::IqOrAudio && rate_hz <= FASTEST_AUDIO_HZ;
+        // The IQ chain hears a tone in either channel, so it stands in for the SSB search.
+        let chain = |channel| AudioChain::new(rate_hz, channel, channels, !iq);
+        Self {
+            settings: settings.clone(),
+            iq: iq.then(|| IqChain::new(rate_hz, settings.band_hz.clone())),
+            audio: (0..channels).filter(|_| audio).map(chain).collect(),
+            origin_s: 0.0,
+            frames: 0,
+            found: Vec::new(),
+            waiting: Vec::new(),
+            recent: Recent::default(),
+        }
+    }
+
+    /// Takes whole frames, and adds the bursts that they complete to `out`.
+    pub fn push(&mut self, samples: Samples, out: &mut Vec<Burst>) {
+        let (channels, step) = (self.settings.channels, (STEP_S * self.settings.rate_hz) as u64);
+        let (mut done, frames) = (0, samples.len() / channels);
+        while done < frames {
+            let count = (frames - done).min((step - self.frames % step) as usize);
+            let part = samples.slice(done * channels..(done + count) * channels);
+            self.iq.iter_mut().for_each(|chain| chain.push(part));
+            self.audio.iter_mut().for_each(|chain| chain.push(part));
+            done += count;
+            self.frames += count as u64;
+            if self.frames.is_multiple_of(step) {
+                self.advance(false, out);
+            }
+        }
+    }
+
+    /// Ends what came before a gap, and goes on `lost_s` later.
+    pub fn skip(&mut self, lost_s: f64, out: &mut Vec<Burst>) {
+        self.finish(out);
+        let origin_s = self.origin_s + self.elapsed_s() + lost_s;
+        *self = Self { origin_s, ..Self::new(&self.settings) };
+    }
+
+    /// Reports the bursts that the input's end leaves open.
+    pub fn finish(&mut self, out: &mut Vec<Burst>) {
+        self.advance(true, out);
+    }
+
+    fn elapsed_s(&self) -> f64 {
+        self.frames as f64 / self.settings.rate_hz
+    }
+
+    fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
+        self.iq.iter_mut().for_each(|chain| chain.advance(ended, &mut self.found));
+        self.audio.iter_mut().for_each(|chain| chain.advance(ended, &mut self.waiting));
+        let alone = self.audio.len() + usize::from(self.iq.is_some()) == 1;
+        let ripe_s = if ended || alone { f64::MAX } else { self.elapsed_s() - AUDIO_WAIT_S };
+        // Of two channels' accounts of one burst, the fuller goes first.
+        if self.waiting.iter().any(|burst| burst.start_s < ripe_s) {
+            if !alone {
+                self.waiting
+                    .sort_by_key(|burst| std::cmp::Reverse(burst::completeness(&burst.reading)));
+            }
+            self.found.append(&mut self.waiting);
+        }
+        for mut burst in self.found.drain(..) {
+            burst.start_s += self.origin_s;
+            self.recent.report(burst, out);
+        }
+    }
+}

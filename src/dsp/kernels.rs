@@ -1,0 +1,133 @@
+//! Conversion, mixing, filtering and power over slices that the caller owns.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::{Complex, Samples};
+
+/// The 8-bit formats widen to this full scale, which puts the unsigned zero on an integer.
+pub const WIDENED_FULL_SCALE: f32 = 256.0;
+
+/// Sets `out` to `f` of each input. The compiler vectorises the loop for the level.
+#[simd]
+fn map<S: Simd, A: Copy, B>(_: S, input: &[A], out: &mut [B], f: impl Fn(A) -> B) {
+    for (out, &value) in out.iter_mut().zip(input) {
+        *out = f(value);
+    }
+}
+
+/// Converts to a full scale of 1.
+pub fn to_float(level: Level, input: Samples, out: &mut [f32]) {
+    dispatch!(level, simd => match input {
+        Samples::U8(values) => map(simd, values, out, |v| (f32::from(v) - 127.5) / 128.0),
+        Samples::I8(values) => map(simd, values, out, |v| f32::from(v) / 128.0),
+        Samples::I16(values) => map(simd, values, out, |v| f32::from(v) / 32768.0),
+        Samples::F32(values) => out.copy_from_slice(values),
+    });
+}
+
+pub fn widen_unsigned(level: Level, input: &[u8], out: &mut [i16]) {
+    dispatch!(level, simd => map(simd, input, out, |v| 2 * i16::from(v) - 255));
+}
+
+pub fn widen_signed(level: Level, input: &[i8], out: &mut [i16]) {
+    dispatch!(level, simd => map(simd, input, out, |v| 2 * i16::from(v)));
+}
+
+/// Multiplies each sample by its phasor and by `common`.
+pub fn mix(level: Level, samples: &mut [Complex], phasors: &[Complex], common: Complex) {
+    #[simd]
+    fn run<S: Simd>(_: S, samples: &mut [Complex], phasors: &[Complex], common: Complex) {
+        for (sample, phasor) in samples.iter_mut().zip(phasors) {
+            *sample *= phasor * common;
+        }
+    }
+    dispatch!(level, simd => run(simd, samples, phasors, common));
+}
+
+/// Multiplies value by value.
+pub fn scale(level: Level, values: &mut [f32], factors: &[f32]) {
+    #[simd]
+    fn run<S: Simd>(_: S, values: &mut [f32], factors: &[f32]) {
+        for (value, factor) in values.iter_mut().zip(factors) {
+            *value *= factor;
+        }
+    }
+    dispatch!(level, simd => run(simd, values, factors));
+}
+
+pub fn power(level: Level, samples: &[Complex], out: &mut [f32]) {
+    dispatch!(level, simd => map(simd, samples, out, |sample| sample.norm_sqr()));
+}
+
+/// The sum and the greatest of each group of values, whose length is a multiple of 16.
+pub fn sums_and_peaks(level: Level, values: &[f32], group: usize, out: &mut [(f32, f32)]) {
+    #[simd]
+    fn run<S: Simd>(simd: S, values: &[f32], group: usize, out: &mut [(f32, f32)]) {
+        for (out, group) in out.iter_mut().zip(values.chunks_exact(group)) {
+            let (mut sum, mut peak) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+            for lanes in group.chunks_exact(16) {
+                let lanes = f32x16::from_slice(simd, lanes);
+                (sum, peak) = (sum + lanes, peak.max(lanes));
+            }
+            *out = (sum.reduce_sum(), peak.reduce_max());
+        }
+    }
+    dispatch!(level, simd => run(simd, values, group, out));
+}
+
+/// Deals samples alternately to `even` and `odd`.
+pub fn deal(level: Level, samples: &[Complex], even: &mut [Complex], odd: &mut [Complex]) {
+    #[simd]
+    fn run<S: Simd>(_: S, pairs: &[[Complex; 2]], even: &mut [Complex], odd: &mut [Complex]) {
+        for ((pair, even), odd) in pairs.iter().zip(even).zip(odd) {
+            [*even, *odd] = *pair;
+        }
+    }
+    dispatch!(level, simd => run(simd, samples.as_chunks().0, even, odd));
+}
+
+/// Adds `taps[k] * input[n + k]` over all `k` to `out[n]`, whose length is a multiple of 32.
+pub fn add_filtered(level: Level, taps: &[f32], input: &[Complex], out: &mut [Complex]) {
+    #[simd]
+    fn run<S: Simd>(simd: S, taps: &[f32], input: &[f32], out: &mut [f32]) {
+        for (index, out) in out.chunks_exact_mut(64).enumerate() {
+            let mut sums = [f32x16::splat(simd, 0.0); 4];
+            for (&tap, window) in taps.iter().zip(input[64 * index..].windows(64).step_by(2)) {
+                for (sum, lanes) in sums.iter_mut().zip(window.chunks_exact(16)) {
+                    *sum = f32x16::from_slice(simd, lanes).mul_add(tap, *sum);
+                }
+            }
+            for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(16)) {
+                (sum + f32x16::from_slice(simd, out)).store_slice(out);
+            }
+        }
+    }
+    dispatch!(level, simd => run(simd, taps, cast_slice(input), cast_slice_mut(out)));
+}
+
+/// The length of the mean of unit phasors, each at the weighted sum of `terms`, in turns.
+/// The terms' length is a multiple of 16. Good to about 0.001.
+pub fn mean_resultant(level: Level, terms: [&[f32]; 3], weights: [f32; 3]) -> f32 {
+    #[simd]
+    fn sine<S: Simd>(_: S, turns: f32x16<S>) -> f32x16<S> {
+        let x = turns - turns.round_ties_even();
+        let parabola = x * x.abs().mul_add(-16.0, 8.0);
+        parabola * parabola.abs().mul_add(0.225, 0.775)
+    }
+    #[simd]
+    fn run<S: Simd>(simd: S, terms: [&[f32]; 3], weights: [f32; 3]) -> f32 {
+        let (mut real, mut imaginary) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+        let [a, b, c] = terms.map(|term| term.chunks_exact(16));
+        for ((a, b), c) in a.zip(b).zip(c) {
+            let turns = f32x16::from_slice(simd, a) * weights[0];
+            let turns = f32x16::from_slice(simd, b).mul_add(weights[1], turns);
+            let turns = f32x16::from_slice(simd, c).mul_add(weights[2], turns);
+            real += sine(simd, turns + 0.25);
+            imaginary += sine(simd, turns);
+        }
+        real.reduce_sum().hypot(imaginary.reduce_sum()) / terms[0].len() as f32
+    }
+    dispatch!(level, simd => run(simd, terms, weights))
+}

@@ -1,0 +1,63 @@
+//! The recent past of a stream, addressed by position in the stream.
+
+pub struct Ring<T> {
+    values: Vec<T>,
+    end: i64,
+}
+
+impl<T: Copy + Default> Ring<T> {
+    pub fn new(capacity: usize) -> Self {
+        Self { values: vec![T::default(); capacity], end: 0 }
+    }
+
+    /// How many values were ever pushed.
+    pub fn end(&self) -> i64 {
+        self.end
+    }
+
+    pub fn push(&mut self, values: &[T]) {
+        let start = self.end;
+        self.end += values.len() as i64;
+        self.for_each_part(start, values.len(), |at, part| {
+            part.copy_from_slice(&values[at..at + part.len()]);
+        });
+    }
+
+    /// Copies from position `start` on. What the ring does not hold reads as zero.
+    pub fn read(&self, start: i64, out: &mut [T]) {
+        let mut done = 0;
+        for (at, held) in self.parts(start, out.len()) {
+            out[done..at].fill(T::default());
+            done = at + held.len();
+            out[at..done].copy_from_slice(&self.values[held]);
+        }
+        out[done..].fill(T::default());
+    }
+
+    /// Visits what is held of `len` values from `start` on, with each part's offset from `start`.
+    pub fn for_each_part(
+        &mut self,
+        start: i64,
+        len: usize,
+        mut visit: impl FnMut(usize, &mut [T]),
+    ) {
+        for (at, held) in self.parts(start, len) {
+            visit(at, &mut self.values[held]);
+        }
+    }
+
+    fn parts(
+        &self,
+        start: i64,
+        len: usize,
+    ) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> + use<T> {
+        let capacity = self.values.len() as i64;
+        let first = start.max(self.end - capacity).max(0);
+        let count = ((start + len as i64).min(self.end) - first).max(0) as usize;
+        let (at, index) = ((first - start) as usize, (first % capacity) as usize);
+        let before_wrap = count.min(self.values.len() - index);
+        [(at, index..index + before_wrap), (at + before_wrap, 0..count - before_wrap)]
+            .into_iter()
+            .filter(|(_, held)| !held.is_empty())
+    }
+}

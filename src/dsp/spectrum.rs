@@ -1,0 +1,53 @@
+//! Fourier transforms with their buffers.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use rustfft::{Fft, FftPlanner};
+
+use super::Complex;
+
+thread_local! {
+    /// The planner remembers its plans, so a transform is cheap to make again.
+    static PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new());
+}
+
+/// A forward transform of one length.
+pub struct Spectrum {
+    fft: Arc<dyn Fft<f32>>,
+    scratch: Vec<Complex>,
+    /// Samples before `transform`, and bins from zero frequency up after it.
+    pub values: Vec<Complex>,
+}
+
+impl Spectrum {
+    pub fn new(len: usize) -> Self {
+        let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(len));
+        let scratch = vec![Complex::ZERO; fft.get_inplace_scratch_len()];
+        Self { fft, scratch, values: vec![Complex::ZERO; len] }
+    }
+
+    pub fn transform(&mut self) {
+        self.fft.process_with_scratch(&mut self.values, &mut self.scratch);
+    }
+
+    /// Transforms `samples` followed by zeros.
+    pub fn of(&mut self, samples: impl IntoIterator<Item = Complex>) -> &[Complex] {
+        self.values.fill(Complex::ZERO);
+        self.values.iter_mut().zip(samples).for_each(|(value, sample)| *value = sample);
+        self.transform();
+        &self.values
+    }
+
+    /// A bin by its signed number.
+    pub fn bin(&self, number: i64) -> Complex {
+        self.values[number.rem_euclid(self.values.len() as i64) as usize]
+    }
+}
+
+/// The length nearest to `wanted` that transforms quickly. It is within 15 %.
+pub fn fast_fft_len(wanted: f64) -> usize {
+    let quarter = 1 << (wanted.max(16.0).log2() as u32 - 2);
+    let error = |len: &usize| (*len as f64 - wanted).abs() as u64;
+    [4, 5, 6, 8].map(|quarters| quarters * quarter).into_iter().min_by_key(error).unwrap_or(quarter)
+}

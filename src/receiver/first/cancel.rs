@@ -1,0 +1,80 @@
+//! Subtracts a demodulated burst from the band, so that what lies under it can be heard.
+//!
+//! The shape of each kind of edge is averaged from the burst itself. That takes in the
+//! transmitter's rise time, deviation and asymmetry, and any filter on the way.
+
+use super::coherent::Demodulated;
+use super::cut::rotate;
+use super::format::CARRIER_S;
+use crate::dsp::{Complex, Ring};
+
+/// Steps in the shape of half a bit.
+const STEPS: usize = 40;
+/// Carrier, delay and advance.
+const LEVELS: usize = 3;
+/// The carrier is sought this far before its nominal start.
+const EARLY_S: f64 = 0.02;
+
+/// `offset_hz` is the centre of the cut that the burst was demodulated from.
+pub fn cancel(ring: &mut Ring<Complex>, rate_hz: f64, offset_hz: f64, burst: &Demodulated) {
+    let first = ((burst.data_start_s - CARRIER_S - EARLY_S) * rate_hz).max(0.0) as i64;
+    let data_start = burst.data_start_s * rate_hz - first as f64;
+    let half_len = burst.bit_s * rate_hz / 2.0;
+    let levels = half_bit_levels(burst);
+    let len = (data_start + (levels.len() - 1) as f64 * half_len).ceil() as usize;
+    let len = len.min((ring.end() - first).max(0) as usize);
+
+    let mut carrier = vec![Complex::ONE; len];
+    rotate(&mut carrier, |position| {
+        offset_hz * position / rate_hz + burst.turns_at((first as f64 + position) / rate_hz)
+    });
+    let mut received = vec![Complex::ZERO; len];
+    ring.read(first, &mut received);
+    received.iter_mut().zip(&carrier).for_each(|(sample, carrier)| *sample *= carrier.conj());
+
+    // Each shape runs from the middle of one half-bit to the middle of the next.
+    let plain_len = ((data_start - half_len / 2.0).max(0.0).ceil() as usize).min(len);
+    let steps_per_sample = STEPS as f64 / half_len;
+    let shape_at = |index: usize| {
+        let step = ((index as f64 - data_start) * steps_per_sample + STEPS as f64 / 2.0) as usize;
+        let (edge, last) = (step / STEPS, levels.len() - 1);
+        (levels[edge.min(last)] * LEVELS + levels[last.min(edge + 1)]) * STEPS + step % STEPS
+    };
+    let mut shapes = [(Complex::ZERO, 0.0f32); LEVELS * LEVELS * STEPS];
+    for (index, sample) in received.iter().enumerate().skip(plain_len) {
+        let (sum, count) = &mut shapes[shape_at(index)];
+        (*sum, *count) = (*sum + sample, *count + 1.0);
+    }
+    let shapes = shapes.map(|(sum, count)| sum / count.max(1.0));
+    let (onset, gain) = plain_carrier(&received[..plain_len], (CARRIER_S * 0.9 * rate_hz) as usize);
+    ring.for_each_part(first + onset as i64, len - onset, |at, part| {
+        for (index, sample) in (onset + at..).zip(part) {
+            *sample -=
+                carrier[index] * if index < plain_len { gain } else { shapes[shape_at(index)] };
+        }
+    });
+}
+
+/// The carrier's level, 0, and then 1 or 2 for each half-bit.
+fn half_bit_levels(burst: &Demodulated) -> Vec<usize> {
+    let bit = |index: usize| match &burst.reading {
+        Some(reading) if index < reading.bits.len() => reading.bits.bit(index + 1),
+        _ => burst.soft.llrs[index] > 0.0,
+    };
+    let halves = (0..burst.bits_sent()).flat_map(|index| if bit(index) { [2, 1] } else { [1, 2] });
+    [0].into_iter().chain(halves).collect()
+}
+
+/// Where the carrier comes up and its gain, given that it fills the last `sure_len` samples.
+fn plain_carrier(samples: &[Complex], sure_len: usize) -> (usize, Complex) {
+    let (early, sure) = samples.split_at(samples.len().saturating_sub(sure_len));
+    let gain = sure.iter().sum::<Complex>() / sure.len().max(1) as f32;
+    let (mut removed, mut best) = (0.0, (0.0, early.len()));
+    for (index, sample) in early.iter().enumerate().rev() {
+        removed += sample.norm_sqr() - (sample - gain).norm_sqr();
+        if removed > best.0 {
+            best = (removed, index);
+        }
+    }
+    (best.1, gain)
+}

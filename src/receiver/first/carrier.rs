@@ -1,0 +1,169 @@
+//! A burst's carrier: when it starts, and its phase throughout.
+
+use std::f64::consts::TAU;
+
+use super::cut::Cut;
+use super::format::{BIT_S, CARRIER_S, LONG_BITS, RESIDUAL_CARRIER, SHORT_BITS};
+use crate::dsp::{Complex, Spectrum, phasor};
+use crate::receiver::stats::{Integral, best_by, mean, moving_sum, vertex};
+
+pub const CARRIER_BITS: usize = (CARRIER_S / BIT_S + 0.5) as usize;
+
+/// A low satellite gives 100 Hz/s at 406 MHz, and its 1544 MHz relay four times that.
+const DRIFT_REACH_HZ_S: f64 = 400.0;
+const DRIFT_STEP_HZ_S: f64 = 4.0;
+/// The evidence, in nats, that any drift needs over none.
+const DRIFT_PENALTY: f32 = 5.0;
+/// How far the detector's frequency may be out.
+const FREQUENCY_REACH_HZ: f64 = 25.0;
+
+/// The means of `count` bit-long spans, which hold the carrier and little of the data.
+fn bit_means(cut: &Cut, start_s: f64, count: usize) -> Vec<Complex> {
+    let integral = Integral::new(cut.samples.iter().copied());
+    let at = |bit: usize| cut.position(start_s + bit as f64 * BIT_S);
+    (0..count).map(|bit| integral.mean(at(bit), BIT_S * cut.rate_hz)).collect()
+}
+
+/// The variance of such means, from their differences.
+fn variance(means: &[Complex]) -> f32 {
+    let steps =
+        means.windows(2).filter(|pair| pair[0] != Complex::ZERO && pair[1] != Complex::ZERO);
+    mean(steps.map(|pair| (pair[1] - pair[0]).norm_sqr() / 2.0)).max(f32::MIN_POSITIVE)
+}
+
+/// The cheap first look: when the data starts, if the cut holds a carrier of about the right length.
+pub fn find_data_start(cut: &Cut) -> Option<f64> {
+    /// Magnitudes are taken over 17.5 ms, which bears the detector's error and any drift.
+    const REACH: usize = 3;
+    /// The carrier's energy over the noise density: 71 at 26.5 dB-Hz, about 15 for a false alarm.
+    const LEAST_ENERGY: f32 = 30.0;
+    const LEAST_DATA_BITS: usize = 12;
+    let count = (cut.samples.len() as f64 / cut.rate_hz / BIT_S) as usize;
+    let means = bit_means(cut, cut.start_s, count);
+    let levels: Vec<f32> =
+        moving_sum(&means, REACH).iter().map(|sum| sum.norm_sqr().sqrt()).collect();
+    let first = (((cut.covered_s.start - cut.start_s) / BIT_S) as usize).min(count);
+    let integral = Integral::new(levels.iter().copied());
+    let carrier = |data: usize| data.saturating_sub(CARRIER_BITS).max(first)..data;
+    // Least squares against silence, the carrier, and what stays of it under the data.
+    let fit = |&data: &usize| {
+        let sum = |from: usize, to: usize| {
+            integral.up_to(to as f64 - 0.5) - integral.up_to(from as f64 - 0.5)
+        };
+        let matched = sum(carrier(data).start, data) + RESIDUAL_CARRIER * sum(data, count);
+        matched
+            / (carrier(data).len() as f32 + RESIDUAL_CARRIER.powi(2) * (count - data) as f32).sqrt()
+    };
+    let earliest = if first > 0 { first + 2 } else { CARRIER_BITS };
+    let (data, _) = best_by(earliest..count.saturating_sub(LEAST_DATA_BITS), fit)?;
+    // A carrier that the input cuts short is judged with the data that follows it.
+    let judged = carrier(data).start..count.min(carrier(data).start + CARRIER_BITS);
+    let noise = variance(&means[carrier(data)]);
+    let energy = levels[judged].iter().map(|level| level * level / (2 * REACH + 1) as f32 - noise);
+    let energy = energy.sum::<f32>() / (2 * REACH + 1) as f32 / noise;
+    (energy > LEAST_ENERGY).then_some(cut.start_s + data as f64 * BIT_S)
+}
+
+/// The carrier's phase against the cut's centre frequency.
+#[derive(Clone, Copy)]
+pub struct Carrier {
+    /// The middle of the plain carrier, at which `turns` and `offset_hz` hold.
+    pub time_s: f64,
+    pub turns: f64,
+    pub offset_hz: f64,
+    pub drift_hz_s: f64,
+    pub amplitude: f32,
+}
+
+impl Carrier {
+    /// Fits the whole burst: a fifth of the power stays in the carrier under the data.
+    pub fn fit(cut: &Cut, data_start_s: f64) -> Self {
+        const MERGED: usize = 4;
+        const BINS: usize = 256;
+        let start_s = data_start_s - CARRIER_S;
+        let mut means = bit_means(cut, start_s, CARRIER_BITS + LONG_BITS);
+        let noise = variance(&means);
+        let mut norm = f32::MIN_POSITIVE;
+        for (bit, value) in means.iter_mut().enumerate() {
+            let weight = match bit.checked_sub(CARRIER_BITS) {
+                None => 1.0,
+                Some(..SHORT_BITS) => RESIDUAL_CARRIER,
+                Some(_) => RESIDUAL_CARRIER * 0.7,
+            };
+            *value *= weight;
+            norm +=
+                if cut.covers(start_s + bit as f64 * BIT_S, BIT_S) { weight * weight } else { 0.0 };
+        }
+        let since_s = |bit: usize| (bit as f64 + 0.5) * BIT_S - CARRIER_S / 2.0;
+        let chirp = |drift_hz_s: f64| {
+            (0..means.len()).map(move |bit| phasor(-drift_hz_s * since_s(bit).powi(2) / 2.0))
+        };
+        let dechirped =
+            |drift_hz_s| means.iter().zip(chirp(drift_hz_s)).map(|(mean, chirp)| mean * chirp);
+
+        let bin_hz = 1.0 / (BIT_S * (MERGED * BINS) as f64);
+        let (reach, steps) =
+            ((FREQUENCY_REACH_HZ / bin_hz) as i64, (DRIFT_REACH_HZ_S / DRIFT_STEP_HZ_S) as i32);
+        let mut trial: Vec<Complex> = dechirped(-DRIFT_REACH_HZ_S).collect();
+        let one_step: Vec<Complex> = chirp(DRIFT_STEP_HZ_S).collect();
+        let mut spectrum = Spectrum::new(BINS);
+        let mut best = (f32::MIN, 0.0, 0.0);
+        for step in -steps..=steps {
+            spectrum.of(trial.chunks(MERGED).map(|merged| merged.iter().sum()));
+            let power = |bin: i64| spectrum.values[bin as usize % BINS].norm_sqr();
+            let (bin, top) = best_by(-reach..=reach, |&bin| power(bin)).unwrap_or_default();
+            let evidence = top / (norm * noise) - if step == 0 { 0.0 } else { DRIFT_PENALTY };
+            if evidence > best.0 {
+                let bin = bin as f64 + vertex(power(bin - 1), top, power(bin + 1));
+                best = (evidence, bin * bin_hz, f64::from(step) * DRIFT_STEP_HZ_S);
+            }
+            trial.iter_mut().zip(&one_step).for_each(|(value, step)| *value *= step);
+        }
+        let (_, offset_hz, drift_hz_s) = best;
+        let turned =
+            dechirped(drift_hz_s).enumerate().map(|(bit, v)| v * phasor(-offset_hz * since_s(bit)));
+        let gain = turned.sum::<Complex>() / norm;
+        let (time_s, turns) = (start_s + CARRIER_S / 2.0, f64::from(gain.arg()) / TAU);
+        Self { time_s, turns, offset_hz, drift_hz_s, amplitude: gain.norm() }
+    }
+
+    pub fn turns_at(&self, time_s: f64) -> f64 {
+        let since_s = time_s - self.time_s;
+        self.turns + since_s * (self.offset_hz + self.drift_hz_s * since_s / 2.0)
+    }
+}
+
+/// A phase that strays from the fitted carrier's, known once a bit.
+#[derive(Clone, Default)]
+pub struct Wander {
+    start_s: f64,
+    bit_s: f64,
+    turns: Vec<f64>,
+}
+
+impl Wander {
+    /// Smooths one phasor a bit, the first of which starts at `start_s`.
+    pub fn smoothing(phasors: &[Complex], reach: usize, start_s: f64, bit_s: f64) -> Self {
+        let mut last = 0.0;
+        let unwrap = |sum: &Complex| {
+            let step = f64::from(sum.arg()) / TAU - last;
+            last += step - step.round();
+            last
+        };
+        let turns = moving_sum(&moving_sum(phasors, reach), reach).iter().map(unwrap).collect();
+        Self { start_s, bit_s, turns }
+    }
+
+    /// Follows the carrier alone, before the bits are known.
+    pub fn of_carrier(cut: &Cut, data_start_s: f64, reach: usize) -> Self {
+        let start_s = data_start_s - CARRIER_S;
+        Self::smoothing(&bit_means(cut, start_s, CARRIER_BITS + LONG_BITS), reach, start_s, BIT_S)
+    }
+
+    pub fn turns_at(&self, time_s: f64) -> f64 {
+        let Some(last) = self.turns.len().checked_sub(1) else { return 0.0 };
+        let position = ((time_s - self.start_s) / self.bit_s - 0.5).clamp(0.0, last as f64);
+        let (before, after) = (self.turns[position as usize], self.turns[position.ceil() as usize]);
+        before + (after - before) * position.fract()
+    }
+}

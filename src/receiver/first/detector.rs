@@ -1,0 +1,154 @@
+//! Finds carriers as they come up, in overlapped spectra of the whole band.
+
+use std::f32::consts::PI;
+
+use bytemuck::cast_slice_mut;
+
+use crate::dsp::{Complex, Level, Ring, Spectrum, fast_fft_len, kernels};
+
+/// Nearly the carrier's length, so that a bin gathers most of its energy.
+const FRAME_S: f64 = 0.135;
+/// The noise floor is taken over groups of this many bins.
+const GROUP: usize = 32;
+const FLOOR_REACH: usize = 3;
+/// Over the floor. Noise passes it about once in a million bins.
+const THRESHOLD: f32 = 14.5;
+/// A carrier must be this much stronger than it was in the last frame clear of this one, which
+/// no steady spur is.
+const RISE: f32 = 4.0;
+const RISE_FRAMES: i64 = 3;
+/// Anything further below a frame's strongest line may be that line's leakage.
+const DYNAMIC_RANGE: f32 = 1e-7;
+/// Bounds the work on a band full of lines.
+const MOST_PEAKS: usize = 24;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Peak {
+    /// Of the frame's middle.
+    pub time_s: f64,
+    pub offset_hz: f64,
+    pub power: f32,
+}
+
+pub struct Detector {
+    level: Level,
+    rate_hz: f64,
+    spectrum: Spectrum,
+    /// Each value twice, for I and Q.
+    window: Vec<f32>,
+    first_bin: i64,
+    /// The band's powers in the latest frames, by frame number.
+    frames: Vec<Vec<f32>>,
+    groups: Vec<(f32, f32)>,
+    next_frame: i64,
+    first_reported_frame: i64,
+}
+
+impl Detector {
+    pub fn new(rate_hz: f64, low_hz: f64, high_hz: f64) -> Self {
+        let len = fast_fft_len(rate_hz * FRAME_S);
+        let bins_per_hz = len as f64 / rate_hz;
+        let groups = (((high_hz - low_hz) * bins_per_hz) as usize / GROUP + 1).min(len / GROUP);
+        let hann = |index: usize| (PI * (index / 2) as f32 / len as f32).sin().powi(2) / len as f32;
+        Self {
+            level: Level::new(),
+            rate_hz,
+            spectrum: Spectrum::new(len),
+            window: (0..2 * len).map(hann).collect(),
+            first_bin: ((low_hz + high_hz) / 2.0 * bins_per_hz) as i64
+                - (groups * GROUP / 2) as i64,
+            frames: vec![vec![0.0; groups * GROUP]; RISE_FRAMES as usize + 1],
+            groups: vec![(0.0, 0.0); groups],
+            next_frame: 0,
+            first_reported_frame: 0,
+        }
+    }
+
+    fn hop(&self) -> i64 {
+        self.spectrum.values.len() as i64 / 2
+    }
+
+    /// Looks again from this time on, after the samples have changed.
+    pub fn rewind(&mut self, time_s: f64) {
+        let frame = (time_s * self.rate_hz / self.hop() as f64).ceil() as i64;
+        if frame < self.next_frame {
+            self.first_reported_frame = frame;
+            self.next_frame = frame - RISE_FRAMES;
+        }
+    }
+
+    /// Adds the peaks of every frame that ends by `now_s` and was not yet looked at.
+    pub fn scan(&mut self, ring: &Ring<Complex>, now_s: f64, peaks: &mut Vec<Peak>) {
+        while ((self.next_frame + 1) * self.hop()) as f64 <= now_s * self.rate_hz {
+            self.transform(ring);
+            if self.next_frame >= self.first_reported_frame {
+                let before = peaks.len();
+                self.find_peaks(peaks);
+                peaks[before..].sort_by(|a, b| b.power.total_cmp(&a.power));
+                peaks.truncate(before + MOST_PEAKS);
+            }
+            self.next_frame += 1;
+        }
+    }
+
+    fn slot(&self, frames_ago: i64) -> usize {
+        (self.next_frame - frames_ago).rem_euclid(RISE_FRAMES + 1) as usize
+    }
+
+    fn transform(&mut self, ring: &Ring<Complex>) {
+        ring.read((self.next_frame - 1) * self.hop(), &mut self.spectrum.values);
+        kernels::scale(self.level, cast_slice_mut(&mut self.spectrum.values), &self.window);
+        self.spectrum.transform();
+        let (slot, bins) = (self.slot(0), &self.spectrum.values);
+        let powers = &mut self.frames[slot];
+        let first = self.first_bin.rem_euclid(bins.len() as i64) as usize;
+        let (below_wrap, above_wrap) = {
+            let len = powers.len();
+            powers.split_at_mut(len.min(bins.len() - first))
+        };
+        kernels::power(self.level, &bins[first..], below_wrap);
+        kernels::power(self.level, bins, above_wrap);
+        kernels::sums_and_peaks(self.level, powers, GROUP, &mut self.groups);
+    }
+
+    fn find_peaks(&self, peaks: &mut Vec<Peak>) {
+        let (powers, earlier) = (&self.frames[self.slot(0)], &self.frames[self.slot(RISE_FRAMES)]);
+        let least = DYNAMIC_RANGE * self.groups.iter().fold(0.0, |top, group| group.1.max(top));
+        for (group, &(_, top)) in self.groups.iter().enumerate() {
+            let near =
+                group.saturating_sub(FLOOR_REACH)..self.groups.len().min(group + FLOOR_REACH + 1);
+            let quietest =
+                self.groups[near.clone()].iter().fold(f32::MAX, |q, group| group.0.min(q));
+            if top <= THRESHOLD * quietest / GROUP as f32 {
+                continue;
+            }
+            let threshold = least.max(THRESHOLD * floor(&self.groups[near]));
+            for bin in (group * GROUP..(group + 1) * GROUP).filter(|&bin| powers[bin] > threshold) {
+                let around = bin.saturating_sub(2)..powers.len().min(bin + 3);
+                let power = powers[bin];
+                if around
+                    .clone()
+                    .all(|other| power >= powers[other] && power > RISE * earlier[other])
+                {
+                    let bin_hz = self.rate_hz / self.spectrum.values.len() as f64;
+                    peaks.push(Peak {
+                        time_s: (self.next_frame * self.hop()) as f64 / self.rate_hz,
+                        offset_hz: (self.first_bin + bin as i64) as f64 * bin_hz,
+                        power,
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// The mean power of a bin, leaving out the loudest groups, which may hold a line.
+fn floor(groups: &[(f32, f32)]) -> f32 {
+    /// What leaving them out takes from plain noise.
+    const BIAS: f32 = 1.12;
+    let mut sums = [f32::MAX; 2 * FLOOR_REACH + 1];
+    sums.iter_mut().zip(groups).for_each(|(sum, group)| *sum = group.0);
+    sums.sort_unstable_by(f32::total_cmp);
+    let kept = groups.len().saturating_sub(2).max(1);
+    BIAS * sums[..kept].iter().sum::<f32>() / (kept * GROUP) as f32
+}

@@ -1,0 +1,61 @@
+//! The chain for IQ: tune to the band, blank impulses, keep a ring, and watch it.
+
+use std::ops::RangeInclusive;
+
+use super::blanker::Blanker;
+use super::burst::Burst;
+use super::first::Watch;
+use crate::dsp::{Complex, Ring, Samples, Tuner};
+
+/// A burst at the band's edge needs its sidebands too.
+const LEAST_WIDTH_HZ: f64 = 10_000.0;
+
+pub struct IqChain {
+    tuner: Tuner,
+    center_hz: f64,
+    blanker: Blanker,
+    ring: Ring<Complex>,
+    watch: Watch,
+    input_rate_hz: f64,
+    frames: u64,
+}
+
+impl IqChain {
+    pub fn new(rate_hz: f64, band_hz: Option<RangeInclusive<f64>>) -> Self {
+        let edge_hz = rate_hz / 2.0;
+        let (low_hz, high_hz) = band_hz.map_or((-edge_hz, edge_hz), RangeInclusive::into_inner);
+        let (low_hz, high_hz) = (low_hz.clamp(-edge_hz, edge_hz), high_hz.clamp(-edge_hz, edge_hz));
+        let (center_hz, width_hz) = ((low_hz + high_hz) / 2.0, high_hz - low_hz);
+        let tuner = Tuner::for_band(rate_hz, center_hz, width_hz.max(LEAST_WIDTH_HZ));
+        Self {
+            center_hz,
+            blanker: Blanker::new(),
+            ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
+            watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0),
+            tuner,
+            input_rate_hz: rate_hz,
+            frames: 0,
+        }
+    }
+
+    pub fn push(&mut self, samples: Samples) {
+        self.frames += samples.len() as u64 / 2;
+        self.tuner.push(samples, |chunk| {
+            self.blanker.run(chunk);
+            self.ring.push(chunk);
+        });
+    }
+
+    pub fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
+        if ended {
+            self.tuner.flush(|chunk| self.ring.push(chunk));
+        }
+        let (delay_s, before) = (self.tuner.delay_s(), out.len());
+        let input_s = delay_s..delay_s + self.frames as f64 / self.input_rate_hz;
+        self.watch.advance(&mut self.ring, input_s, ended, out);
+        for burst in &mut out[before..] {
+            burst.start_s -= delay_s;
+            burst.offset_hz = burst.offset_hz.map(|offset_hz| offset_hz + self.center_hz);
+        }
+    }
+}

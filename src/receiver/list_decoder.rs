@@ -1,0 +1,171 @@
+//! Soft decoding of a BCH field by ordered statistics, with the posterior of the best word.
+//!
+//! The most reliable independent bits fix a codeword. Error patterns on them are tried from the
+//! likeliest down. A pattern that is not tried counts with the chance that a random word has of
+//! passing the parity checks, so the posterior stays honest when the search is cut short.
+
+use crate::message::Bits;
+use crate::message::bch::Code;
+
+/// The search widens by this much at a time, in nats.
+const WIDENING: f64 = 2.5;
+/// It ends when all patterns within this much of the best word are tried,
+const MARGIN: f64 = 8.0;
+/// or after a round that tried this many.
+const PATTERN_BUDGET: usize = 4000;
+
+pub struct Decoded {
+    /// The field at its place in a message.
+    pub word: Bits,
+    /// How much likelier the soft bits are under `word` than under random bits, times the
+    /// word's prior.
+    pub best: f64,
+    /// The same, summed over all codewords.
+    pub total: f64,
+}
+
+impl Decoded {
+    /// The chance that `word` is wrong, given the prior odds that the field is no codeword.
+    pub fn doubt(&self, junk_odds: f64) -> f64 {
+        1.0 - self.best / (self.total + junk_odds)
+    }
+}
+
+/// The numbers of a field's bits, parity included.
+pub fn bit_numbers(code: &Code) -> std::ops::Range<usize> {
+    code.first_bit..code.first_bit + code.data_len + code.parity_len
+}
+
+/// Decodes from a whole message's log-likelihood ratios, which are positive for a 1.
+pub fn decode(code: &Code, llrs: &[f32]) -> Decoded {
+    let mut word = Bits::zeros(llrs.len());
+    let mut positions = Vec::with_capacity(code.data_len + code.parity_len);
+    let (mut column, mut syndrome) = (1u64, 0);
+    for number in bit_numbers(code).rev() {
+        let llr = llrs[number - 1];
+        word.set_bit(number, llr > 0.0);
+        syndrome ^= if llr > 0.0 { column } else { 0 };
+        positions.push(Position { number, odds: (-f64::from(llr.abs())).exp(), column });
+        column <<= 1;
+        column ^= (column >> code.parity_len) * code.generator;
+    }
+    positions.sort_by(|a, b| b.odds.total_cmp(&a.odds));
+    let all_patterns = mass(&positions);
+    let (weak, strong) = eliminate(positions, &mut syndrome, code.parity_len);
+
+    let mut search = Search::new(&weak, &strong);
+    loop {
+        (search.tried, search.tried_mass, search.found_mass) = (0, 0.0, 0.0);
+        search.least_odds *= (-WIDENING).exp();
+        search.visit(0, 1.0, syndrome);
+        let settled = search.least_odds <= search.best_odds * (-MARGIN).exp();
+        if settled || search.tried > PATTERN_BUDGET || search.least_odds < 1e-30 {
+            break;
+        }
+    }
+    let forced = weak.iter().filter(|position| position.column & search.best_forced != 0);
+    for number in forced.map(|position| position.number).chain(search.best_flips) {
+        word.set_bit(number, !word.bit(number));
+    }
+    let syndromes = 2f64.powi(code.parity_len as i32);
+    let untried = (mass(&strong) - search.tried_mass).max(0.0) * mass(&weak) / syndromes;
+    let scale = syndromes / all_patterns;
+    Decoded { word, best: search.best_odds * scale, total: (search.found_mass + untried) * scale }
+}
+
+struct Position {
+    number: usize,
+    /// That the hard decision is wrong.
+    odds: f64,
+    /// Of the parity-check matrix.
+    column: u64,
+}
+
+/// The summed odds of every error pattern on these positions.
+fn mass(positions: &[Position]) -> f64 {
+    positions.iter().map(|position| 1.0 + position.odds).product()
+}
+
+/// Reduces the checks so that each holds one of the least reliable positions, and returns those
+/// positions and the rest.
+fn eliminate(
+    mut positions: Vec<Position>,
+    syndrome: &mut u64,
+    checks: usize,
+) -> (Vec<Position>, Vec<Position>) {
+    let mut free_checks = (1u64 << checks) - 1;
+    let mut pivots = Vec::with_capacity(checks);
+    for index in 0..positions.len() {
+        let column = positions[index].column;
+        if column & free_checks != 0 {
+            let check = 1 << (column & free_checks).trailing_zeros();
+            free_checks ^= check;
+            let later = positions[index..].iter_mut().map(|position| &mut position.column);
+            for other in later.chain([&mut *syndrome]) {
+                *other ^= if *other & check != 0 { column ^ check } else { 0 };
+            }
+            pivots.push(positions[index].number);
+        }
+    }
+    positions.into_iter().partition(|position| pivots.contains(&position.number))
+}
+
+struct Search<'a> {
+    strong: &'a [Position],
+    /// For each four checks, the odds of the weak bits that a syndrome forces to flip.
+    forced_odds: Vec<[f64; 16]>,
+    least_odds: f64,
+    flips: Vec<usize>,
+    tried: usize,
+    tried_mass: f64,
+    found_mass: f64,
+    best_odds: f64,
+    best_flips: Vec<usize>,
+    best_forced: u64,
+}
+
+impl<'a> Search<'a> {
+    fn new(weak: &[Position], strong: &'a [Position]) -> Self {
+        let mut forced_odds = vec![[1.0; 16]; weak.len().div_ceil(4)];
+        for position in weak {
+            let check = position.column.trailing_zeros() as usize;
+            for (nibble, odds) in forced_odds[check / 4].iter_mut().enumerate() {
+                *odds *= if nibble >> (check % 4) & 1 == 1 { position.odds } else { 1.0 };
+            }
+        }
+        Self {
+            strong,
+            forced_odds,
+            least_odds: 1.0,
+            flips: Vec::new(),
+            tried: 0,
+            tried_mass: 0.0,
+            found_mass: 0.0,
+            best_odds: 0.0,
+            best_flips: Vec::new(),
+            best_forced: 0,
+        }
+    }
+
+    fn visit(&mut self, next: usize, odds: f64, syndrome: u64) {
+        let nibbles = self.forced_odds.iter().enumerate();
+        let forced: f64 =
+            nibbles.map(|(i, table)| table[(syndrome >> (4 * i)) as usize % 16]).product();
+        self.tried += 1;
+        self.tried_mass += odds;
+        self.found_mass += odds * forced;
+        if odds * forced > self.best_odds {
+            (self.best_odds, self.best_forced) = (odds * forced, syndrome);
+            self.best_flips.clone_from(&self.flips);
+        }
+        for (index, position) in self.strong.iter().enumerate().skip(next) {
+            // Equal reliabilities, as clipping gives, could make one round endless.
+            if odds * position.odds < self.least_odds || self.tried > 8 * PATTERN_BUDGET {
+                break;
+            }
+            self.flips.push(position.number);
+            self.visit(index + 1, odds * position.odds, syndrome ^ position.column);
+            self.flips.pop();
+        }
+    }
+}
