@@ -10,13 +10,17 @@ mod first;
 mod iq;
 mod list_decoder;
 mod stats;
+#[cfg(test)]
+mod tests;
 
 use std::ops::RangeInclusive;
 
 use crate::dsp::Samples;
 use audio::AudioChain;
+pub use burst::Burst;
+#[cfg(test)]
+pub use burst::Reading;
 use burst::Recent;
-pub use burst::{Burst, Reading};
 use iq::IqChain;
 
 /// No sound card is faster, so two channels above this are IQ.

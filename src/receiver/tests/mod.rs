@@ -1,0 +1,4 @@
+//! The receiver against synthesised scenes.
+
+mod streaming;
+mod trial;

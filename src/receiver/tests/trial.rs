@@ -1,0 +1,112 @@
+//! Makes scenes, receives them and scores the result.
+
+use bytemuck::cast_slice;
+use fastrand::Rng;
+
+use crate::dsp::{Complex, Samples};
+use crate::message::{Bits, bch};
+use crate::receiver::{Burst, Content, Receiver, Settings};
+use crate::synth::{Scene, Transmission, Transmitter};
+
+pub fn within(rng: &mut Rng, reach: f64) -> f64 {
+    reach * (2.0 * rng.f64() - 1.0)
+}
+
+/// A long serial user-location message of random content.
+pub fn random_message(rng: &mut Rng) -> Bits {
+    let mut bits = Bits::zeros(144);
+    (25..=144).for_each(|number| bits.set_bit(number, rng.bool()));
+    bits.set_field(25..=26, 0b11);
+    bits.set_field(37..=39, 0b011);
+    protected(bits)
+}
+
+pub fn protected(mut bits: Bits) -> Bits {
+    bch::FIRST.protect(&mut bits);
+    bch::SECOND.protect(&mut bits);
+    bits
+}
+
+pub fn random_burst(rng: &mut Rng, start_s: f64, offset_hz: f64, cn0_dbhz: f64) -> Transmission {
+    Transmission {
+        offset_hz,
+        cn0_dbhz,
+        self_test: rng.bool(),
+        phase_rad: within(rng, 3.0),
+        transmitter: Transmitter::random(rng),
+        ..Transmission::new(random_message(rng), start_s)
+    }
+}
+
+pub fn scene(rate_hz: f64, seed: u64, bursts: Vec<Transmission>) -> Scene {
+    let duration_s = bursts.iter().map(Transmission::end_s).fold(0.0, f64::max) + 0.3;
+    Scene { rate_hz, duration_s, seed, bursts }
+}
+
+/// One burst a second, each from another beacon, over the middle half of the band.
+pub fn series(rate_hz: f64, seed: u64, count: usize, cn0_dbhz: f64) -> Scene {
+    let mut rng = Rng::with_seed(!seed);
+    let burst = |second| {
+        let start_s = second as f64 + 0.45 + within(&mut rng, 0.15);
+        let offset_hz = within(&mut rng, rate_hz / 4.0);
+        random_burst(&mut rng, start_s, offset_hz, cn0_dbhz)
+    };
+    scene(rate_hz, seed, (0..count).map(burst).collect())
+}
+
+pub fn settings(rate_hz: f64, content: Content) -> Settings {
+    let channels = if content == Content::Audio { 1 } else { 2 };
+    Settings { rate_hz, channels, content, band_hz: None }
+}
+
+pub fn receive(settings: &Settings, values: &[f32]) -> Vec<Burst> {
+    let (mut receiver, mut bursts) = (Receiver::new(settings), Vec::new());
+    receiver.push(Samples::F32(values), &mut bursts);
+    receiver.finish(&mut bursts);
+    bursts
+}
+
+pub fn receive_iq(rate_hz: f64, samples: &[Complex]) -> Vec<Burst> {
+    receive(&settings(rate_hz, Content::Iq), cast_slice(samples))
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Score {
+    pub verified: usize,
+    pub partial: usize,
+    pub unread: usize,
+    /// Readings of what was not sent, and second records of one burst.
+    pub wrong: usize,
+}
+
+impl Score {
+    pub fn all(verified: usize) -> Self {
+        Self { verified, ..Self::default() }
+    }
+
+    pub fn of(sent: &[Transmission], bursts: &[Burst]) -> Self {
+        let (mut score, mut unmatched) = (Self::default(), sent.to_vec());
+        for burst in bursts {
+            let is_true = |sent: &Transmission| {
+                (sent.start_s - burst.start_s).abs() < 0.05
+                    && burst.reading.as_ref().is_none_or(|reading| {
+                        let end = if reading.bits.len() == 144 { 144 } else { 106 };
+                        reading.self_test == sent.self_test
+                            && (25..=end).all(|n| reading.bits.bit(n) == sent.bits.bit(n))
+                    })
+            };
+            let found = unmatched.iter().position(is_true).map(|index| unmatched.remove(index));
+            *match (&burst.reading, found) {
+                (_, None) => &mut score.wrong,
+                (None, _) => &mut score.unread,
+                (Some(reading), _) if reading.partial => &mut score.partial,
+                _ => &mut score.verified,
+            } += 1;
+        }
+        score
+    }
+
+    pub fn of_iq(scene: &Scene) -> Self {
+        Self::of(&scene.bursts, &receive_iq(scene.rate_hz, &scene.samples().collect::<Vec<_>>()))
+    }
+}
