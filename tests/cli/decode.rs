@@ -59,6 +59,21 @@ fn threads_and_block_sizes_do_not_change_a_record() {
 }
 
 #[test]
+fn threads_do_not_change_the_records_of_audio_or_of_several_beacons() {
+    for (name, options) in [
+        ("life-raft-discriminator.wav", ""),
+        ("vessel-speaker.wav", ""),
+        ("two-beacons.cu8", "--rate 48000.0"),
+    ] {
+        let path = Path::new("testdata").join(name);
+        let run = |threads| records(&decode(&path, &format!("{options} --threads {threads}")));
+        let inline = run(1);
+        assert!(!inline.is_empty(), "{name}");
+        assert_eq!(run(3), inline, "{name}");
+    }
+}
+
+#[test]
 fn the_band_follows_the_centre_and_the_band_option() {
     let folder = tempdir().unwrap();
     let path = synth(folder.path(), "a.cu8", 1, "--rate 250k --offset -75k");
@@ -103,6 +118,37 @@ fn bursts_before_a_cut_are_still_printed() {
         let path = synth(folder.path(), name, 2, "");
         edit(&path, |bytes| bytes.truncate(4 * 60_000 + 1));
         assert_decoded(&decode(&path, options), &[0.5], "truncated");
+    }
+}
+
+#[test]
+fn a_cut_at_any_stage_of_a_burst_keeps_the_one_before_and_invents_nothing() {
+    let folder = tempdir().unwrap();
+    for (options, frame_bytes) in [("", 4), ("--audio discriminator --cn0 70", 2)] {
+        let path = synth(folder.path(), "a.wav", 2, options);
+        // In the second burst's data, its frame pattern and its carrier; then before the first.
+        for (cut_ms, starts_s) in
+            [(1800, &[0.5][..]), (1700, &[0.5]), (1600, &[0.5]), (1000, &[0.5]), (1, &[])]
+        {
+            edit(&path, |bytes| bytes.truncate(44 + frame_bytes * 48 * cut_ms));
+            assert_decoded(&decode(&path, ""), starts_s, "truncated");
+        }
+    }
+}
+
+#[test]
+fn a_stretch_of_damage_costs_neither_the_burst_before_nor_the_one_after() {
+    let folder = tempdir().unwrap();
+    // The first burst ends at 0.94 s. Loud damage spares it only beyond where a long one would end.
+    for (value, from_ms, warning) in
+        [(f32::NAN, 1000, "not finite"), (0.0, 1000, ""), (9e9, 1200, "")]
+    {
+        let path = synth(folder.path(), "a.cf32", 2, "--interval 3");
+        edit(&path, |bytes| {
+            let damage = value.to_le_bytes().repeat(2 * 48_000);
+            bytes[8 * 48 * from_ms..][..damage.len()].copy_from_slice(&damage);
+        });
+        assert_decoded(&decode(&path, "--rate 48k"), &[0.5, 3.5], warning);
     }
 }
 

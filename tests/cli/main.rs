@@ -3,6 +3,7 @@
 mod decode;
 mod hex;
 mod listen;
+mod readme;
 mod recordings;
 mod regress;
 mod shared_messages;
