@@ -32,7 +32,9 @@ pub struct Polyphase {
 
 /// The filter for a band about `center`, a share of the input rate.
 pub fn band_pass(factor: usize, center: f64) -> Vec<Complex> {
-    let taps = design::low_pass(TAPS_PER_PHASE * factor, 0.5 / factor as f64);
+    // A short filter's transition is wider than Kaiser's formula says, so it must start earlier.
+    let cutoff = 0.5 - 0.04 / factor as f64;
+    let taps = design::low_pass(TAPS_PER_PHASE * factor, cutoff / factor as f64);
     taps.iter().enumerate().map(|(delay, tap)| phasor(center * delay as f64) * tap).collect()
 }
 
