@@ -4,6 +4,8 @@
 //! `Level` argument. `plain` holds the references that the tests and benchmarks compare with.
 
 mod design;
+#[cfg(test)]
+pub mod fixtures;
 pub mod kernels;
 #[cfg(test)]
 pub mod plain;

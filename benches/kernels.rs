@@ -1,0 +1,184 @@
+//! Each kernel's plain reference against each SIMD level that the processor has.
+//!
+//! The sizes are those of one chunk at 2.4 MS/s. Throughput counts input samples.
+
+#[allow(dead_code, unused_imports, reason = "the library keeps this module private")]
+#[path = "../src/dsp/mod.rs"]
+mod dsp;
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+
+use dsp::fixtures::{Noise, levels};
+use dsp::polyphase::{Polyphase, band_pass};
+use dsp::{Complex, Level, Samples, Tuner, kernels, phasor, plain};
+
+const FACTOR: usize = 10;
+const OUTPUTS: usize = 512;
+const INPUTS: usize = FACTOR * OUTPUTS;
+
+/// Times the reference and then each level, all writing to `out`.
+fn compare<T>(
+    criterion: &mut Criterion,
+    (name, samples): (&str, usize),
+    mut out: T,
+    plain: impl Fn(&mut T),
+    mut kernel: impl FnMut(Level, &mut T),
+) {
+    let mut group = criterion.benchmark_group(name);
+    group.throughput(Throughput::Elements(samples as u64));
+    group.bench_function("plain", |bencher| bencher.iter(|| plain(black_box(&mut out))));
+    for (name, level) in levels() {
+        group.bench_function(name, |bencher| bencher.iter(|| kernel(level, black_box(&mut out))));
+    }
+}
+
+fn conversion(criterion: &mut Criterion) {
+    let (mut noise, len) = (Noise::new(), 2 * INPUTS);
+    let (unsigned, signed) = (noise.integers(len), noise.integers(len));
+    for (name, input) in [
+        ("to_float_cu8", Samples::U8(&unsigned)),
+        ("to_float_cs8", Samples::I8(&signed)),
+        ("to_float_cs16", Samples::I16(&noise.integers(len))),
+    ] {
+        compare(
+            criterion,
+            (name, INPUTS),
+            vec![0.0; len],
+            |out| plain::to_float(input, out),
+            |level, out| kernels::to_float(level, input, out),
+        );
+    }
+    compare(
+        criterion,
+        ("widen_unsigned", INPUTS),
+        vec![0; len],
+        |out| plain::widen_unsigned(&unsigned, out),
+        |level, out| kernels::widen_unsigned(level, &unsigned, out),
+    );
+    compare(
+        criterion,
+        ("widen_signed", INPUTS),
+        vec![0; len],
+        |out| plain::widen_signed(&signed, out),
+        |level, out| kernels::widen_signed(level, &signed, out),
+    );
+}
+
+fn mixing(criterion: &mut Criterion) {
+    let mut noise = Noise::new();
+    // Factors of exactly unit size, so that repeats in place neither underflow nor overflow.
+    let phasors = [Complex::I; OUTPUTS].to_vec();
+    let (signs, common) = (vec![-1.0; 2 * OUTPUTS], black_box(phasor(0.0)));
+    compare(
+        criterion,
+        ("mix", OUTPUTS),
+        noise.complex(OUTPUTS),
+        |out| plain::mix(out, black_box(&phasors), common),
+        |level, out| kernels::mix(level, out, &phasors, common),
+    );
+    compare(
+        criterion,
+        ("scale", OUTPUTS),
+        noise.floats(2 * OUTPUTS),
+        |out| plain::scale(out, black_box(&signs)),
+        |level, out| kernels::scale(level, out, &signs),
+    );
+}
+
+fn filtering(criterion: &mut Criterion) {
+    let mut noise = Noise::new();
+    let (floats, integers) = (noise.complex(INPUTS), noise.widened(INPUTS));
+    let (taps, zeros) = (band_pass(FACTOR, 0.1), |len| vec![Complex::ZERO; len]);
+    let mut filter = Polyphase::new(&taps);
+    compare(
+        criterion,
+        ("polyphase_float", INPUTS),
+        zeros(OUTPUTS),
+        |out| plain::decimate(&taps, &floats, out),
+        |level, out| filter.run(level, &floats, out),
+    );
+    compare(
+        criterion,
+        ("polyphase_integer", INPUTS),
+        zeros(OUTPUTS),
+        |out| plain::decimate_integer(&taps, &integers, out),
+        |level, out| filter.run_integer(level, &integers, out),
+    );
+    let (input, half_band) = (&floats[..OUTPUTS], noise.floats(36));
+    compare(
+        criterion,
+        ("deal", OUTPUTS),
+        (zeros(OUTPUTS / 2), zeros(OUTPUTS / 2)),
+        |(even, odd)| plain::deal(input, even, odd),
+        |level, (even, odd)| kernels::deal(level, input, even, odd),
+    );
+    compare(
+        criterion,
+        ("add_filtered", OUTPUTS / 2),
+        zeros(OUTPUTS / 2),
+        |out| plain::add_filtered(&half_band, input, out),
+        |level, out| kernels::add_filtered(level, &half_band, input, out),
+    );
+}
+
+fn detection(criterion: &mut Criterion) {
+    const BINS: usize = 2048;
+    let mut noise = Noise::new();
+    let bins = noise.complex(BINS);
+    let powers: Vec<f32> = bins.iter().map(Complex::norm_sqr).collect();
+    compare(
+        criterion,
+        ("power", BINS),
+        vec![0.0; BINS],
+        |out| plain::power(&bins, out),
+        |level, out| kernels::power(level, &bins, out),
+    );
+    compare(
+        criterion,
+        ("sums_and_peaks", BINS),
+        vec![(0.0, 0.0); BINS / 64],
+        |out| plain::sums_and_peaks(&powers, 64, out),
+        |level, out| kernels::sums_and_peaks(level, &powers, 64, out),
+    );
+    let terms = [(); 3].map(|()| noise.floats(OUTPUTS));
+    let (terms, weights) = (terms.each_ref().map(Vec::as_slice), [1.0, -7.3, 0.4]);
+    compare(
+        criterion,
+        ("mean_resultant", OUTPUTS),
+        0.0,
+        |out| *out = plain::mean_resultant(terms, black_box(weights)),
+        |level, out| *out = kernels::mean_resultant(level, terms, black_box(weights)),
+    );
+}
+
+/// The whole front end, at the best level.
+fn tuner(criterion: &mut Criterion) {
+    const SAMPLES: usize = 1 << 16;
+    let mut noise = Noise::new();
+    let mut group = criterion.benchmark_group("tuner");
+    group.throughput(Throughput::Elements(SAMPLES as u64));
+    for (format, input) in [
+        ("cu8", Samples::U8(&noise.integers(2 * SAMPLES))),
+        ("cs16", Samples::I16(&noise.integers(2 * SAMPLES))),
+        ("cf32", Samples::F32(&noise.floats(2 * SAMPLES))),
+    ] {
+        for rate_hz in [2.4e6, 10e6] {
+            let mut tuner = Tuner::for_band(rate_hz, 250e3, 104e3);
+            group.bench_function(format!("{format}_{}M", rate_hz / 1e6), |bencher| {
+                bencher.iter(|| tuner.push(input, |chunk| _ = black_box(chunk)));
+            });
+        }
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default()
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_secs(1));
+    targets = conversion, mixing, filtering, detection, tuner
+}
+criterion_main!(benches);

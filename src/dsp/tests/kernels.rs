@@ -1,0 +1,200 @@
+//! Each kernel against its plain reference, at every level that the processor has.
+
+use super::assert_close;
+use crate::dsp::fixtures::{Noise, levels};
+use crate::dsp::polyphase::{MAX_INTEGER_FACTOR, Polyphase, TAPS_PER_PHASE, band_pass};
+use crate::dsp::{Complex, Level, Samples, kernels, phasor, plain};
+
+/// On both sides of every vector width, and of the unrolled loops.
+const LENGTHS: &[usize] = &[0, 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 63, 64, 65, 127, 257, 1031];
+const FACTORS: &[usize] = &[2, 3, 4, 7, 10, 17, 83, MAX_INTEGER_FACTOR];
+
+/// Calls `check` at each level and size, with a name for the case.
+fn for_each_case(sizes: &[usize], check: impl Fn(Level, usize, &mut Noise, &str)) {
+    let mut noise = Noise::new();
+    for (name, level) in levels() {
+        for &size in sizes {
+            check(level, size, &mut noise, &format!("{name}, size {size}"));
+        }
+    }
+}
+
+#[test]
+fn dispatch_runs_each_level_and_defaults_to_the_best() {
+    use fearless_simd::{Simd, dispatch};
+    use std::mem::discriminant;
+
+    let runs = |level: Level| discriminant(&dispatch!(level, simd => simd.level()));
+    let levels = levels();
+    assert_eq!(runs(Level::new()), discriminant(&levels.last().unwrap().1));
+    // A build for one processor drops the levels below its own.
+    let is_baseline = |level: &Level| discriminant(level) == discriminant(&Level::baseline());
+    for (name, level) in levels.into_iter().skip_while(|(_, level)| !is_baseline(level)) {
+        assert_eq!(runs(level), discriminant(&level), "{name}");
+    }
+}
+
+/// The level needs the extensions of Ice Lake and Zen 4, for which these three stand.
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn avx512_is_chosen_where_the_processor_has_it() {
+    let has = is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("avx512vnni")
+        && is_x86_feature_detected!("gfni");
+    assert_eq!(Level::new().as_avx512().is_some(), has);
+}
+
+#[test]
+fn to_float() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        for input in [
+            Samples::U8(&noise.integers(len)),
+            Samples::I8(&noise.integers(len)),
+            Samples::I16(&noise.integers(len)),
+            Samples::F32(&noise.floats(len)),
+        ] {
+            let (mut got, mut wanted) = (vec![9.0; len], vec![0.0; len]);
+            kernels::to_float(level, input, &mut got);
+            plain::to_float(input, &mut wanted);
+            assert_eq!(got, wanted, "{case}");
+        }
+    });
+}
+
+#[test]
+fn widen() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let (unsigned, signed) = (noise.integers(len), noise.integers(len));
+        let (mut got, mut wanted) = (vec![999; len], vec![0; len]);
+        kernels::widen_unsigned(level, &unsigned, &mut got);
+        plain::widen_unsigned(&unsigned, &mut wanted);
+        assert_eq!(got, wanted, "unsigned, {case}");
+        kernels::widen_signed(level, &signed, &mut got);
+        plain::widen_signed(&signed, &mut wanted);
+        assert_eq!(got, wanted, "signed, {case}");
+    });
+}
+
+#[test]
+fn mix() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let (mut got, phasors) = (noise.complex(len), noise.complex(len));
+        let mut wanted = got.clone();
+        kernels::mix(level, &mut got, &phasors, phasor(0.3));
+        plain::mix(&mut wanted, &phasors, phasor(0.3));
+        assert_close(&got, &wanted, 1e-6, case);
+    });
+}
+
+#[test]
+fn scale() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let (mut got, factors) = (noise.floats(len), noise.floats(len));
+        let mut wanted = got.clone();
+        kernels::scale(level, &mut got, &factors);
+        plain::scale(&mut wanted, &factors);
+        assert_eq!(got, wanted, "{case}");
+    });
+}
+
+#[test]
+fn power() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let samples = noise.complex(len);
+        let (mut got, mut wanted) = (vec![9.0; len], vec![0.0; len]);
+        kernels::power(level, &samples, &mut got);
+        plain::power(&samples, &mut wanted);
+        assert_close(&got, &wanted, 1e-6, case);
+    });
+}
+
+#[test]
+fn sums_and_peaks() {
+    for_each_case(&[16, 32, 48, 272], |level, group, noise, case| {
+        let values: Vec<f32> = noise.floats(37 * group).into_iter().map(f32::abs).collect();
+        let (mut got, mut wanted) = ([(9.0, 9.0); 37], [(0.0, 0.0); 37]);
+        kernels::sums_and_peaks(level, &values, group, &mut got);
+        plain::sums_and_peaks(&values, group, &mut wanted);
+        assert_close(&got.map(|out| out.0), &wanted.map(|out| out.0), 2e-6 * group as f32, case);
+        assert_eq!(got.map(|out| out.1), wanted.map(|out| out.1), "{case}");
+    });
+}
+
+#[test]
+fn deal() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let samples = noise.complex(len);
+        let mut got = (noise.complex(len / 2), noise.complex(len / 2));
+        let mut wanted = got.clone();
+        kernels::deal(level, &samples, &mut got.0, &mut got.1);
+        plain::deal(&samples, &mut wanted.0, &mut wanted.1);
+        assert_eq!(got, wanted, "{case}");
+    });
+}
+
+#[test]
+fn add_filtered() {
+    for_each_case(&[1, 2, 3, 17, 36, 65], |level, tap_count, noise, case| {
+        for len in [0, 32, 96, 256] {
+            let (taps, input) = (noise.floats(tap_count), noise.complex(len + tap_count - 1));
+            let mut got = noise.complex(len);
+            let mut wanted = got.clone();
+            kernels::add_filtered(level, &taps, &input, &mut got);
+            plain::add_filtered(&taps, &input, &mut wanted);
+            assert_close(&got, &wanted, 1e-5, case);
+        }
+    });
+}
+
+#[test]
+fn mean_resultant() {
+    for_each_case(&[16, 48, 272, 1040], |level, len, noise, case| {
+        let terms = [noise.floats(len), noise.floats(len), noise.floats(len)];
+        let terms = terms.each_ref().map(Vec::as_slice);
+        for weights in [[0.0; 3], [0.05, -0.1, 0.15], [0.0, 0.0, 0.3], [1.0, -7.3, 40.0]] {
+            let got = kernels::mean_resultant(level, terms, weights);
+            assert_close(&[got], &[plain::mean_resultant(terms, weights)], 1e-3, case);
+        }
+    });
+}
+
+/// Filters `input` in uneven calls, so that the state between them counts too.
+fn in_calls<T>(
+    taps: &[Complex],
+    input: &[T],
+    run: impl Fn(&mut Polyphase, &[T], &mut [Complex]),
+) -> Vec<Complex> {
+    let (mut filter, factor) = (Polyphase::new(taps), taps.len() / TAPS_PER_PHASE);
+    let mut out = vec![Complex::ZERO; input.len() / factor];
+    for call in [0..4, 4..4, 4..16, 16..out.len()] {
+        run(&mut filter, &input[call.start * factor..call.end * factor], &mut out[call]);
+    }
+    out
+}
+
+#[test]
+fn polyphase_float() {
+    for_each_case(&[FACTORS, &[1, 1001]].concat(), |level, factor, noise, case| {
+        // Taps with no symmetry, which would hide a reversal.
+        let (taps, input) = (noise.complex(TAPS_PER_PHASE * factor), noise.complex(44 * factor));
+        let mut wanted = [Complex::ZERO; 44];
+        plain::decimate(&taps, &input, &mut wanted);
+        let got = in_calls(&taps, &input, |filter, input, out| filter.run(level, input, out));
+        assert_close(&got, &wanted, 1e-5 * factor as f32, case);
+    });
+}
+
+#[test]
+fn polyphase_integer() {
+    for_each_case(FACTORS, |level, factor, noise, case| {
+        // A full-scale corner on the filter's centre makes the largest sums.
+        let loudest = vec![[-256; 2]; 44 * factor];
+        for (center, input) in [(0.137, noise.widened(44 * factor)), (0.0, loudest)] {
+            let (taps, mut wanted) = (band_pass(factor, center), [Complex::ZERO; 44]);
+            plain::decimate_integer(&taps, &input, &mut wanted);
+            let got =
+                in_calls(&taps, &input, |filter, input, out| filter.run_integer(level, input, out));
+            assert_close(&got, &wanted, 1e-4, case);
+        }
+    });
+}
