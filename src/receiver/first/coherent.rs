@@ -25,6 +25,9 @@ const AGILE_REACH: usize = 6;
 /// The agile phase is too noisy below this carrier-to-noise ratio a bit (33 dB-Hz).
 const AGILE_LEAST_SNR: f32 = 5.0;
 
+/// The prior against a carrier that outlasts a short message, in nats.
+const CARRIER_LEFT_ON_PENALTY: f32 = 4.0;
+
 pub struct Demodulated {
     pub soft: SoftBits,
     pub reading: Option<Reading>,
@@ -229,10 +232,18 @@ impl Symbols {
     }
 
     fn tail_evidence(&self) -> f32 {
-        let tail: Vec<Complex> = (SHORT_BITS..LONG_BITS).filter_map(|bit| self.data(bit)).collect();
-        let variance = self.variance.max(mean(tail.iter().map(|data| data.im * data.im)));
-        let scale = self.amplitude / variance;
-        tail.iter().map(|data| ln_cosh(data.re * scale) - self.amplitude * scale / 2.0).sum()
+        let (first, tail) = self.slots[CARRIER_BITS..].split_at(SHORT_BITS);
+        let (tail, amplitude) = (tail.iter().flatten(), self.amplitude);
+        let variance = self.variance.max(mean(tail.clone().map(|slot| slot.data.im.powi(2))));
+        let in_data = |slot: &Slot| {
+            ln_cosh(slot.data.re * amplitude / variance) - amplitude.powi(2) / (2.0 * variance)
+        };
+        let carrier = mean(first.iter().flatten().map(|slot| slot.mean.re));
+        let in_carrier = |slot: &Slot| carrier * (slot.mean.re - carrier / 2.0) / variance;
+        let (data, carrier): (f32, f32) =
+            (tail.clone().map(in_data).sum(), tail.map(in_carrier).sum());
+        // The data may also have stopped with the carrier left on.
+        data + carrier.min(CARRIER_LEFT_ON_PENALTY)
     }
 
     fn power(&self) -> f32 {

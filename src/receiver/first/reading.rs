@@ -16,13 +16,13 @@ const LLR_LIMIT: f32 = 16.0;
 const CLEAN_LLR: f32 = 30.0;
 const FAULT_LLR: f32 = 7.0;
 /// The prior odds that a beacon's field is no codeword.
-const MISCODED_ODDS: f64 = 2e-4;
+pub const MISCODED_ODDS: f64 = 2e-4;
 /// About how many timings, patterns and senses another signal has to pass for the sync.
 const SYNC_CHANCES: f64 = 400.0;
 /// The prior of a bit that the specification fixes, or that nearly all beacons leave at default.
 const FIXED_LLR: f32 = 4.0;
-/// The evidence needed that bits 113 to 144 were sent, or that they were not.
-const TAIL_EVIDENCE: f32 = 7.0;
+/// The evidence needed that bits 113 to 144 were not sent.
+const NO_TAIL_EVIDENCE: f32 = 7.0;
 
 /// A burst demodulated under one timing.
 #[derive(Clone)]
@@ -70,7 +70,12 @@ impl SoftBits {
     }
 
     pub fn tail_sent(&self) -> bool {
-        self.tail_evidence > TAIL_EVIDENCE
+        self.tail_evidence > 0.0
+    }
+
+    /// The odds that the second field is no codeword, or was never sent.
+    fn second_junk_odds(&self) -> f64 {
+        MISCODED_ODDS + f64::from(-self.tail_evidence).exp()
     }
 }
 
@@ -87,16 +92,16 @@ impl Field {
     }
 }
 
-pub fn decode_field(code: &Code, llrs: &[f32]) -> Field {
+pub fn decode_field(code: &Code, llrs: &[f32], junk_odds: f64) -> Field {
     let decoded = list_decoder::decode(code, llrs);
-    Field { word: decoded.word, doubt: decoded.doubt(MISCODED_ODDS) }
+    Field { word: decoded.word, doubt: decoded.doubt(junk_odds) }
 }
 
 /// Reads a burst by itself, from its likely timings. Returns the index of the best timing too.
 pub fn read(timings: &[SoftBits]) -> (usize, Option<Reading>) {
     let Some((index, first)) = first_field(timings) else { return (0, None) };
     let soft = &timings[index];
-    let second = |llrs: &[f32]| Some(decode_field(&bch::SECOND, llrs));
+    let second = |llrs: &[f32], junk_odds| Some(decode_field(&bch::SECOND, llrs, junk_odds));
     (index, assemble(soft, first, second))
 }
 
@@ -117,11 +122,12 @@ fn first_field(timings: &[SoftBits]) -> Option<(usize, Field)> {
     Field { word, doubt }.if_sure().map(|field| (index, field))
 }
 
-/// Completes a sure first field. `second` decodes the second from soft bits with their priors.
+/// Completes a sure first field. `second` decodes the second from soft bits with their priors,
+/// and the odds that they are no codeword.
 pub fn assemble(
     soft: &SoftBits,
     first: Field,
-    second: impl FnOnce(&[f32]) -> Option<Field>,
+    second: impl FnOnce(&[f32], f64) -> Option<Field>,
 ) -> Option<Reading> {
     let mut bits = first.word;
     // Zeros pass the code, and a steady tone beside a carrier gives them.
@@ -135,11 +141,16 @@ pub fn assemble(
     rest.clone().for_each(|number| bits.set_bit(number, llrs[number - 1] > 0.0));
 
     let (mut len, mut protected_end, mut partial) = (LONG_BITS, rest.start, false);
-    if !bits.bit(25) || (self_test && soft.tail_evidence < -TAIL_EVIDENCE) {
+    if !bits.bit(25) || (self_test && soft.tail_evidence < -NO_TAIL_EVIDENCE) {
         len = SHORT_BITS;
     } else if !is_orbitography(&bits) {
         let sure = |field: &Field| first.doubt + field.doubt <= MAX_DOUBT;
-        match soft.tail_sent().then(|| second(&llrs)).flatten().filter(sure) {
+        match soft
+            .tail_sent()
+            .then(|| second(&llrs, soft.second_junk_odds()))
+            .flatten()
+            .filter(sure)
+        {
             Some(field) => {
                 rest.clone().for_each(|number| bits.set_bit(number, field.word.bit(number)));
                 protected_end = rest.end;
