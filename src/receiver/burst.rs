@@ -43,9 +43,11 @@ impl Burst {
     /// Whether this is an image, a sideband or a remnant of a burst already reported.
     pub(super) fn is_echo_of(&self, earlier: &Self) -> bool {
         const SAME_START_S: f64 = 0.003;
-        const OVERLAP_S: f64 = 0.4;
+        const OVERLAP_S: f64 = 0.5;
         const SIDEBAND_HZ: f64 = 6000.0;
         const SIDEBAND_DB: f64 = 10.0;
+        /// An overloaded receiver spreads a burst over the whole band.
+        const SPLATTER_DB: f64 = 20.0;
         let apart_s = (self.start_s - earlier.start_s).abs();
         let gap = |own: Option<f64>, other: Option<f64>| Some(other? - own?);
         match (&self.reading, &earlier.reading) {
@@ -54,6 +56,7 @@ impl Burst {
             (Some(_), None) => false,
             (None, _) => {
                 apart_s < SAME_START_S
+                    || gap(self.level_dbfs, earlier.level_dbfs).is_some_and(|db| db > SPLATTER_DB)
                     || gap(self.offset_hz, earlier.offset_hz)
                         .is_none_or(|hz| hz.abs() < SIDEBAND_HZ)
                         && gap(self.level_dbfs, earlier.level_dbfs)

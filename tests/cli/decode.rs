@@ -139,14 +139,12 @@ fn a_cut_at_any_stage_of_a_burst_keeps_the_one_before_and_invents_nothing() {
 #[test]
 fn a_stretch_of_damage_costs_neither_the_burst_before_nor_the_one_after() {
     let folder = tempdir().unwrap();
-    // The first burst ends at 0.94 s. Loud damage spares it only beyond where a long one would end.
-    for (value, from_ms, warning) in
-        [(f32::NAN, 1000, "not finite"), (0.0, 1000, ""), (9e9, 1200, "")]
-    {
+    // The first burst ends at 0.94 s.
+    for (value, warning) in [(f32::NAN, "not finite"), (0.0, ""), (10.0, ""), (9e9, "")] {
         let path = synth(folder.path(), "a.cf32", 2, "--interval 3");
         edit(&path, |bytes| {
             let damage = value.to_le_bytes().repeat(2 * 48_000);
-            bytes[8 * 48 * from_ms..][..damage.len()].copy_from_slice(&damage);
+            bytes[8 * 48_000..][..damage.len()].copy_from_slice(&damage);
         });
         assert_decoded(&decode(&path, "--rate 48k"), &[0.5, 3.5], warning);
     }

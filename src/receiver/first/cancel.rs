@@ -5,7 +5,7 @@
 
 use super::coherent::Demodulated;
 use super::cut::rotate;
-use super::format::CARRIER_S;
+use super::format::{CARRIER_S, DATA_AMPLITUDE, RESIDUAL_CARRIER};
 use crate::dsp::{Complex, Ring};
 
 /// Steps in the shape of half a bit.
@@ -45,7 +45,7 @@ pub fn cancel(ring: &mut Ring<Complex>, rate_hz: f64, offset_hz: f64, burst: &De
         let (sum, count) = &mut shapes[shape_at(index)];
         (*sum, *count) = (*sum + sample, *count + 1.0);
     }
-    let shapes = shapes.map(|(sum, count)| sum / count.max(1.0));
+    let shapes = plausible_shapes(&shapes, burst.sense);
     let (onset, gain) = plain_carrier(&received[..plain_len], (CARRIER_S * 0.9 * rate_hz) as usize);
     ring.for_each_part(first + onset as i64, len - onset, |at, part| {
         for (index, sample) in (onset + at..).zip(part) {
@@ -53,6 +53,25 @@ pub fn cancel(ring: &mut Ring<Complex>, rate_hz: f64, offset_hz: f64, burst: &De
                 carrier[index] * if index < plain_len { gain } else { shapes[shape_at(index)] };
         }
     });
+}
+
+/// Averages the sums, and draws them toward the ideal shapes as far as they stray more than a
+/// transmitter can. A louder signal nearby would otherwise get into them, and be spread about.
+fn plausible_shapes(sums: &[(Complex, f32)], sense: f32) -> Vec<Complex> {
+    /// As a share of the burst's power.
+    const MOST_MISMATCH: f32 = 0.15;
+    let advance = Complex::new(RESIDUAL_CARRIER, sense * DATA_AMPLITUDE);
+    let levels = [Complex::ONE, advance.conj(), advance];
+    let ideal = |index: usize| {
+        let edge = index / STEPS;
+        levels[if index % STEPS < STEPS / 2 { edge / LEVELS } else { edge % LEVELS }]
+    };
+    let count = sums.iter().map(|sum| sum.1).sum::<f32>().max(1.0);
+    let gain = (0..sums.len()).map(|i| sums[i].0 * ideal(i).conj()).sum::<Complex>() / count;
+    let error = |index: usize| sums[index].0 / sums[index].1.max(1.0) - gain * ideal(index);
+    let mismatch: f32 = (0..sums.len()).map(|i| error(i).norm_sqr() * sums[i].1 / count).sum();
+    let trust = (MOST_MISMATCH * gain.norm_sqr() / mismatch).min(1.0);
+    (0..sums.len()).map(|index| gain * ideal(index) + error(index) * trust).collect()
 }
 
 /// The carrier's level, 0, and then 1 or 2 for each half-bit.

@@ -9,8 +9,6 @@ use crate::receiver::stats::{Integral, best_by, mean, moving_sum, vertex};
 
 pub const CARRIER_BITS: usize = (CARRIER_S / BIT_S + 0.5) as usize;
 
-/// A low satellite gives 100 Hz/s at 406 MHz, and its 1544 MHz relay four times that.
-const DRIFT_REACH_HZ_S: f64 = 400.0;
 const DRIFT_STEP_HZ_S: f64 = 4.0;
 /// The evidence, in nats, that any drift needs over none.
 const DRIFT_PENALTY: f32 = 5.0;
@@ -18,50 +16,23 @@ const DRIFT_PENALTY: f32 = 5.0;
 const FREQUENCY_REACH_HZ: f64 = 25.0;
 
 /// The means of `count` bit-long spans, which hold the carrier and little of the data.
-fn bit_means(cut: &Cut, start_s: f64, count: usize) -> Vec<Complex> {
+pub fn bit_means(cut: &Cut, start_s: f64, count: usize) -> Vec<Complex> {
     let integral = Integral::new(cut.samples.iter().copied());
     let at = |bit: usize| cut.position(start_s + bit as f64 * BIT_S);
     (0..count).map(|bit| integral.mean(at(bit), BIT_S * cut.rate_hz)).collect()
 }
 
 /// The variance of such means, from their differences.
-fn variance(means: &[Complex]) -> f32 {
+pub fn variance(means: &[Complex]) -> f32 {
     let steps =
         means.windows(2).filter(|pair| pair[0] != Complex::ZERO && pair[1] != Complex::ZERO);
     mean(steps.map(|pair| (pair[1] - pair[0]).norm_sqr() / 2.0)).max(f32::MIN_POSITIVE)
 }
 
-/// The cheap first look: when the data starts, if the cut holds a carrier of about the right length.
-pub fn find_data_start(cut: &Cut) -> Option<f64> {
-    /// Magnitudes are taken over 17.5 ms, which bears the detector's error and any drift.
-    const REACH: usize = 3;
-    /// The carrier's energy over the noise density: 71 at 26.5 dB-Hz, about 15 for a false alarm.
-    const LEAST_ENERGY: f32 = 30.0;
-    const LEAST_DATA_BITS: usize = 12;
-    let count = (cut.samples.len() as f64 / cut.rate_hz / BIT_S) as usize;
-    let means = bit_means(cut, cut.start_s, count);
-    let levels: Vec<f32> =
-        moving_sum(&means, REACH).iter().map(|sum| sum.norm_sqr().sqrt()).collect();
-    let first = (((cut.covered_s.start - cut.start_s) / BIT_S) as usize).min(count);
-    let integral = Integral::new(levels.iter().copied());
-    let carrier = |data: usize| data.saturating_sub(CARRIER_BITS).max(first)..data;
-    // Least squares against silence, the carrier, and what stays of it under the data.
-    let fit = |&data: &usize| {
-        let sum = |from: usize, to: usize| {
-            integral.up_to(to as f64 - 0.5) - integral.up_to(from as f64 - 0.5)
-        };
-        let matched = sum(carrier(data).start, data) + RESIDUAL_CARRIER * sum(data, count);
-        matched
-            / (carrier(data).len() as f32 + RESIDUAL_CARRIER.powi(2) * (count - data) as f32).sqrt()
-    };
-    let earliest = if first > 0 { first + 2 } else { CARRIER_BITS };
-    let (data, _) = best_by(earliest..count.saturating_sub(LEAST_DATA_BITS), fit)?;
-    // A carrier that the input cuts short is judged with the data that follows it.
-    let judged = carrier(data).start..count.min(carrier(data).start + CARRIER_BITS);
-    let noise = variance(&means[carrier(data)]);
-    let energy = levels[judged].iter().map(|level| level * level / (2 * REACH + 1) as f32 - noise);
-    let energy = energy.sum::<f32>() / (2 * REACH + 1) as f32 / noise;
-    (energy > LEAST_ENERGY).then_some(cut.start_s + data as f64 * BIT_S)
+/// The power of a plain carrier over the noise in one such mean, however its phase turns.
+pub fn carrier_snr(means: &[Complex]) -> f32 {
+    let powers = means.iter().map(Complex::norm_sqr).filter(|&power| power > 0.0);
+    mean(powers) / variance(means) - 1.0
 }
 
 /// The carrier's phase against the cut's centre frequency.
@@ -77,7 +48,7 @@ pub struct Carrier {
 
 impl Carrier {
     /// Fits the whole burst: a fifth of the power stays in the carrier under the data.
-    pub fn fit(cut: &Cut, data_start_s: f64) -> Self {
+    pub fn fit(cut: &Cut, data_start_s: f64, drift_reach_hz_s: f64) -> Self {
         const MERGED: usize = 4;
         const BINS: usize = 256;
         let start_s = data_start_s - CARRIER_S;
@@ -103,8 +74,8 @@ impl Carrier {
 
         let bin_hz = 1.0 / (BIT_S * (MERGED * BINS) as f64);
         let (reach, steps) =
-            ((FREQUENCY_REACH_HZ / bin_hz) as i64, (DRIFT_REACH_HZ_S / DRIFT_STEP_HZ_S) as i32);
-        let mut trial: Vec<Complex> = dechirped(-DRIFT_REACH_HZ_S).collect();
+            ((FREQUENCY_REACH_HZ / bin_hz) as i64, (drift_reach_hz_s / DRIFT_STEP_HZ_S) as i32);
+        let mut trial: Vec<Complex> = dechirped(-drift_reach_hz_s).collect();
         let one_step: Vec<Complex> = chirp(DRIFT_STEP_HZ_S).collect();
         let mut spectrum = Spectrum::new(BINS);
         let mut best = (f32::MIN, 0.0, 0.0);

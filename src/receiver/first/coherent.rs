@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::carrier::{CARRIER_BITS, Carrier, Wander};
+use super::carrier::{CARRIER_BITS, Carrier, Wander, bit_means, carrier_snr};
 use super::cut::Cut;
 use super::format::{
     BIT_S, CARRIER_S, DATA_AMPLITUDE, LONG_BITS, RESIDUAL_CARRIER, SHORT_BITS, SYNC_BITS,
@@ -12,10 +12,12 @@ use super::reading::{self, SoftBits};
 use super::timing::{Search, Timing};
 use crate::dsp::{Complex, Spectrum, phasor};
 use crate::receiver::burst::{Reading, completeness};
-use crate::receiver::stats::{Integral, ln_cosh, mean, moving_sum, noise_power};
+use crate::receiver::stats::{Integral, decibels, ln_cosh, mean, moving_sum, noise_power};
 
 /// How far the first look's start of data may be out.
 pub const START_REACH_S: f64 = 0.04;
+/// A low satellite gives 100 Hz/s at 406 MHz, and its 1544 MHz relay four times that.
+const DRIFT_REACH_HZ_S: f64 = 400.0;
 /// The evidence of modulation needed to go on, in nats. The search alone finds about 9 in noise.
 const LEAST_EVIDENCE: f32 = 14.0;
 /// Half the span, in bits, over which the phase is smoothed: 150 ms for a sound oscillator,
@@ -33,6 +35,8 @@ pub struct Demodulated {
     pub reading: Option<Reading>,
     pub data_start_s: f64,
     pub bit_s: f64,
+    /// -1 where the spectrum is inverted.
+    pub sense: f32,
     pub carrier: Carrier,
     pub wanders: [Wander; 2],
     pub power: f32,
@@ -45,29 +49,69 @@ impl Demodulated {
         self.carrier.turns_at(time_s) + self.wanders.iter().map(|w| w.turns_at(time_s)).sum::<f64>()
     }
 
+    pub fn cn0_dbhz(&self) -> f64 {
+        decibels(self.power) - decibels(self.noise_density)
+    }
+
+    /// Whether this is a beacon's burst, read or not. Speech and other modulation can pass for a
+    /// noisy sync, so the louder a signal is, the cleaner its sync must be.
+    pub fn is_burst(&self) -> bool {
+        const FAINTEST_DBHZ: f64 = 24.0;
+        const SYNC_A_DB: f64 = 0.6;
+        const CLEAN_SYNC: f64 = 13.5;
+        let over_db = self.cn0_dbhz() - FAINTEST_DBHZ;
+        let needed = (6.0 + SYNC_A_DB * over_db).min(CLEAN_SYNC);
+        self.reading.is_some() || over_db > 0.0 && f64::from(self.soft.sync_evidence()) > needed
+    }
+
     pub fn bits_sent(&self) -> usize {
         if self.soft.tail_sent() { LONG_BITS } else { SHORT_BITS }
     }
 }
 
 pub fn demodulate(mut cut: Cut, data_start_s: f64) -> Option<Demodulated> {
+    cut.blank_overloads(data_start_s..data_start_s + SHORT_BITS as f64 * BIT_S);
     cut.remove_spurs();
-    let carrier = Carrier::fit(&cut, data_start_s);
-    cut.derotate(|time_s| carrier.turns_at(time_s));
-    let variance = in_phase_variance(&cut, data_start_s);
-    let attempt = |cut: &Cut, wander, reach| {
-        Attempt { cut, carrier, variance, reach }.run(data_start_s, wander)
-    };
+    let carrier = Carrier::fit(&cut, data_start_s, DRIFT_REACH_HZ_S);
+    let mut level = cut.clone();
+    level.derotate(|time_s| carrier.turns_at(time_s));
+    let variance = in_phase_variance(&level, data_start_s);
+    let steady = Attempt { cut: &level, carrier, variance, reach: STEADY_REACH };
+    let mut best = steady.run(data_start_s, Wander::default());
+
+    let snr = carrier_snr(&bit_means(&cut, data_start_s - CARRIER_S, CARRIER_BITS - 8))
+        .max(carrier.amplitude.powi(2) / (2.0 * variance));
+    // A wandering phase can pass for a drift, which then spoils the burst's end.
+    let driftless = std::iter::once_with(|| Carrier::fit(&cut, data_start_s, 0.0));
+    let mut carriers = [carrier].into_iter().chain(driftless.filter(|_| carrier.drift_hz_s != 0.0));
     let rank = |attempt: &Option<Demodulated>| attempt.as_ref().map(|a| completeness(&a.reading));
-    let steady = attempt(&cut, Wander::default(), STEADY_REACH);
-    let whole = steady.as_ref().and_then(|a| a.reading.as_ref()).is_some_and(|r| !r.partial);
-    if whole || carrier.amplitude.powi(2) < AGILE_LEAST_SNR * 2.0 * variance {
-        return steady;
+    while snr >= AGILE_LEAST_SNR
+        && rank(&best) < Some(2)
+        && let Some(carrier) = carriers.next()
+    {
+        let agile = follow_wander(cut.clone(), data_start_s, carrier, snr);
+        if rank(&agile) > rank(&best) {
+            best = agile;
+        }
     }
-    let wander = Wander::of_carrier(&cut, data_start_s, 2 * AGILE_REACH);
+    best
+}
+
+fn follow_wander(
+    mut cut: Cut,
+    data_start_s: f64,
+    carrier: Carrier,
+    snr: f32,
+) -> Option<Demodulated> {
+    cut.derotate(|time_s| carrier.turns_at(time_s));
+    let reach = (2.0 * AGILE_REACH as f32 * (AGILE_LEAST_SNR / snr).sqrt()) as usize;
+    let wander = Wander::of_carrier(&cut, data_start_s, reach.max(AGILE_REACH / 2));
     cut.derotate(|time_s| wander.turns_at(time_s));
-    let agile = attempt(&cut, wander, AGILE_REACH);
-    if rank(&agile) > rank(&steady) { agile } else { steady }
+    let plain = &cut.samples[cut.indices(data_start_s - CARRIER_S..data_start_s)];
+    let amplitude = mean(plain.iter().map(|sample| sample.re)).max(carrier.amplitude);
+    let (carrier, variance) =
+        (Carrier { amplitude, ..carrier }, in_phase_variance(&cut, data_start_s));
+    Attempt { cut: &cut, carrier, variance, reach: AGILE_REACH }.run(data_start_s, wander)
 }
 
 /// The noise in one matched-filter output, from the arm that holds no data.
@@ -116,6 +160,7 @@ impl Attempt<'_> {
             reading,
             data_start_s,
             bit_s: symbols.timing.bit_len / cut.rate_hz,
+            sense: symbols.timing.sense,
             carrier: self.carrier,
             power: symbols.power(),
             noise_density: noise_density(
@@ -248,7 +293,7 @@ impl Symbols {
 
     fn power(&self) -> f32 {
         /// The matched filter misses this much of the data's power in the edges.
-        const EDGE_LOSS: f32 = 1.13;
+        const EDGE_LOSS: f32 = 1.09;
         let (carrier, data) = self.slots[2..CARRIER_BITS + SHORT_BITS].split_at(CARRIER_BITS - 2);
         let level =
             |slots: &[Option<Slot>]| mean(slots.iter().flatten().map(|slot| slot.mean.re)).powi(2);
@@ -261,7 +306,7 @@ impl Symbols {
 
 /// From the spectrum beside the plain carrier, where the burst itself adds nothing.
 fn noise_density(cut: &Cut, carrier_s: Range<f64>) -> Option<f32> {
-    const BESIDE_HZ: Range<f64> = 100.0..1500.0;
+    const BESIDE_HZ: Range<f64> = 60.0..1700.0;
     const LEAST_S: f64 = 0.03;
     let samples = &cut.samples[cut.indices(carrier_s)];
     if (samples.len() as f64) < LEAST_S * cut.rate_hz {

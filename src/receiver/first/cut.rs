@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use bytemuck::cast_slice;
 
+use super::format::BIT_S;
 use crate::dsp::{Complex, Ring, Samples, Spectrum, Tuner, phasor};
-use crate::receiver::stats::{best_by, mean, vertex};
+use crate::receiver::stats::{best_by, mean, median, vertex};
 
 /// Holds the data's main lobes cleanly, and times an edge to a twentieth of a bit.
 const CUT_RATE_HZ: f64 = 8000.0;
@@ -70,6 +71,23 @@ impl Cut {
     pub fn derotate(&mut self, turns: impl Fn(f64) -> f64) {
         let (start_s, rate_hz) = (self.start_s, self.rate_hz);
         rotate(&mut self.samples, |position| -turns(start_s + position / rate_hz));
+    }
+
+    /// Zeroes what is far louder in the burst's own band than the burst is within `burst_s`, so
+    /// that it cannot rule the estimates.
+    pub fn blank_overloads(&mut self, burst_s: Range<f64>) {
+        const OVERLOAD: f32 = 40.0;
+        let half = (BIT_S * self.rate_hz / 2.0) as usize;
+        let powers: Vec<f32> =
+            self.samples.chunks(half).map(|part| part.iter().sum::<Complex>().norm_sqr()).collect();
+        let burst = self.indices(burst_s);
+        let limit = OVERLOAD * median(&powers[burst.start / half..burst.end / half]);
+        for (index, part) in self.samples.chunks_mut(half).enumerate() {
+            let near = &powers[index.saturating_sub(1)..powers.len().min(index + 2)];
+            if near.iter().any(|&power| power > limit) {
+                part.fill(Complex::ZERO);
+            }
+        }
     }
 
     /// Subtracts the tones that last the whole cut, as no part of a burst does.

@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use bytemuck::cast_slice_mut;
 
 use crate::dsp::{Complex, Level, Ring, Spectrum, fast_fft_len, kernels};
+use crate::receiver::stats::noise_power;
 
 /// Nearly the carrier's length, so that a bin gathers most of its energy.
 const FRAME_S: f64 = 0.135;
@@ -122,7 +123,8 @@ impl Detector {
             if top <= THRESHOLD * quietest / GROUP as f32 {
                 continue;
             }
-            let threshold = least.max(THRESHOLD * floor(&self.groups[near]));
+            let threshold =
+                least.max(THRESHOLD * noise_power(&powers[near.start * GROUP..near.end * GROUP]));
             for bin in (group * GROUP..(group + 1) * GROUP).filter(|&bin| powers[bin] > threshold) {
                 let around = bin.saturating_sub(2)..powers.len().min(bin + 3);
                 let power = powers[bin];
@@ -140,15 +142,4 @@ impl Detector {
             }
         }
     }
-}
-
-/// The mean power of a bin, leaving out the loudest groups, which may hold a line.
-fn floor(groups: &[(f32, f32)]) -> f32 {
-    /// What leaving them out takes from plain noise.
-    const BIAS: f32 = 1.12;
-    let mut sums = [f32::MAX; 2 * FLOOR_REACH + 1];
-    sums.iter_mut().zip(groups).for_each(|(sum, group)| *sum = group.0);
-    sums.sort_unstable_by(f32::total_cmp);
-    let kept = groups.len().saturating_sub(2).max(1);
-    BIAS * sums[..kept].iter().sum::<f32>() / (kept * GROUP) as f32
 }

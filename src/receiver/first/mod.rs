@@ -6,9 +6,12 @@ mod coherent;
 mod cut;
 mod detector;
 pub mod format;
+mod look;
 pub mod reading;
 mod repeats;
 pub mod timing;
 mod watch;
 
 pub use watch::Watch;
+#[cfg(test)]
+pub use {coherent::demodulate, cut::Cut};

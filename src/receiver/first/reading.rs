@@ -12,10 +12,13 @@ use crate::receiver::stats::{best_by, median, softplus};
 /// No bit is trusted beyond this, in nats: noise has heavier tails than the model's.
 const LLR_LIMIT: f32 = 16.0;
 /// Where the typical bit is surer than this, noise explains no error. One that is there all the
-/// same, from a faulty beacon or a dropped sample, is given odds of about 1 in 1,000.
+/// same, from a faulty beacon or a dropped sample, is given odds of 1 in 400.
 const CLEAN_LLR: f32 = 30.0;
-const FAULT_LLR: f32 = 7.0;
-/// The prior odds that a beacon's field is no codeword.
+const FAULT_LLR: f32 = 6.0;
+/// The prior odds that the first field after a true sync is no codeword: miscoded, or broken by a
+/// collision or lost samples.
+const BROKEN_ODDS: f64 = 4e-3;
+/// The same for a field of a burst that has shown itself sound.
 pub const MISCODED_ODDS: f64 = 2e-4;
 /// About how many timings, patterns and senses another signal has to pass for the sync.
 const SYNC_CHANCES: f64 = 400.0;
@@ -33,14 +36,16 @@ pub struct SoftBits {
     pub tail_evidence: f32,
     /// Of this timing against the burst's others, in nats.
     pub timing_evidence: f32,
+    /// Whether noise explains no error.
+    clean: bool,
 }
 
 impl SoftBits {
     pub fn new(llrs: [f32; LONG_BITS], tail_evidence: f32, timing_evidence: f32) -> Self {
-        let typical = median(&llrs.map(f32::abs)[..SHORT_BITS]);
-        let limit = if typical > CLEAN_LLR { FAULT_LLR } else { LLR_LIMIT };
+        let clean = median(&llrs.map(f32::abs)[..SHORT_BITS]) > CLEAN_LLR;
+        let limit = if clean { FAULT_LLR } else { LLR_LIMIT };
         let llrs = llrs.map(|llr| if llr.is_nan() { 0.0 } else { llr.clamp(-limit, limit) });
-        Self { llrs, tail_evidence, timing_evidence }
+        Self { llrs, tail_evidence, timing_evidence, clean }
     }
 
     /// That the frame pattern is the self-test's, in nats.
@@ -114,7 +119,7 @@ fn first_field(timings: &[SoftBits]) -> Option<(usize, Field)> {
         let weight = f64::from(soft.timing_evidence - top).exp();
         let decoded = list_decoder::decode(&bch::FIRST, &soft.llrs);
         let other_signal = SYNC_CHANCES * f64::from(-soft.sync_evidence()).exp();
-        total += weight * (decoded.total + MISCODED_ODDS + other_signal);
+        total += weight * (decoded.total + BROKEN_ODDS + other_signal);
         (index, decoded.word, weight * decoded.best)
     });
     let (index, word, best) = words.reduce(|a, b| if b.2 > a.2 { b } else { a })?;
@@ -159,14 +164,14 @@ pub fn assemble(
         }
     }
     let corrected = (25..protected_end).filter(|&n| sign(bits.bit(n)) * soft.llrs[n - 1] <= 0.0);
-    let unprotected_doubt: f32 =
-        llrs[protected_end - 1..len].iter().map(|l| (-l.abs()).exp()).sum();
+    let in_noise =
+        llrs[protected_end - 1..len].iter().filter(|l| !soft.clean || l.abs() < FAULT_LLR);
+    let unprotected_doubt: f32 = in_noise.map(|l| (-l.abs()).exp()).sum();
     Some(Reading {
         bits: bits.resized(len),
         self_test,
         partial,
-        // The fault limit alone gives six clean bits a doubt of 0.005.
-        unprotected_sure: f64::from(unprotected_doubt) <= 6.0 * MAX_DOUBT,
+        unprotected_sure: f64::from(unprotected_doubt) <= MAX_DOUBT,
         corrected_bits: corrected.count() as u32,
         combined_bursts: 1,
     })
@@ -184,6 +189,7 @@ fn is_orbitography(bits: &Bits) -> bool {
 /// Adds what the first field tells of bits 107 to 112.
 fn with_priors(soft: &SoftBits, first: &Bits) -> [f32; LONG_BITS] {
     let leaning: &[f32] = match (first.bit(25), first.bit(26), first.field(37..=40)) {
+        _ if soft.clean => &[],
         // A2.9: no emergency code.
         (false, true, _) => &[-1.0, 0.0, -1.0, -1.0, -1.0, -1.0],
         // A3.3.5.4: standard location.

@@ -22,9 +22,10 @@ const SAME_BIT_RATE: f64 = 0.002;
 /// The evidence of like bits, in nats, that admits an earlier burst, and that all must reach.
 const MEMBER_AGREEMENT: f32 = 4.0;
 const GROUP_AGREEMENT: f32 = 10.0;
-/// The prior odds that a field differs from the earlier bursts': that the burst is a sibling
-/// beacon's on the same frequency and clock, or that the position has moved.
-const CHANGE_ODDS: f64 = 1.0;
+/// The prior odds that a field differs from the earlier bursts'. They are set so that even the
+/// nearest codeword, a sibling's or a moved position's, passes less than once in 1,000 bursts.
+const SIBLING_ODDS: f64 = 10.0;
+const MOVE_ODDS: f64 = 1.0;
 /// The prior that a data bit of such a changed word is as before, in nats.
 const RESEMBLANCE_LLR: f32 = 2.5;
 
@@ -61,7 +62,7 @@ impl Repeats {
         if agreement(&bch::FIRST, &soft.llrs, &earlier) < GROUP_AGREEMENT {
             return None;
         }
-        let mut first = confirmed(&bch::FIRST, &soft.llrs, &earlier, MISCODED_ODDS)?;
+        let mut first = confirmed(&bch::FIRST, &soft.llrs, &earlier, SIBLING_ODDS, MISCODED_ODDS)?;
         first.doubt += soft.sync_doubt();
         let reading = reading::assemble(soft, first.if_sure()?, |llrs, junk_odds| {
             // The position may have changed, so only the bursts that still agree count.
@@ -69,7 +70,7 @@ impl Repeats {
                 |old: &&SoftBits| old.tail_sent() && agreement(&bch::SECOND, llrs, &old.llrs) > 0.0;
             let earlier = sum(members.iter().copied().filter(same));
             let agreed = agreement(&bch::SECOND, llrs, &earlier) > MEMBER_AGREEMENT;
-            agreed.then(|| confirmed(&bch::SECOND, llrs, &earlier, junk_odds)).flatten()
+            agreed.then(|| confirmed(&bch::SECOND, llrs, &earlier, MOVE_ODDS, junk_odds)).flatten()
         })?;
         Some(Reading { combined_bursts: members.len() as u32 + 1, ..reading })
     }
@@ -85,7 +86,13 @@ fn agreement(code: &Code, one: &[f32], other: &[f32]) -> f32 {
     bit_numbers(code).map(|number| (1.0 + likeness(number)).max(1e-6).ln()).sum()
 }
 
-fn confirmed(code: &Code, new: &[f32], earlier: &[f32], junk_odds: f64) -> Option<Field> {
+fn confirmed(
+    code: &Code,
+    new: &[f32],
+    earlier: &[f32],
+    change_odds: f64,
+    junk_odds: f64,
+) -> Option<Field> {
     let all: Vec<f32> = new.iter().zip(earlier).map(|(new, old)| new + old).collect();
     let proposed = reading::decode_field(code, &all, MISCODED_ODDS).if_sure()?;
     let mut leaning = new.to_vec();
@@ -93,8 +100,8 @@ fn confirmed(code: &Code, new: &[f32], earlier: &[f32], junk_odds: f64) -> Optio
         leaning[number - 1] += RESEMBLANCE_LLR * sign(proposed.word.bit(number));
     }
     let own = reading::decode_field(code, &leaning, junk_odds);
-    // The leaning alone gives a change these odds, which `CHANGE_ODDS` replaces.
+    // The leaning alone gives a change these odds, which `change_odds` replaces.
     let leaning_odds = (1.0 + f64::from(-RESEMBLANCE_LLR).exp()).powi(code.data_len as i32) - 1.0;
-    let doubt = proposed.doubt + own.doubt / (1.0 - own.doubt) * CHANGE_ODDS / leaning_odds;
+    let doubt = proposed.doubt + own.doubt / (1.0 - own.doubt) * change_odds / leaning_odds;
     (own.word == proposed.word).then_some(Field { doubt, ..own })
 }

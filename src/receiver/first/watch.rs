@@ -4,11 +4,11 @@
 use std::ops::Range;
 
 use super::cancel::cancel;
-use super::carrier::find_data_start;
 use super::coherent::{Demodulated, START_REACH_S, demodulate};
 use super::cut::Cut;
 use super::detector::{Detector, Peak};
 use super::format::{BIT_RATE_TOLERANCE, BIT_S, CARRIER_S, LONG_BITS};
+use super::look::{Look, look};
 use super::repeats::{Heard, Repeats};
 use crate::dsp::{Complex, Ring};
 use crate::receiver::burst::{Burst, Recent, completeness};
@@ -16,6 +16,9 @@ use crate::receiver::stats::decibels;
 
 /// The first look, about a peak's time.
 const LOOK_S: Range<f64> = -0.2..0.26;
+/// A carrier that outlasts it is looked at again this much later, for at most so long.
+const NEXT_LOOK_S: f64 = 0.2;
+const LONGEST_CARRIER_S: f64 = 5.0;
 const DATA_S: f64 = LONG_BITS as f64 * BIT_S * (1.0 + BIT_RATE_TOLERANCE);
 /// Peaks this close in time and frequency are one carrier's.
 const SAME_CARRIER_S: f64 = 0.22;
@@ -29,13 +32,20 @@ const HIDING_CN0_DBHZ: f64 = 33.0;
 /// The sync evidence, in nats, for a burst to be kept for combining.
 const KEPT_SYNC: f32 = 3.0;
 
+#[derive(Clone, Copy)]
 struct Candidate {
     peak: Peak,
+    /// How long its carrier has outlasted the first look.
+    followed_s: f64,
     /// Known after the first look.
     data_start_s: Option<f64>,
 }
 
 impl Candidate {
+    fn new(peak: Peak) -> Self {
+        Self { peak, followed_s: 0.0, data_start_s: None }
+    }
+
     fn due_s(&self) -> f64 {
         self.data_start_s
             .map_or(self.peak.time_s + LOOK_S.end, |start_s| start_s + DATA_S + START_REACH_S)
@@ -82,14 +92,26 @@ impl Watch {
         loop {
             self.scan(ring, now_s);
             let Some(index) = self.next_due(now_s, ended) else { return };
-            let Candidate { peak, data_start_s } = self.candidates.remove(index);
+            let candidate @ Candidate { peak, data_start_s, followed_s } =
+                self.candidates.remove(index);
             let cut =
                 |span_s| Cut::new(ring, self.rate_hz, peak.offset_hz, span_s, input_s.clone());
             let Some(start_s) = data_start_s else {
-                let mut look = cut(peak.time_s + LOOK_S.start..peak.time_s + LOOK_S.end);
-                look.remove_spurs();
-                if let data_start_s @ Some(_) = find_data_start(&look) {
-                    self.candidates.push(Candidate { peak, data_start_s });
+                let mut around = cut(peak.time_s + LOOK_S.start..peak.time_s + LOOK_S.end);
+                around.remove_spurs();
+                match look(&around) {
+                    Look::DataFrom(start_s) => {
+                        self.candidates
+                            .push(Candidate { data_start_s: Some(start_s), ..candidate });
+                    }
+                    Look::Carrier if followed_s < LONGEST_CARRIER_S => {
+                        self.candidates.push(Candidate {
+                            peak: Peak { time_s: peak.time_s + NEXT_LOOK_S, ..peak },
+                            followed_s: followed_s + NEXT_LOOK_S,
+                            ..candidate
+                        })
+                    }
+                    Look::Carrier | Look::Nothing => {}
                 }
                 continue;
             };
@@ -110,12 +132,8 @@ impl Watch {
                     && (other.offset_hz - peak.offset_hz).abs() < SAME_CARRIER_HZ
             };
             match self.candidates.iter_mut().find(|candidate| same(&candidate.peak)) {
-                Some(known) if peak.power > known.peak.power => {
-                    *known = Candidate { peak, data_start_s: None }
-                }
-                None if !self.done.iter().any(same) => {
-                    self.candidates.push(Candidate { peak, data_start_s: None })
-                }
+                Some(known) if peak.power > known.peak.power => *known = Candidate::new(peak),
+                None if !self.done.iter().any(same) => self.candidates.push(Candidate::new(peak)),
                 _ => {}
             }
         }
@@ -156,14 +174,13 @@ impl Watch {
                 found.reading = combined;
             }
         }
-        let cn0_dbhz = decibels(found.power) - decibels(found.noise_density);
-        let is_burst = found.reading.is_some() || found.soft.has_sync();
+        let (cn0_dbhz, is_burst) = (found.cn0_dbhz(), found.is_burst());
         if is_burst && cn0_dbhz > HIDING_CN0_DBHZ
             || found.reading.is_some() && self.is_crowded(peak)
         {
             cancel(ring, self.rate_hz, peak.offset_hz, &found);
             let from_s = start_s - CARRIER_S;
-            self.candidates.retain(|candidate| candidate.peak.time_s < from_s);
+            self.candidates.retain(|other| other.peak.time_s - other.followed_s < from_s);
             self.detector.rewind(from_s);
         }
         let burst = Burst {

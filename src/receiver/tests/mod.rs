@@ -1,4 +1,7 @@
 //! The receiver against synthesised scenes.
 
+mod dirty_band;
+mod repeats;
+mod sensitivity;
 mod streaming;
 mod trial;

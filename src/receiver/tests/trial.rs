@@ -96,12 +96,23 @@ impl Score {
                     })
             };
             let found = unmatched.iter().position(is_true).map(|index| unmatched.remove(index));
+            if found.is_none() {
+                let read = burst
+                    .reading
+                    .as_ref()
+                    .map(|r| (r.bits.hex(25..=r.bits.len()), r.combined_bursts));
+                let near = sent.iter().find(|sent| (sent.start_s - burst.start_s).abs() < 0.05);
+                println!("{read:?} for {:?}: {burst:?}", near.map(|sent| sent.bits.hex(25..=144)));
+            }
             *match (&burst.reading, found) {
                 (_, None) => &mut score.wrong,
                 (None, _) => &mut score.unread,
                 (Some(reading), _) if reading.partial => &mut score.partial,
                 _ => &mut score.verified,
             } += 1;
+        }
+        for missed in unmatched.iter().take(10) {
+            println!("missed: {:.3} s, {:.0} Hz", missed.start_s, missed.offset_hz);
         }
         score
     }
