@@ -13,6 +13,11 @@ use crate::receiver::stats::{Integral, best_by, mean};
 /// The data's main lobe, and its second for a receiver that cuts the first.
 pub const LOBES_HZ: [Range<f64>; 3] = [60.0..740.0, 250.0..650.0, 850.0..1550.0];
 
+/// A bit rate far out of tolerance smears the sync, so two such are tried. They must match better
+/// than the nominal one by a margin that noise seldom gives.
+const STRAY_STRETCH: f64 = 0.02;
+const STRAY_HANDICAP: f32 = 0.8;
+
 pub struct Guess {
     /// In samples of the clip.
     pub timing: Timing,
@@ -23,24 +28,35 @@ pub struct Guess {
 pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Guess> {
     let bit_len = BIT_S * clip.rate_hz;
     let first = clip.position(data_start_s - MARGIN_S) as usize;
-    let band = analytic(
-        clip.samples.get(first..)?,
-        lobe_hz.start / clip.rate_hz..lobe_hz.end / clip.rate_hz,
-    );
+    let band = analytic(clip.samples.get(first..)?, clip.rate_hz, |hz| {
+        let across = ((hz - lobe_hz.start) / (lobe_hz.end - lobe_hz.start)) as f32;
+        (6.0 * across * (1.0 - across)).clamp(0.0, 1.0)
+    });
     let integral = Integral::new(band.iter().copied());
     let reach = MARGIN_S * clip.rate_hz;
-    let outputs: Vec<Complex> = (0..(2.0 * reach + SYNC_BITS as f64 * bit_len) as usize + 1)
+    let longest = SYNC_BITS as f64 * bit_len * (1.0 + STRAY_STRETCH);
+    let outputs: Vec<Complex> = (0..(2.0 * reach + longest) as usize + 1)
         .map(|at| integral.biphase(at as f64, bit_len))
         .collect();
     let signs = [false, true].map(sync_signs);
-    let matched = |&(start, pattern): &(usize, usize)| {
-        let bits = signs[pattern].iter().enumerate();
-        bits.map(|(bit, sign)| outputs[start + (bit as f64 * bit_len + 0.5) as usize] * sign)
+    let matched = |&(start, pattern, stretch): &(usize, usize, f64)| {
+        let at = |bit: usize| start + (bit as f64 * bit_len * (1.0 + stretch) + 0.5) as usize;
+        signs[pattern]
+            .iter()
+            .enumerate()
+            .map(|(bit, sign)| outputs[at(bit)] * sign)
             .sum::<Complex>()
     };
-    let trials =
-        ((0.5 * reach) as usize..(1.5 * reach) as usize).flat_map(|start| [(start, 0), (start, 1)]);
-    let (best, _) = best_by(trials, |trial| matched(trial).norm_sqr())?;
+    let trials = ((0.5 * reach) as usize..(1.5 * reach) as usize)
+        .step_by(2)
+        .flat_map(|start| [(start, 0), (start, 1)])
+        .flat_map(|(start, pattern)| {
+            [0.0, -STRAY_STRETCH, STRAY_STRETCH].map(|by| (start, pattern, by))
+        });
+    let (best, _) = best_by(trials, |trial| {
+        matched(trial).norm_sqr() * if trial.2 == 0.0 { 1.0 } else { STRAY_HANDICAP }
+    })?;
+    let bit_len = bit_len * (1.0 + best.2);
 
     let gain = matched(&best) / SYNC_BITS as f32;
     let signal = Integral::new(band.iter().map(|sample| sample.fdiv(gain).re));
@@ -63,13 +79,13 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
     Some(Guess { timing: Timing { start: timing.start + first as f64, ..timing }, values })
 }
 
-/// The positive frequencies within `band`, a share of the rate, under a rounded window.
-fn analytic(samples: &[f32], band: Range<f64>) -> Vec<Complex> {
+/// The positive frequencies, each with the gain that `gain_at` gives for its hertz.
+pub fn analytic(samples: &[f32], rate_hz: f64, gain_at: impl Fn(f64) -> f32) -> Vec<Complex> {
     let mut spectrum = Spectrum::new(samples.len().next_power_of_two());
-    let bins = spectrum.of(samples.iter().map(Complex::from)).len() as f64;
+    let bins = spectrum.of(samples.iter().map(Complex::from)).len();
     for (bin, value) in spectrum.values.iter_mut().enumerate() {
-        let across = ((bin as f64 / bins - band.start) / (band.end - band.start)) as f32;
-        *value = value.conj() * (6.0 * across * (1.0 - across)).clamp(0.0, 1.0) / bins as f32;
+        let gain = if 2 * bin < bins { gain_at(bin as f64 / bins as f64 * rate_hz) } else { 0.0 };
+        *value = value.conj() * (gain / bins as f32);
     }
     spectrum.transform();
     spectrum.values[..samples.len()].iter().map(Complex::conj).collect()

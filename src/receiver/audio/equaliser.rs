@@ -1,132 +1,95 @@
-//! Reads FM audio through a linear equaliser that is fitted to the burst's own decisions.
+//! Reads audio through a linear equaliser that is fitted to the burst's own decisions.
+
+use std::ops::Range;
 
 use super::bootstrap::{self, Guess, LOBES_HZ};
+use super::noise::Noise;
 use super::{Clip, least_squares};
-use crate::receiver::burst::{Burst, completeness};
-use crate::receiver::first::format::{CARRIER_S, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs};
+use crate::message::bch;
+use crate::receiver::burst::{Burst, Reading};
+use crate::receiver::first::format::{
+    CARRIER_S, LEADING_ONES, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,
+};
 use crate::receiver::first::reading::{self, SoftBits};
 use crate::receiver::first::timing::Timing;
-use crate::receiver::stats::{Integral, mean, vertex};
+use crate::receiver::list_decoder;
+use crate::receiver::stats::{Integral, mean, median, vertex};
 
-/// An equaliser's taps, in bits from the middle of the bit that it reads.
+/// An equaliser's taps.
+#[derive(Clone, Copy)]
 struct Shape {
-    taps_per_bit: f64,
+    taps_per_bit: usize,
     taps: usize,
+    /// How far they reach past the end of the bit that they read, in bits.
+    ahead: f64,
 }
 
 /// Few taps learn with less noise, and many undo more filter.
-const SHAPES: [Shape; 2] =
-    [Shape { taps_per_bit: 8.0, taps: 20 }, Shape { taps_per_bit: 10.0, taps: 40 }];
+const SHAPES: [Shape; 2] = [
+    Shape { taps_per_bit: 8, taps: 20, ahead: 0.75 },
+    Shape { taps_per_bit: 10, taps: 40, ahead: 1.5 },
+];
+/// For the last bit, after which a squelch tail may be far louder than the burst.
+const CAUSAL: Shape = Shape { taps_per_bit: 10, taps: 24, ahead: -0.1 };
+
+/// An equaliser can learn the sync from any tone, so the sync vouches for little. The codes must
+/// make a message this many times likelier than random bits.
+const LEAST_CODE_EVIDENCE: f64 = 300.0;
+/// The evidence that the outputs are bits, in nats, to report a burst that cannot be read.
+const HEARD_EVIDENCE: f32 = 25.0;
+/// Speech and music give long runs or a repeating pattern. The parity alone rules that out.
+const LEAST_CHANGES: usize = 14;
+
+/// What one fit made of the burst, worst first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Outcome {
+    Heard,
+    /// Partial, with no sign of a second field.
+    FirstField,
+    /// A long self-test that seems to stop at bit 112. A poor fit looks the same.
+    CutShort,
+    Partial,
+    Whole,
+}
 
 pub fn read(clip: &Clip, data_start_s: f64) -> Option<Burst> {
     let audio = Integral::new(clip.samples.iter().copied());
-    let mut best: Option<Burst> = None;
-    for lobe_hz in &LOBES_HZ {
+    let mut best: Option<(Outcome, Option<Reading>, Timing)> = None;
+    'search: for lobe_hz in &LOBES_HZ {
         let Some(guess) = bootstrap::guess(clip, data_start_s, lobe_hz) else { continue };
         let mut fit = Fit::new(&audio, clip.samples.len(), guess);
-        for shape in &SHAPES {
+        for shape in SHAPES {
             fit.converge(shape);
-            let soft = fit.soft_bits();
-            let (_, reading) = reading::read(std::slice::from_ref(&soft));
-            if reading.is_none() && !soft.has_sync() {
-                break;
-            }
-            if best.as_ref().is_none_or(|best| completeness(&reading) > completeness(&best.reading))
-            {
-                let start_s = clip.start_s + fit.timing.start / clip.rate_hz - CARRIER_S;
-                let whole = completeness(&reading) == 2;
-                best = Some(Burst {
-                    generation: 1,
-                    start_s,
-                    offset_hz: None,
-                    cn0_dbhz: None,
-                    level_dbfs: None,
-                    reading,
-                });
-                if whole {
-                    return best;
-                }
-            }
-        }
-    }
-    best
-}
-
-/// The equaliser's error: Gaussian, but for the bits that an FM click hits.
-#[derive(Clone, Copy)]
-struct Noise {
-    amplitude: f32,
-    variance: f32,
-    click_share: f32,
-}
-
-impl Noise {
-    const CLICK_VARIANCE: f32 = 1.0;
-    const LEAST_CLICK_SHARE: f32 = 0.01;
-    const LEAST_VARIANCE: f32 = 0.01;
-
-    /// The densities of a value without and with a click, given the bit's sign.
-    fn densities(&self, value: f32, sign: f32) -> [f32; 2] {
-        let error = value - sign * self.amplitude;
-        [
-            (1.0 - self.click_share) * gaussian(error, self.variance),
-            self.click_share * gaussian(error, self.variance + Self::CLICK_VARIANCE) + 1e-6,
-        ]
-    }
-
-    fn density(&self, value: f32, sign: f32) -> f32 {
-        self.densities(value, sign).iter().sum()
-    }
-
-    fn llr(&self, value: f32) -> f32 {
-        (self.density(value, 1.0) / self.density(value, -1.0)).ln()
-    }
-
-    /// The chance that a value is the bit that it looks like, with no click on it.
-    fn clean_share(&self, value: f32) -> f32 {
-        self.densities(value.abs(), 1.0)[0] / (self.density(value, 1.0) + self.density(value, -1.0))
-    }
-
-    fn ln_likelihood(&self, values: &[f32]) -> f32 {
-        values.iter().map(|&v| ((self.density(v, 1.0) + self.density(v, -1.0)) / 2.0).ln()).sum()
-    }
-
-    /// By expectation and maximisation.
-    fn of(values: &[f32]) -> Self {
-        let mut noise = Self { amplitude: 0.9, variance: 0.1, click_share: 0.05 };
-        for _ in 0..5 {
-            let (mut clean, mut sum, mut squares) = (1e-6, 0.0, 0.0);
-            for &value in values {
-                let total = noise.density(value, 1.0) + noise.density(value, -1.0);
-                for sign in [1.0, -1.0] {
-                    let share = noise.densities(value, sign)[0] / total;
-                    (clean, sum, squares) = (
-                        clean + share,
-                        sum + share * sign * value,
-                        squares + share * value * value,
-                    );
-                }
-            }
-            let amplitude = sum / clean;
-            noise = Self {
-                amplitude,
-                variance: (squares / clean - amplitude * amplitude).max(Self::LEAST_VARIANCE),
-                click_share: (1.0 - clean / values.len() as f32)
-                    .clamp(Self::LEAST_CLICK_SHARE, 0.5),
+            let Some((outcome, reading)) = fit.conclude() else {
+                if fit.soft_bits().has_sync() { continue } else { break }
             };
+            // Only a fit that hears the tail overrules one that does not.
+            let idle = outcome == Outcome::Partial && fit.tail_evidence() <= 0.0;
+            let outcome = if idle { Outcome::FirstField } else { outcome };
+            if best.as_ref().is_none_or(|best| outcome > best.0) {
+                best = Some((outcome, reading, fit.timing));
+            }
+            if outcome == Outcome::Whole {
+                break 'search;
+            }
         }
-        noise
     }
-}
-
-fn gaussian(error: f32, variance: f32) -> f32 {
-    (-error * error / (2.0 * variance)).exp() / (std::f32::consts::TAU * variance).sqrt()
+    best.map(|(_, reading, timing)| Burst {
+        generation: 1,
+        start_s: clip.start_s + timing.start / clip.rate_hz - CARRIER_S,
+        offset_hz: None,
+        cn0_dbhz: None,
+        level_dbfs: None,
+        reading,
+    })
 }
 
 struct Fit<'a> {
     audio: &'a Integral<f32>,
     /// The bits that the input reaches.
     covered: usize,
+    /// The bits that the equaliser learns from.
+    sent: usize,
     timing: Timing,
     values: Vec<f32>,
     noise: Noise,
@@ -134,15 +97,23 @@ struct Fit<'a> {
 
 impl<'a> Fit<'a> {
     fn new(audio: &'a Integral<f32>, len: usize, Guess { timing, values }: Guess) -> Self {
-        let covered = (((len as f64 - timing.start) / timing.bit_len) as usize).min(LONG_BITS);
-        Self { audio, covered, timing, noise: Noise::of(&values[..SHORT_BITS]), values }
+        // The filter's delay may put the end of the last bit just past the input's.
+        let covered = ((len as f64 - timing.start) / timing.bit_len + 0.3) as usize;
+        let (covered, noise) = (covered.min(LONG_BITS), Noise::of(&values[..SHORT_BITS]));
+        let sent = covered.min(SHORT_BITS);
+        let mut fit = Self { audio, covered, sent, timing, noise, values: Vec::new() };
+        fit.accept(values);
+        fit
     }
 
-    fn converge(&mut self, shape: &Shape) {
+    fn converge(&mut self, shape: Shape) {
         self.accept(self.equalise(shape, &self.timing));
         for step in [4e-4, 2e-4] {
+            if self.is_clean() {
+                return;
+            }
             let stretched = |steps: f64| self.timing.moved(0.0, steps * step, SHORT_BITS / 2);
-            let fit = |values: &[f32]| self.noise.ln_likelihood(&values[..self.bits_sent()]);
+            let fit = |values: &[f32]| self.noise.ln_likelihood(&values[..self.sent]);
             let [slower, faster] =
                 [-1.0, 1.0].map(|steps| fit(&self.equalise(shape, &stretched(steps))));
             self.timing = stretched(vertex(slower, fit(&self.values), faster));
@@ -150,31 +121,39 @@ impl<'a> Fit<'a> {
         }
     }
 
-    fn accept(&mut self, values: Vec<f32>) {
-        self.values = values;
-        self.noise = Noise::of(&self.values[..self.bits_sent()]);
+    /// Whether a better fit would change nothing.
+    fn is_clean(&self) -> bool {
+        self.sent == LONG_BITS && self.values.iter().all(|value| (value.abs() - 1.0).abs() < 0.5)
     }
 
-    fn equalise(&self, shape: &Shape, timing: &Timing) -> Vec<f32> {
-        let step = timing.bit_len / shape.taps_per_bit;
-        let first = timing.start + (timing.bit_len - shape.taps as f64 * step) / 2.0;
-        let per_bit = shape.taps_per_bit as usize;
-        let spaced: Vec<f32> = (0..LONG_BITS * per_bit + shape.taps)
+    fn accept(&mut self, values: Vec<f32>) {
+        self.values = values;
+        let long = self.tail_evidence() > 0.0;
+        self.sent = self.covered.min(if long { LONG_BITS } else { SHORT_BITS });
+        self.noise = Noise::of(&self.values[..self.sent]);
+    }
+
+    fn equalise(&self, shape: Shape, timing: &Timing) -> Vec<f32> {
+        let step = timing.bit_len / shape.taps_per_bit as f64;
+        let first = timing.start + (1.0 + shape.ahead) * timing.bit_len - shape.taps as f64 * step;
+        let spaced: Vec<f32> = (0..LONG_BITS * shape.taps_per_bit + shape.taps)
             .map(|i| self.audio.mean(first + i as f64 * step, step))
             .collect();
         let rows: Vec<f32> = spaced
             .windows(shape.taps)
-            .step_by(per_bit)
+            .step_by(shape.taps_per_bit)
             .take(LONG_BITS)
             .flatten()
             .copied()
             .collect();
-        let (sync, sent) = (sync_signs(timing.self_test), self.bits_sent());
+        let sync = sync_signs(timing.self_test);
         let (targets, weights): (Vec<f32>, Vec<f32>) = (self.values.iter().enumerate())
             .map(|(bit, &value)| match bit {
                 ..SYNC_BITS => (sync[bit], self.noise.clean_share(value).max(0.3)),
-                // The last bit's taps reach into the squelch tail.
-                _ if bit + 1 < sent => (value.signum(), self.noise.clean_share(value).max(0.05)),
+                // The last bits' taps reach into the squelch tail.
+                _ if bit as f64 + 1.0 + shape.ahead.max(0.1) < self.sent as f64 => {
+                    (value.signum(), self.noise.clean_share(value).max(0.05))
+                }
                 _ => (0.0, 0.0),
             })
             .unzip();
@@ -183,23 +162,93 @@ impl<'a> Fit<'a> {
         values
     }
 
-    /// Against silence or noise of any level after bit 112.
+    /// A receiver's gain control or a fade may leave the tail at a level of its own.
     fn tail_evidence(&self) -> f32 {
+        /// What two more free parameters gain on noise, in nats.
+        const OWN_FIT_PENALTY: f32 = 4.0;
         let tail = &self.values[SHORT_BITS..self.covered.max(SHORT_BITS)];
-        let variance = mean(tail.iter().map(|value| value * value)).max(Noise::LEAST_VARIANCE);
-        self.noise.ln_likelihood(tail)
-            - tail.iter().map(|&value| gaussian(value, variance).max(1e-6).ln()).sum::<f32>()
-    }
-
-    fn bits_sent(&self) -> usize {
-        if self.tail_evidence() > 0.0 { self.covered } else { self.covered.min(SHORT_BITS) }
+        let evidence = self.noise.evidence(tail);
+        let level = mean(tail.iter().map(|value| value.abs()));
+        if evidence > 10.0 || level < 0.1 || changes(tail, 1) < 4 {
+            return evidence;
+        }
+        let scaled: Vec<f32> = tail.iter().map(|value| value / level).collect();
+        let own = Noise::of(&scaled).evidence(&scaled) - OWN_FIT_PENALTY;
+        if own > 0.0 { evidence.max(own) } else { evidence }
     }
 
     fn soft_bits(&self) -> SoftBits {
-        SoftBits::new(
-            std::array::from_fn(|bit| self.noise.llr(self.values[bit])),
-            self.tail_evidence(),
-            0.0,
-        )
+        let llrs = std::array::from_fn(|bit| self.noise.llr(self.values[bit]));
+        SoftBits::new(llrs, self.tail_evidence(), 0.0)
     }
+
+    /// `None` if this is no beacon.
+    fn conclude(&self) -> Option<(Outcome, Option<Reading>)> {
+        let field = &self.values[SYNC_BITS..SHORT_BITS];
+        if (1..=8).any(|lag| changes(field, lag) < LEAST_CHANGES) {
+            return None;
+        }
+        let mut soft = self.soft_bits();
+        if !soft.has_sync() {
+            return None;
+        }
+        self.mend_last_bits(&mut soft);
+        let (_, reading) = reading::read(std::slice::from_ref(&soft));
+        let evidence = |code| list_decoder::decode(code, &soft.llrs).best;
+        let reading = reading.filter(|reading| {
+            let second = if reading.bits.len() == LONG_BITS { evidence(&bch::SECOND) } else { 1.0 };
+            evidence(&bch::FIRST) * second.max(1.0) >= LEAST_CODE_EVIDENCE
+        });
+        let outcome = match &reading {
+            None => return self.is_heard().then_some((Outcome::Heard, None)),
+            Some(reading) if reading.partial => Outcome::Partial,
+            Some(reading) if reading.bits.bit(25) && reading.bits.len() < LONG_BITS => {
+                Outcome::CutShort
+            }
+            Some(_) => Outcome::Whole,
+        };
+        Some((outcome, reading))
+    }
+
+    /// With no code to vouch for it, a burst needs plain bits throughout and the whole sync.
+    fn is_heard(&self) -> bool {
+        let sync = sync_signs(self.timing.self_test);
+        let plain = |bits: Range<usize>| self.noise.evidence(&self.values[bits]);
+        (LEADING_ONES - 4..SYNC_BITS).all(|bit| self.values[bit] * sync[bit] > 0.3)
+            && plain(SYNC_BITS..68).min(plain(68..SHORT_BITS)) > HEARD_EVIDENCE / 2.0
+    }
+
+    /// Reads the last two bits again with taps that stop short of what follows the burst.
+    fn mend_last_bits(&self, soft: &mut SoftBits) {
+        /// Of the audio's power after the burst over its power within.
+        const LOUD: f32 = 2.0;
+        let Some(last) = self.sent.checked_sub(1).filter(|&last| last > SYNC_BITS) else { return };
+        let power = |bit: usize| {
+            let step = self.timing.bit_len / 8.0;
+            let at =
+                |i: i32| self.audio.mean(self.timing.bit_start(bit) + f64::from(i) * step, step);
+            let middle = mean((0..8).map(at));
+            mean((0..8).map(|i| (at(i) - middle).powi(2)))
+        };
+        let usual = median(&(last - 16..last).map(power).collect::<Vec<_>>());
+        let loud = power(last + 1).max(power(last + 2)) > LOUD * usual;
+        if !loud && self.sent == LONG_BITS {
+            return;
+        }
+        let values = self.equalise(CAUSAL, &self.timing);
+        let noise = Noise::of(&values[..last]);
+        for bit in [last - 1, last] {
+            let (causal, centred) = (noise.llr(values[bit]), soft.llrs[bit]);
+            soft.llrs[bit] = match (causal * centred > 0.0, loud && bit == last) {
+                (true, _) => causal.signum() * causal.abs().max(centred.abs()),
+                (false, true) => causal,
+                (false, false) => causal + centred,
+            };
+        }
+    }
+}
+
+/// How many values differ in sign from the one `lag` before.
+fn changes(values: &[f32], lag: usize) -> usize {
+    values.iter().zip(values.iter().skip(lag)).filter(|(a, b)| *a * *b < 0.0).count()
 }

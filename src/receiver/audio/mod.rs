@@ -8,6 +8,8 @@ mod bootstrap;
 mod equaliser;
 mod integrator;
 mod least_squares;
+mod noise;
+mod sideband;
 mod triggers;
 
 use bytemuck::cast_slice;
@@ -16,16 +18,17 @@ use super::burst::{Burst, completeness};
 use super::first::Watch;
 use super::first::format::{BIT_RATE_REACH, BIT_S, CARRIER_S, LONG_BITS};
 use crate::dsp::{Complex, Level, Ring, Samples, Tuner, kernels};
+use sideband::{TONE_HZ, Tone};
 use triggers::{Quieting, SyncTone};
 
 /// The audio is decimated to between this and twice this.
 const WORKING_RATE_HZ: f64 = 11_000.0;
-const HISTORY_S: f64 = 1.5;
+const HISTORY_S: f64 = Watch::HISTORY_S;
 const BURST_S: f64 = CARRIER_S + LONG_BITS as f64 * BIT_S * (1.0 + BIT_RATE_REACH);
 /// A trigger's time is good to this.
 const MARGIN_S: f64 = 0.03;
-/// Where an SSB receiver may put the carrier.
-const TONE_HZ: std::ops::Range<f64> = 300.0..4000.0;
+/// A beacon this strong can be read, so what cannot is music or speech.
+const READABLE_CN0_DBHZ: f64 = 36.0;
 
 /// A stretch of audio that may hold a burst.
 pub struct Clip {
@@ -56,8 +59,13 @@ pub struct AudioChain {
     ring: Ring<Complex>,
     sync_tone: SyncTone,
     quieting: Quieting,
+    /// In the audio's square, where an SSB carrier beats with a lone sideband.
+    sync_beat: SyncTone,
+    squares: Vec<Complex>,
+    /// The starts of the carriers that it suggests.
+    beats_s: Vec<f64>,
     candidates: Vec<Candidate>,
-    /// When the last burst that was heard in FM started.
+    /// When the last burst that was read started.
     last_start_s: f64,
     /// With a ring of its own, because it subtracts what it reads.
     ssb: Option<(Watch, Ring<Complex>)>,
@@ -77,6 +85,9 @@ impl AudioChain {
             ring: ring(HISTORY_S),
             sync_tone: SyncTone::new(rate_hz),
             quieting: Quieting::new(rate_hz),
+            sync_beat: SyncTone::new(rate_hz),
+            squares: Vec::new(),
+            beats_s: Vec::new(),
             candidates: Vec::new(),
             last_start_s: f64::MIN,
             ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), ring(Watch::HISTORY_S))),
@@ -100,6 +111,9 @@ impl AudioChain {
                 self.candidates
                     .push(Candidate { start_s: data_start_s - CARRIER_S, has_tone: true });
             });
+            self.squares.clear();
+            self.squares.extend(chunk.iter().map(|sample| Complex::from(sample.re * sample.re)));
+            self.sync_beat.push(&self.squares, |data_s| self.beats_s.push(data_s - CARRIER_S));
             self.quieting.push(chunk, |start_s| {
                 self.candidates.push(Candidate { start_s, has_tone: false });
             });
@@ -127,7 +141,7 @@ impl AudioChain {
             .or_else(|| self.candidates.iter().position(due))
         {
             let candidate = self.candidates.remove(index);
-            if (candidate.start_s - self.last_start_s).abs() < BURST_S - CARRIER_S {
+            if self.is_read(candidate.start_s) {
                 continue;
             }
             if let Some(burst) = self.demodulate(&candidate) {
@@ -137,27 +151,64 @@ impl AudioChain {
                 out.push(burst);
             }
         }
-        if let Some((watch, ring)) = &mut self.ssb {
-            let first = out.len();
-            watch.advance(ring, 0.0..now_s, ended, out);
-            // The negative frequencies hold as much again, and a full-scale sine is half of 1.
-            let real_db = 10.0 * 4f64.log10();
-            out[first..]
-                .iter_mut()
-                .for_each(|burst| burst.level_dbfs = burst.level_dbfs.map(|db| db + real_db));
-        }
+        self.advance_ssb(now_s, ended, out);
         out[before..].iter_mut().for_each(|burst| burst.start_s -= self.tuner.delay_s());
     }
 
-    fn demodulate(&self, candidate: &Candidate) -> Option<Burst> {
+    fn advance_ssb(&mut self, now_s: f64, ended: bool, out: &mut Vec<Burst>) {
+        let mut watched = Vec::new();
+        if let Some((watch, ring)) = &mut self.ssb {
+            watch.advance(ring, 0.0..now_s, ended, &mut watched);
+        }
+        let first = out.len();
+        out.extend(watched.into_iter().filter_map(|burst| self.review(burst)));
+        if let Some(burst) = out[first..].iter().rfind(|burst| burst.reading.is_some()) {
+            self.last_start_s = burst.start_s;
+        }
+        // The other ways go first.
+        let due = |start_s: &f64| ended || start_s + BURST_S + 6.0 * MARGIN_S <= now_s;
+        while self.beats_s.first().is_some_and(due) {
+            let start_s = self.beats_s.remove(0);
+            if !self.is_read(start_s) {
+                let clip = self.clip(start_s);
+                let tone = Tone::find(&clip, start_s, TONE_HZ);
+                out.extend(tone.and_then(|tone| tone.read(&clip, start_s)));
+            }
+        }
+    }
+
+    /// Measures a burst that was received as IQ, and tries the equaliser if it is not whole.
+    fn review(&self, burst: Burst) -> Option<Burst> {
+        const NEAR_HZ: f64 = 30.0;
+        let (clip, hz) = (self.clip(burst.start_s), burst.offset_hz?);
+        let Some(tone) = Tone::find(&clip, burst.start_s, hz - NEAR_HZ..hz + NEAR_HZ) else {
+            // The negative frequencies hold as much again, and a full-scale sine is half of 1.
+            let level_dbfs = burst.level_dbfs.map(|db| db + 10.0 * 4f64.log10());
+            return burst.reading.is_some().then_some(Burst { level_dbfs, ..burst });
+        };
+        let rank = completeness(&burst.reading);
+        match (rank < 2).then(|| tone.read(&clip, burst.start_s)).flatten() {
+            Some(equalised) if completeness(&equalised.reading) >= rank => Some(equalised),
+            _ => (rank > 0 || tone.cn0_dbhz() < READABLE_CN0_DBHZ).then(|| tone.measured(burst)),
+        }
+    }
+
+    fn is_read(&self, start_s: f64) -> bool {
+        (start_s - self.last_start_s).abs() < BURST_S - CARRIER_S
+    }
+
+    fn clip(&self, start_s: f64) -> Clip {
         let rate_hz = self.tuner.rate_hz();
-        let first = ((candidate.start_s - 4.0 * MARGIN_S) * rate_hz) as i64;
+        let first = ((start_s - 4.0 * MARGIN_S) * rate_hz) as i64;
         let len = ((BURST_S + 6.0 * MARGIN_S) * rate_hz) as i64;
         let mut samples = vec![Complex::ZERO; len.min(self.ring.end() - first).max(0) as usize];
         self.ring.read(first, &mut samples);
         let samples = samples.iter().map(|sample| sample.re).collect();
-        let clip = Clip { samples, rate_hz, start_s: first as f64 / rate_hz };
+        Clip { samples, rate_hz, start_s: first as f64 / rate_hz }
+    }
 
+    fn demodulate(&self, candidate: &Candidate) -> Option<Burst> {
+        let clip = self.clip(candidate.start_s);
         let rank = |burst: &Option<Burst>| burst.as_ref().map(|burst| completeness(&burst.reading));
         let linear = candidate
             .has_tone
