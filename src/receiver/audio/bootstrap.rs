@@ -18,6 +18,9 @@ pub const LOBES_HZ: [Range<f64>; 3] = [60.0..740.0, 250.0..650.0, 850.0..1550.0]
 const STRAY_STRETCH: f64 = 0.02;
 const STRAY_HANDICAP: f32 = 0.8;
 
+/// The data reaches about 1.6. Unlimited, a squelch tail would draw the timing to itself.
+const PEAK: f32 = 2.2;
+
 pub struct Guess {
     /// In samples of the clip.
     pub timing: Timing,
@@ -59,7 +62,7 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
     let bit_len = bit_len * (1.0 + best.2);
 
     let gain = matched(&best) / SYNC_BITS as f32;
-    let signal = Integral::new(band.iter().map(|sample| sample.fdiv(gain).re));
+    let signal = Integral::new(band.iter().map(|sample| sample.fdiv(gain).re.clamp(-PEAK, PEAK)));
     let start = best.0 as f64;
     let level = mean(
         (0..SHORT_BITS).map(|bit| signal.biphase(start + bit as f64 * bit_len, bit_len).abs()),

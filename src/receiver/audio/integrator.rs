@@ -129,6 +129,8 @@ fn demodulate(clip: &Clip, integrals: &Integrals, weights: Weights) -> Option<Bu
     ring.push(&signal);
     let mut watch = Watch::new(clip.rate_hz, -clip.rate_hz / 2.0..clip.rate_hz / 2.0);
     watch.advance(&mut ring, 0.0..signal.len() as f64 / clip.rate_hz, true, &mut bursts);
+    // Other audio can be integrated into something like a sync, so only a reading counts.
+    bursts.retain(|burst| burst.reading.is_some());
     let (burst, _) = best_by(bursts, |burst| completeness(&burst.reading).into())?;
     // The limiter and the coupling have taken the level and the frequency.
     Some(Burst {

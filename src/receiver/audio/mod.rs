@@ -67,6 +67,8 @@ pub struct AudioChain {
     candidates: Vec<Candidate>,
     /// When the last burst that was read started.
     last_start_s: f64,
+    /// When the last one in FM ended. The SSB search would spend long on its spectral lines.
+    fm_end_s: f64,
     /// With a ring of its own, because it subtracts what it reads.
     ssb: Option<(Watch, Ring<Complex>)>,
 }
@@ -90,6 +92,7 @@ impl AudioChain {
             beats_s: Vec::new(),
             candidates: Vec::new(),
             last_start_s: f64::MIN,
+            fm_end_s: 0.0,
             ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), ring(Watch::HISTORY_S))),
         }
     }
@@ -147,6 +150,7 @@ impl AudioChain {
             if let Some(burst) = self.demodulate(&candidate) {
                 if burst.reading.is_some() {
                     self.last_start_s = burst.start_s;
+                    self.fm_end_s = (burst.start_s + BURST_S).min(now_s);
                 }
                 out.push(burst);
             }
@@ -158,7 +162,7 @@ impl AudioChain {
     fn advance_ssb(&mut self, now_s: f64, ended: bool, out: &mut Vec<Burst>) {
         let mut watched = Vec::new();
         if let Some((watch, ring)) = &mut self.ssb {
-            watch.advance(ring, 0.0..now_s, ended, &mut watched);
+            watch.advance(ring, self.fm_end_s..now_s, ended, &mut watched);
         }
         let first = out.len();
         out.extend(watched.into_iter().filter_map(|burst| self.review(burst)));
@@ -186,10 +190,14 @@ impl AudioChain {
             let level_dbfs = burst.level_dbfs.map(|db| db + 10.0 * 4f64.log10());
             return burst.reading.is_some().then_some(Burst { level_dbfs, ..burst });
         };
+        let is_strongest =
+            || Tone::find(&clip, burst.start_s, TONE_HZ).is_some_and(|top| top.hz == tone.hz);
         let rank = completeness(&burst.reading);
         match (rank < 2).then(|| tone.read(&clip, burst.start_s)).flatten() {
             Some(equalised) if completeness(&equalised.reading) >= rank => Some(equalised),
-            _ => (rank > 0 || tone.cn0_dbhz() < READABLE_CN0_DBHZ).then(|| tone.measured(burst)),
+            _ if rank > 0 => Some(tone.measured(burst)),
+            _ => (tone.cn0_dbhz() < READABLE_CN0_DBHZ && is_strongest())
+                .then(|| tone.measured(burst)),
         }
     }
 
@@ -215,7 +223,13 @@ impl AudioChain {
             .then(|| equaliser::read(&clip, candidate.start_s + CARRIER_S))
             .flatten();
         if rank(&linear) == Some(2) {
-            return linear;
+            // The equaliser can read SSB with a low tone too, but cannot measure it.
+            let start_s = linear.as_ref()?.start_s;
+            return Tone::find(&clip, start_s, TONE_HZ)
+                .filter(|tone| tone.cn0_dbhz() > READABLE_CN0_DBHZ)
+                .and_then(|tone| tone.read(&clip, start_s))
+                .filter(|ssb| completeness(&ssb.reading) == 2)
+                .or(linear);
         }
         let coherent = integrator::read(&clip, candidate.start_s, self.quieting.bias());
         if rank(&coherent) > rank(&linear) { coherent } else { linear }

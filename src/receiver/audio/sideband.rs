@@ -20,7 +20,7 @@ const SMOOTHING_S: f64 = 0.08;
 
 /// The plain carrier.
 pub struct Tone {
-    hz: f64,
+    pub hz: f64,
     /// A full-scale sine has 1.
     power: f32,
     noise_density: f32,

@@ -1,5 +1,6 @@
 //! The receiver against synthesised scenes.
 
+mod audio;
 mod dirty_band;
 mod repeats;
 mod sensitivity;
