@@ -30,7 +30,7 @@ const SHAPES: [Shape; 2] = [
     Shape { taps_per_bit: 10, taps: 40, ahead: 1.5 },
 ];
 /// For the last bit, after which a squelch tail may be far louder than the burst.
-const CAUSAL: Shape = Shape { taps_per_bit: 10, taps: 24, ahead: -0.1 };
+const CAUSAL: Shape = Shape { taps_per_bit: 10, taps: 24, ahead: -0.25 };
 
 /// An equaliser can learn the sync from any tone, so the sync vouches for little. The codes must
 /// make a message this many times likelier than random bits.
@@ -193,6 +193,9 @@ impl<'a> Fit<'a> {
             return None;
         }
         self.mend_last_bits(&mut soft);
+        // The second code is too weak to catch what the noise's model misses.
+        let caution = self.noise.caution();
+        soft.llrs[bch::SECOND.first_bit - 1..].iter_mut().for_each(|llr| *llr *= caution);
         let (_, reading) = reading::read(std::slice::from_ref(&soft));
         let evidence = |code| list_decoder::decode(code, &soft.llrs).best;
         let reading = reading.filter(|reading| {
@@ -239,7 +242,7 @@ impl<'a> Fit<'a> {
         let noise = Noise::of(&values[..last]);
         for bit in [last - 1, last] {
             let (causal, centred) = (noise.llr(values[bit]), soft.llrs[bit]);
-            soft.llrs[bit] = match (causal * centred > 0.0, loud && bit == last) {
+            soft.llrs[bit] = match (causal * centred > 0.0, loud) {
                 (true, _) => causal.signum() * causal.abs().max(centred.abs()),
                 (false, true) => causal,
                 (false, false) => causal + centred,

@@ -41,6 +41,13 @@ impl Noise {
         values.iter().map(|&v| ((self.density(v, 1.0) + self.density(v, -1.0)) / 2.0).ln()).sum()
     }
 
+    /// The share of a ratio to believe. Near the FM threshold clicks come in clusters, and
+    /// decisions that are wrong make the noise look smaller than it is.
+    pub fn caution(&self) -> f32 {
+        let power = self.variance + self.click_share * Self::CLICK_VARIANCE;
+        (1.2 - 5.0 * power).clamp(0.6, 1.0)
+    }
+
     /// That the values are bits with this noise, against silence or noise of any level, in nats.
     pub fn evidence(&self, values: &[f32]) -> f32 {
         let variance = mean(values.iter().map(|value| value * value)).max(Self::LEAST_VARIANCE);
