@@ -2,6 +2,7 @@
 
 mod audio;
 mod dirty_band;
+mod faults;
 mod repeats;
 mod sensitivity;
 mod streaming;
