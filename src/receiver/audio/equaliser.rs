@@ -201,6 +201,7 @@ impl<'a> Fit<'a> {
         let reading = reading.filter(|reading| {
             let second = if reading.bits.len() == LONG_BITS { evidence(&bch::SECOND) } else { 1.0 };
             evidence(&bch::FIRST) * second.max(1.0) >= LEAST_CODE_EVIDENCE
+                && !self.may_have_slipped(reading, &soft)
         });
         let outcome = match &reading {
             None => return self.is_heard().then_some((Outcome::Heard, None)),
@@ -211,6 +212,15 @@ impl<'a> Fit<'a> {
             Some(_) => Outcome::Whole,
         };
         Some((outcome, reading))
+    }
+
+    /// The code is cyclic, so a reading that is one bit early passes it too. The frame pattern
+    /// then fits badly, and a long message looks like a short one with bits after its end.
+    fn may_have_slipped(&self, reading: &Reading, soft: &SoftBits) -> bool {
+        let sync = sync_signs(reading.self_test);
+        let misfits = (LEADING_ONES..SYNC_BITS).filter(|&bit| self.values[bit] * sync[bit] < 0.0);
+        let overlong = !reading.bits.bit(25) && soft.tail_sent();
+        misfits.count() > 2 || overlong && reading.corrected_bits > 0
     }
 
     /// With no code to vouch for it, a burst needs plain bits throughout and the whole sync.
