@@ -6,6 +6,7 @@
 
 use super::Clip;
 use crate::dsp::{Level, Ring, kernels, phasor};
+use crate::message::announced_len;
 use crate::receiver::burst::{Burst, completeness};
 use crate::receiver::first::Watch;
 use crate::receiver::first::format::BIT_S;
@@ -131,7 +132,11 @@ fn demodulate(clip: &Clip, integrals: &Integrals, weights: Weights) -> Option<Bu
     watch.advance(&mut ring, 0.0..signal.len() as f64 / clip.rate_hz, true, &mut bursts);
     // Other audio can be integrated into something like a sync, so only a reading counts.
     bursts.retain(|burst| burst.reading.is_some());
-    let (burst, _) = best_by(bursts, |burst| completeness(&burst.reading).into())?;
+    let (mut burst, _) = best_by(bursts, |burst| completeness(&burst.reading).into())?;
+    // The calibration does not reach the second field, so one that seems absent may only be lost.
+    if let Some(reading) = &mut burst.reading {
+        reading.partial |= reading.bits.len() < announced_len(&reading.bits);
+    }
     // The limiter and the coupling have taken the level and the frequency.
     Some(Burst {
         start_s: clip.start_s + burst.start_s,
