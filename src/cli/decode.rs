@@ -1,14 +1,14 @@
 //! `rx406 decode`: recordings to records.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 
-use super::folder;
 use super::options::ReceiveOptions;
+use super::recordings;
 use super::status::{self, Status};
-use crate::input::{self, Overrides, Source};
+use crate::input::Source;
 use crate::output::Writer;
 use crate::pipeline::{Event, Outcome, Pipeline};
 
@@ -25,10 +25,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let (pipeline, overrides) = (args.options.pipeline()?, args.options.overrides());
+    let pipeline = args.options.pipeline()?;
     let mut worst = Status::Success;
-    for path in args.paths.iter().flat_map(|path| recordings(path, &overrides)) {
-        let failure = match path.and_then(|path| open(&path, &overrides)) {
+    for source in recordings::open_all(&args.paths, &args.options) {
+        let failure = match source {
             Ok(source) => {
                 let name = source.info().name.clone();
                 let outcome = print_reports(&pipeline, source, args.json)?;
@@ -58,29 +58,4 @@ pub fn print_reports(pipeline: &Pipeline, source: Box<dyn Source>, json: bool) -
     });
     let outcome = outcome.context("cannot write the results")?;
     Ok(Outcome { failure: outcome.failure.map(|error| error.context(name)), ..outcome })
-}
-
-fn open(path: &Path, overrides: &Overrides) -> Result<Box<dyn Source>> {
-    let opened = if path == Path::new("-") {
-        input::open_stdin(overrides)
-    } else {
-        input::open_file(path, overrides)
-    };
-    Ok(Box::new(opened.with_context(|| path.display().to_string())?))
-}
-
-fn recordings(path: &Path, overrides: &Overrides) -> Vec<Result<PathBuf>> {
-    if !path.is_dir() {
-        return vec![Ok(path.into())];
-    }
-    let mut found: Vec<_> = folder::files(path)
-        .filter(|file| file.as_ref().map_or(true, |file| input::is_recording(file, overrides)))
-        .collect();
-    if found.is_empty() {
-        found.push(Err(anyhow!(
-            "{}: the folder holds no .wav, .cu8, .cs8, .cs16 or .cf32 file; name the files themselves",
-            path.display()
-        )));
-    }
-    found
 }

@@ -7,6 +7,7 @@ mod hex;
 mod listen;
 mod options;
 mod quantity;
+mod recordings;
 mod regress;
 mod status;
 mod synth;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::thread;
 
 use super::{quantity, status};
-use crate::input::{Content, Overrides, RawFormat};
+use crate::input::{Content, Overrides, RawFormat, Source};
 use crate::pipeline::Pipeline;
 use crate::registry::Registry;
 
@@ -19,7 +19,7 @@ enum TwoChannels {
 
 #[derive(clap::Args)]
 pub struct ReceiveOptions {
-    /// Sample format of raw IQ [default: the file's extension]
+    /// Sample format of raw IQ or audio [default: from the file's name]
     #[arg(long, ignore_case = true)]
     format: Option<RawFormat>,
     /// Sample rate, such as 2400000 or 2.4M
@@ -28,6 +28,9 @@ pub struct ReceiveOptions {
     /// Centre frequency, such as 406.05MHz
     #[arg(long, alias = "centre", value_parser = quantity::hertz)]
     center: Option<f64>,
+    /// When the recording began, such as 2025-01-31T12:00:00Z
+    #[arg(long, value_name = "TIME", value_parser = instant)]
+    start_time: Option<jiff::Timestamp>,
     /// What two channels hold [default: told from the samples]
     #[arg(long, ignore_case = true)]
     content: Option<TwoChannels>,
@@ -43,6 +46,15 @@ pub struct ReceiveOptions {
     /// Also report bursts that were heard but could not be read
     #[arg(long)]
     unverified: bool,
+    /// Say where each input's format, rate, centre and start time came from
+    #[arg(long, short)]
+    pub verbose: bool,
+}
+
+fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
+    text.parse().map_err(
+        |_| "write a time with its zone, such as 2025-01-31T12:00:00Z or 2025-01-31T13:00:00+01:00",
+    )
 }
 
 impl ReceiveOptions {
@@ -51,7 +63,20 @@ impl ReceiveOptions {
             TwoChannels::Iq => Content::Iq,
             TwoChannels::Audio => Content::Audio,
         });
-        Overrides { format: self.format, rate_hz: self.rate, center_hz: self.center, content }
+        Overrides {
+            format: self.format,
+            rate_hz: self.rate,
+            center_hz: self.center,
+            content,
+            start_time: self.start_time,
+        }
+    }
+
+    /// With `--verbose`, says what is known of an input, and from where.
+    pub fn explain(&self, source: &dyn Source) {
+        for line in source.provenance().iter().filter(|_| self.verbose) {
+            status::note(&format!("{}: {line}", source.info().name));
+        }
     }
 
     pub fn pipeline(&self) -> anyhow::Result<Pipeline> {

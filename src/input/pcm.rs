@@ -21,7 +21,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    fn frame_bytes(&self) -> usize {
+    pub fn frame_bytes(&self) -> usize {
         self.channels * self.encoding.width_bytes()
     }
 }
@@ -38,6 +38,8 @@ pub struct PcmSource {
     ended: bool,
     pub warnings: VecDeque<String>,
     pub doubt: Option<String>,
+    pub duration_s: Option<f64>,
+    pub provenance: Vec<String>,
 }
 
 impl PcmSource {
@@ -53,6 +55,8 @@ impl PcmSource {
             ended: false,
             warnings: VecDeque::new(),
             doubt: None,
+            duration_s: None,
+            provenance: Vec::new(),
         }
     }
 
@@ -145,6 +149,14 @@ impl Source for PcmSource {
             ));
         }
         Ok(Read::Samples)
+    }
+
+    fn duration_s(&self) -> Option<f64> {
+        self.duration_s
+    }
+
+    fn provenance(&self) -> &[String] {
+        &self.provenance
     }
 
     fn doubt(&self) -> Option<String> {

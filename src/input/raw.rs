@@ -20,6 +20,10 @@ pub enum RawFormat {
     Cs16,
     /// 32-bit floats, as from GNU Radio and gqrx
     Cf32,
+    /// One channel of audio as signed 16-bit integers, as from rtl_fm
+    S16,
+    /// One channel of audio as 32-bit floats
+    F32,
 }
 
 impl RawFormat {
@@ -31,9 +35,13 @@ impl RawFormat {
         match self {
             Self::Cu8 => Encoding::U8,
             Self::Cs8 => Encoding::I8,
-            Self::Cs16 => Encoding::I16,
-            Self::Cf32 => Encoding::F32,
+            Self::Cs16 | Self::S16 => Encoding::I16,
+            Self::Cf32 | Self::F32 => Encoding::F32,
         }
+    }
+
+    pub(super) fn channels(self) -> usize {
+        if matches!(self, Self::S16 | Self::F32) { 1 } else { 2 }
     }
 
     /// The format that these bytes resemble, if one stands out. Signals dwell near zero, so a
@@ -76,14 +84,14 @@ mod tests {
     #[test]
     fn noise_of_any_usual_level_shows_its_format() {
         let mut random = fastrand::Rng::with_seed(1);
-        for &format in RawFormat::value_variants() {
+        for format in [RawFormat::Cu8, RawFormat::Cs8, RawFormat::Cs16, RawFormat::Cf32] {
             for level in [0.02, 0.1, 0.4] {
                 let noise = (0..4096).map(|_| level * (random.f32() - random.f32()));
                 let store = |value: f32| match format {
                     RawFormat::Cu8 => vec![(128.0 + 127.0 * value) as u8],
                     RawFormat::Cs8 => vec![((127.0 * value) as i8).cast_unsigned()],
                     RawFormat::Cs16 => ((32767.0 * value) as i16).to_le_bytes().to_vec(),
-                    RawFormat::Cf32 => value.to_le_bytes().to_vec(),
+                    _ => value.to_le_bytes().to_vec(),
                 };
                 let bytes: Vec<u8> = noise.flat_map(store).collect();
                 assert_eq!(RawFormat::resembling(&bytes), Some(format), "at {level}");

@@ -26,6 +26,7 @@ pub struct Overrides {
     pub rate_hz: Option<f64>,
     pub center_hz: Option<f64>,
     pub content: Option<Content>,
+    pub start_time: Option<jiff::Timestamp>,
 }
 
 /// Whether a file found in a folder is one to decode.
@@ -79,7 +80,7 @@ fn open(
         header.layout
     } else {
         let format = format.with_context(|| unknown_format(path, resembled))?;
-        doubt = resembled.filter(|&other| other != format).map(|other| {
+        doubt = resembled.filter(|other| other.encoding() != format.encoding()).map(|other| {
             format!(
                 "nothing decoded, and it looks like {other}, not {format}; try --format {other}"
             )
@@ -87,7 +88,12 @@ fn open(
         let rate_hz = overrides
             .rate_hz
             .context("raw IQ does not state its sample rate; give it, such as --rate 2.4M")?;
-        Layout { encoding: format.encoding(), channels: 2, rate_hz, length_bytes: None }
+        Layout {
+            encoding: format.encoding(),
+            channels: format.channels(),
+            rate_hz,
+            length_bytes: None,
+        }
     };
 
     let rate_hz = overrides.rate_hz.unwrap_or(layout.rate_hz);
@@ -108,12 +114,14 @@ fn open(
         channels: layout.channels,
         rate_hz,
         center_hz: overrides.center_hz,
-        start_time: None,
+        start_time: overrides.start_time,
     };
     let block_bytes = if file_bytes.is_some() { FILE_BLOCK_BYTES } else { PIPE_BLOCK_BYTES };
     let mut source = PcmSource::new(bytes, info, layout, block_bytes);
     source.warnings.extend(warnings);
     source.doubt = doubt;
+    let length_bytes = layout.length_bytes.or(file_bytes);
+    source.duration_s = length_bytes.map(|all| all as f64 / layout.frame_bytes() as f64 / rate_hz);
     Ok(source)
 }
 

@@ -106,6 +106,17 @@ pub trait Source: Send {
     /// Reads into `block`, changing its format if need be. An error ends the input.
     fn read(&mut self, block: &mut Block) -> anyhow::Result<Read>;
 
+    /// How long the input is, if that is known before it is read.
+    #[allow(dead_code, reason = "for the progress bar")]
+    fn duration_s(&self) -> Option<f64> {
+        None
+    }
+
+    /// Where its format, rate, centre and start time came from, a line each.
+    fn provenance(&self) -> &[String] {
+        &[]
+    }
+
     /// A reason to think that the samples were misread. It is shown only if nothing decodes.
     fn doubt(&self) -> Option<String> {
         None
