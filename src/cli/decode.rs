@@ -6,8 +6,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::options::ReceiveOptions;
+use super::progress::Progress;
 use super::recordings;
 use super::status::{self, Status};
+use super::style::StyleOptions;
 use crate::input::Source;
 use crate::output::Writer;
 use crate::pipeline::{Event, Outcome, Pipeline};
@@ -17,21 +19,21 @@ pub struct Args {
     /// Recordings, folders of them, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Print one JSON object a line
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    style: StyleOptions,
     #[command(flatten)]
     options: ReceiveOptions,
 }
 
 pub fn run(args: Args) -> Result<Status> {
     let pipeline = args.options.pipeline()?;
+    let mut writer = args.style.writer()?;
     let mut worst = Status::Success;
     for source in recordings::open_all(&args.paths, &args.options) {
         let failure = match source {
             Ok(source) => {
                 let name = source.info().name.clone();
-                let outcome = print_reports(&pipeline, source, args.json)?;
+                let outcome = print_reports(&pipeline, source, &mut writer)?;
                 if outcome.bursts_read == 0 && outcome.failure.is_none() {
                     status::note(&format!("{name}: no beacon read in {:.1} s", outcome.received_s));
                 }
@@ -46,13 +48,23 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 /// Results go to standard output as they come, and warnings to standard error.
-pub fn print_reports(pipeline: &Pipeline, source: Box<dyn Source>, json: bool) -> Result<Outcome> {
+pub fn print_reports(
+    pipeline: &Pipeline,
+    source: Box<dyn Source>,
+    writer: &mut Writer<impl io::Write>,
+) -> Result<Outcome> {
     let name = source.info().name.clone();
-    let mut writer = Writer::new(io::stdout(), json);
+    let mut progress = Progress::new(&name, source.duration_s().filter(|_| !source.is_live()));
     let outcome = pipeline.run(source, |event| match event {
-        Event::Report(report) => writer.write(report).and_then(|()| writer.flush()),
+        Event::Report(report) => {
+            progress.aside(|| writer.write(report).and_then(|()| writer.flush()))
+        }
+        Event::Progress { received_s } => {
+            progress.reach(received_s);
+            Ok(())
+        }
         Event::Warning(text) => {
-            status::warn(&format!("{name}: {text}"));
+            progress.aside(|| status::warn(&format!("{name}: {text}")));
             Ok(())
         }
     });

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 
 use super::status::{self, Status};
+use super::style::StyleOptions;
 use crate::message::{HexError, Pasted};
 use crate::output::Writer;
 use crate::registry::Registry;
@@ -22,9 +23,8 @@ pub struct Args {
     /// input. Case, spaces and 0x do not matter
     #[arg(required = true, value_name = "HEX")]
     inputs: Vec<String>,
-    /// Print JSON Lines
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    style: StyleOptions,
     /// Add a table of the bits
     #[arg(long)]
     bits: bool,
@@ -36,7 +36,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<Status> {
     let registry = Registry::load(&args.registry, status::warn)?;
     let explain = |text: &str| Report::from_hex(text, &registry, args.bits);
-    let mut writer = Writer::new(io::stdout().lock(), args.json);
+    let mut writer = args.style.writer()?;
     let mut outcome = Status::Success;
     for input in regrouped(&args.inputs) {
         if input == "-" {

@@ -13,6 +13,7 @@ use signal_hook::flag;
 use super::decode::print_reports;
 use super::options::ReceiveOptions;
 use super::status::{self, Status};
+use super::style::StyleOptions;
 use crate::input::{self, Paced, RadioSettings, Source};
 use crate::pipeline::{DISTRESS_BAND_HZ, Pipeline};
 
@@ -28,9 +29,8 @@ pub struct Args {
     /// soapy:ARGS for a radio, - for standard input, or a recording to replay in real time
     #[arg(default_value = "soapy:")]
     source: PathBuf,
-    /// Print one JSON object a line
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    style: StyleOptions,
     #[command(flatten)]
     options: ReceiveOptions,
     /// Gain in dB [default: automatic]
@@ -56,7 +56,7 @@ pub fn run(args: Args) -> Result<Status> {
         info.rate_hz,
         center.unwrap_or_default()
     ));
-    let outcome = print_reports(&pipeline, source, args.json)?;
+    let outcome = print_reports(&pipeline, source, &mut args.style.writer()?)?;
     status::note(&format!(
         "received {:.1} s; bursts read: {}; gaps: {} ({:.3} s lost)",
         outcome.received_s, outcome.bursts_read, outcome.gaps, outcome.lost_s

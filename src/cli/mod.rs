@@ -6,10 +6,12 @@ mod folder;
 mod hex;
 mod listen;
 mod options;
+mod progress;
 mod quantity;
 mod recordings;
 mod regress;
 mod status;
+mod style;
 mod synth;
 
 use std::process::ExitCode;

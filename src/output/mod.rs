@@ -1,35 +1,56 @@
-//! Reports as text for people or JSON Lines for programs.
+//! Reports as text for people, JSON Lines for programs, or CSV for spreadsheets.
 
+mod csv;
 mod text;
 
 use std::io::{self, BufWriter, Write};
 
 use crate::report::{Report, Unreadable};
 
+#[derive(Clone, Copy)]
+pub enum Style {
+    Text { colour: bool },
+    Json,
+    Csv,
+}
+
 /// Buffers: call `flush` whenever a reader may be waiting.
 pub struct Writer<W: Write> {
     out: BufWriter<W>,
-    json: bool,
+    style: Style,
 }
 
 impl<W: Write> Writer<W> {
-    pub fn new(out: W, json: bool) -> Self {
-        Self { out: BufWriter::with_capacity(1 << 16, out), json }
+    pub fn new(out: W, style: Style) -> io::Result<Self> {
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        if let Style::Csv = style {
+            csv::write_headings(&mut out)?;
+        }
+        Ok(Self { out, style })
     }
 
     pub fn write(&mut self, report: &Report) -> io::Result<()> {
-        if self.json { self.write_json(report) } else { text::write(&mut self.out, report) }
+        match self.style {
+            Style::Text { colour } => text::write(&mut self.out, report, colour),
+            _ => self.write_record(report),
+        }
     }
 
     pub fn write_unreadable(&mut self, record: &Unreadable) -> io::Result<()> {
-        if self.json { self.write_json(record) } else { text::unreadable(&mut self.out, record) }
+        match self.style {
+            Style::Text { .. } => text::unreadable(&mut self.out, record),
+            _ => self.write_record(record),
+        }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }
 
-    fn write_json(&mut self, record: &impl serde::Serialize) -> io::Result<()> {
+    fn write_record(&mut self, record: &impl serde::Serialize) -> io::Result<()> {
+        if let Style::Csv = self.style {
+            return csv::write_row(&mut self.out, &serde_json::to_value(record)?);
+        }
         serde_json::to_writer(&mut self.out, record)?;
         self.out.write_all(b"\n")
     }

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use anstyle::{AnsiColor, Style};
+
 use super::printable;
 use crate::message::{BitRow, Meaning, Position};
 use crate::report::{Class, Reception, Report, Status, Subject, Unreadable};
@@ -22,8 +24,14 @@ const LABELS: &[(&str, &str)] = &[
     ("rlm_type2_received", "RLM type 2 received"),
 ];
 
-pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    writeln!(out, "{}", printable(&headline(report)))?;
+pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<()> {
+    let style = match report.class {
+        _ if !colour => Style::new(),
+        Class::Distress => AnsiColor::Red.on_default().bold(),
+        Class::Cancellation | Class::Unverified => AnsiColor::Yellow.on_default().bold(),
+        _ => Style::new().bold(),
+    };
+    writeln!(out, "{style}{}{style:#}", printable(&headline(report)))?;
     if let Some(meaning) = &report.meaning {
         write_who(out, meaning, &report.subject)?;
         if report.class != Class::Id {

@@ -20,6 +20,9 @@ pub enum Found {
         start_time: Option<Timestamp>,
     },
     Warning(String),
+    Progress {
+        received_s: f64,
+    },
 }
 
 pub struct Decoder {
@@ -82,7 +85,11 @@ impl Decoder {
             self.collect_bursts();
         }
         if let Some(arrived) = arrived {
-            self.outcome.received_s += self.info.duration_s(&block);
+            let received_s = self.outcome.received_s + self.info.duration_s(&block);
+            if received_s.floor() > self.outcome.received_s {
+                self.results.push(Found::Progress { received_s });
+            }
+            self.outcome.received_s = received_s;
             self.set_time(arrived);
             self.receiver.push(block.samples(), &mut self.bursts);
             self.collect_bursts();

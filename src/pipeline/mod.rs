@@ -50,6 +50,10 @@ pub struct Pipeline {
 pub enum Event<'a> {
     Report(&'a Report),
     Warning(&'a str),
+    /// After each second of signal.
+    Progress {
+        received_s: f64,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -118,6 +122,7 @@ impl Pipeline {
         sink: &mut impl FnMut(Event) -> io::Result<()>,
     ) -> io::Result<()> {
         match result {
+            Found::Progress { received_s } => sink(Event::Progress { received_s }),
             Found::Warning(text) => sink(Event::Warning(&text)),
             Found::Burst { burst, .. } if burst.reading.is_none() && !self.unverified => Ok(()),
             Found::Burst { burst, start_time } => {

@@ -96,6 +96,7 @@ fn check(args: &Args, case: &Path, recording: &Path) -> Result<Verdict> {
         match event {
             Event::Report(report) => records.push(serde_json::to_value(report)?),
             Event::Warning(text) => status::warn(&format!("{}: {text}", recording.display())),
+            Event::Progress { .. } => {}
         }
         Ok(())
     })?;

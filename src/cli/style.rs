@@ -1,0 +1,28 @@
+//! The options that choose how records are printed.
+
+use std::io::{self, Stdout};
+
+use anstream::{AutoStream, ColorChoice};
+
+use crate::output::{Style, Writer};
+
+#[derive(clap::Args)]
+pub struct StyleOptions {
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+    /// Print a table for a spreadsheet
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+}
+
+impl StyleOptions {
+    pub fn writer(&self) -> io::Result<Writer<Stdout>> {
+        let style = match (self.json, self.csv) {
+            (true, _) => Style::Json,
+            (_, true) => Style::Csv,
+            _ => Style::Text { colour: AutoStream::choice(&io::stdout()) != ColorChoice::Never },
+        };
+        Writer::new(io::stdout(), style)
+    }
+}
