@@ -31,14 +31,7 @@ pub fn run(args: Args) -> Result<Status> {
     let mut worst = Status::Success;
     for source in recordings::open_all(&args.paths, &args.options) {
         let failure = match source {
-            Ok(source) => {
-                let name = source.info().name.clone();
-                let outcome = print_reports(&pipeline, source, &mut writer)?;
-                if outcome.bursts_read == 0 && outcome.failure.is_none() {
-                    status::note(&format!("{name}: no beacon read in {:.1} s", outcome.received_s));
-                }
-                outcome.failure
-            }
+            Ok(source) => print_reports(&pipeline, source, &mut writer)?.failure,
             Err(error) => Some(error),
         };
         // One bad file does not stop the rest.
@@ -68,6 +61,11 @@ pub fn print_reports(
             Ok(())
         }
     });
+    drop(progress);
+    let outcome = outcome.and_then(|outcome| writer.flush().map(|()| outcome));
     let outcome = outcome.context("cannot write the results")?;
+    if let Some(cause) = &outcome.diagnosis {
+        status::note(&format!("{name}: no beacon read in {:.1} s: {cause}", outcome.received_s));
+    }
     Ok(Outcome { failure: outcome.failure.map(|error| error.context(name)), ..outcome })
 }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use jiff::{SignedDuration, Timestamp};
 
+use super::diagnosis::Evidence;
 use super::reader::Parcel;
 use super::{DISTRESS_BAND_HZ, Outcome};
 use crate::input::{ArrivalClock, Content, StreamInfo};
@@ -33,6 +34,8 @@ pub struct Decoder {
     bursts: Vec<Burst>,
     results: Vec<Found>,
     finished: bool,
+    band_hz: RangeInclusive<f64>,
+    evidence: Evidence,
     pub outcome: Outcome,
 }
 
@@ -58,6 +61,8 @@ impl Decoder {
             bursts: Vec::new(),
             results,
             finished: false,
+            band_hz: chosen_hz.unwrap_or(&DISTRESS_BAND_HZ).clone(),
+            evidence: Evidence::default(),
             outcome: Outcome::default(),
         }
     }
@@ -90,6 +95,9 @@ impl Decoder {
                 self.results.push(Found::Progress { received_s });
             }
             self.outcome.received_s = received_s;
+            if self.outcome.bursts_read == 0 {
+                self.evidence.add_samples(block.samples());
+            }
             self.set_time(arrived);
             self.receiver.push(block.samples(), &mut self.bursts);
             self.collect_bursts();
@@ -99,11 +107,17 @@ impl Decoder {
             self.receiver.finish(&mut self.bursts);
             self.collect_bursts();
             self.outcome.failure = end.failure;
-            let doubt = end.doubt.filter(|_| self.outcome.bursts_read == 0);
-            self.results.extend(doubt.map(Found::Warning));
+            if self.outcome.bursts_read == 0 && self.outcome.failure.is_none() {
+                self.outcome.diagnosis = end.doubt.or_else(|| Some(self.diagnose()));
+            }
         }
         parcel.block = block;
         self.results.drain(..)
+    }
+
+    fn diagnose(&self) -> String {
+        let bit_rate_bps = self.receiver.misfit_bit_rate_bps();
+        self.evidence.explain(&self.info, &self.band_hz, self.outcome.received_s, bit_rate_bps)
     }
 
     fn set_time(&mut self, arrived: Timestamp) {
@@ -116,7 +130,10 @@ impl Decoder {
 
     fn collect_bursts(&mut self) {
         for burst in self.bursts.drain(..) {
-            self.outcome.bursts_read += u64::from(burst.reading.is_some());
+            match burst.reading {
+                Some(_) => self.outcome.bursts_read += 1,
+                None => self.evidence.add_unread(&burst),
+            }
             self.results.push(Found::Burst { burst, start_time: self.info.start_time });
         }
     }

@@ -6,6 +6,7 @@
 //! ```
 
 mod decoder;
+mod diagnosis;
 mod reader;
 
 use std::io;
@@ -62,6 +63,8 @@ pub struct Outcome {
     pub bursts_read: u64,
     pub gaps: u64,
     pub lost_s: f64,
+    /// Why no burst was read, if none was.
+    pub diagnosis: Option<String>,
     /// What ended the input early. All that came before it has been reported.
     pub failure: Option<anyhow::Error>,
 }

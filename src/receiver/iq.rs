@@ -46,6 +46,10 @@ impl IqChain {
         });
     }
 
+    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
+        self.watch.misfit_bit_rate_bps()
+    }
+
     pub fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
         if ended {
             self.tuner.flush(|chunk| self.ring.push(chunk));

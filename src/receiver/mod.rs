@@ -108,6 +108,12 @@ impl Receiver {
         self.advance(true, out);
     }
 
+    /// The bit rate of a burst that was not read, if its sync can be found at any. This is slow.
+    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
+        let of_iq = self.iq.as_ref().and_then(IqChain::misfit_bit_rate_bps);
+        of_iq.or_else(|| self.audio.iter().find_map(AudioChain::misfit_bit_rate_bps))
+    }
+
     fn elapsed_s(&self) -> f64 {
         self.frames as f64 / self.settings.rate_hz
     }

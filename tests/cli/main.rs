@@ -3,6 +3,8 @@
 mod decode;
 mod hex;
 mod listen;
+mod nothing_decodes;
+mod output;
 mod readme;
 mod recordings;
 mod regress;

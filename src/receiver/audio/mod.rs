@@ -17,6 +17,8 @@ use bytemuck::cast_slice;
 use super::burst::{Burst, completeness};
 use super::first::Watch;
 use super::first::format::{BIT_RATE_REACH, BIT_S, CARRIER_S, LONG_BITS};
+use super::first::misfit::{self, Misfits};
+use super::stats::mean;
 use crate::dsp::{Complex, Level, Ring, Samples, Tuner, kernels};
 use sideband::{TONE_HZ, Tone};
 use triggers::{Quieting, SyncTone};
@@ -31,6 +33,7 @@ const MARGIN_S: f64 = 0.03;
 const READABLE_CN0_DBHZ: f64 = 36.0;
 
 /// A stretch of audio that may hold a burst.
+#[derive(Clone)]
 pub struct Clip {
     samples: Vec<f32>,
     rate_hz: f64,
@@ -67,6 +70,7 @@ pub struct AudioChain {
     candidates: Vec<Candidate>,
     /// When the last burst that was read started.
     last_start_s: f64,
+    misfits: Misfits<Clip>,
     /// When the last one in FM ended. The SSB search would spend long on its spectral lines.
     fm_end_s: f64,
     /// With a ring of its own, because it subtracts what it reads.
@@ -93,6 +97,7 @@ impl AudioChain {
             candidates: Vec::new(),
             last_start_s: f64::MIN,
             fm_end_s: 0.0,
+            misfits: Misfits::new(),
             ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), ring(Watch::HISTORY_S))),
         }
     }
@@ -147,16 +152,33 @@ impl AudioChain {
             if self.is_read(candidate.start_s) {
                 continue;
             }
-            if let Some(burst) = self.demodulate(&candidate) {
-                if burst.reading.is_some() {
-                    self.last_start_s = burst.start_s;
-                    self.fm_end_s = (burst.start_s + BURST_S).min(now_s);
-                }
-                out.push(burst);
+            let clip = self.clip(candidate.start_s);
+            let burst = self.demodulate(&clip, &candidate);
+            if let Some(burst) = burst.as_ref().filter(|burst| burst.reading.is_some()) {
+                self.last_start_s = burst.start_s;
+                self.fm_end_s = (burst.start_s + BURST_S).min(now_s);
+            } else {
+                // A carrier quiets the receiver.
+                self.misfits
+                    .offer(-mean(clip.samples.iter().map(|value| value.abs())), || clip.clone());
             }
+            out.extend(burst);
         }
         self.advance_ssb(now_s, ended, out);
         out[before..].iter_mut().for_each(|burst| burst.start_s -= self.tuner.delay_s());
+    }
+
+    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
+        // The slope undoes the discriminator.
+        let gains: [fn(f64) -> f32; 2] = [|hz| (hz / (hz * hz + 1e4)) as f32, |_| 1.0];
+        self.misfits.iter().flat_map(|clip| gains.map(|gain| (clip, gain))).find_map(
+            |(clip, gain)| {
+                misfit::bit_rate_bps(
+                    &bootstrap::analytic(&clip.samples, clip.rate_hz, gain),
+                    clip.rate_hz,
+                )
+            },
+        )
     }
 
     fn advance_ssb(&mut self, now_s: f64, ended: bool, out: &mut Vec<Burst>) {
@@ -215,23 +237,22 @@ impl AudioChain {
         Clip { samples, rate_hz, start_s: first as f64 / rate_hz }
     }
 
-    fn demodulate(&self, candidate: &Candidate) -> Option<Burst> {
-        let clip = self.clip(candidate.start_s);
+    fn demodulate(&self, clip: &Clip, candidate: &Candidate) -> Option<Burst> {
         let rank = |burst: &Option<Burst>| burst.as_ref().map(|burst| completeness(&burst.reading));
         let linear = candidate
             .has_tone
-            .then(|| equaliser::read(&clip, candidate.start_s + CARRIER_S))
+            .then(|| equaliser::read(clip, candidate.start_s + CARRIER_S))
             .flatten();
         if rank(&linear) == Some(2) {
             // The equaliser can read SSB with a low tone too, but cannot measure it.
             let start_s = linear.as_ref()?.start_s;
-            return Tone::find(&clip, start_s, TONE_HZ)
+            return Tone::find(clip, start_s, TONE_HZ)
                 .filter(|tone| tone.cn0_dbhz() > READABLE_CN0_DBHZ)
-                .and_then(|tone| tone.read(&clip, start_s))
+                .and_then(|tone| tone.read(clip, start_s))
                 .filter(|ssb| completeness(&ssb.reading) == 2)
                 .or(linear);
         }
-        let coherent = integrator::read(&clip, candidate.start_s, self.quieting.bias());
+        let coherent = integrator::read(clip, candidate.start_s, self.quieting.bias());
         if rank(&coherent) > rank(&linear) { coherent } else { linear }
     }
 }

@@ -7,6 +7,7 @@ mod cut;
 mod detector;
 pub mod format;
 mod look;
+pub mod misfit;
 pub mod reading;
 mod repeats;
 pub mod timing;

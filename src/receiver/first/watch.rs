@@ -4,11 +4,13 @@
 use std::ops::Range;
 
 use super::cancel::cancel;
+use super::carrier::Carrier;
 use super::coherent::{Demodulated, START_REACH_S, demodulate};
 use super::cut::Cut;
 use super::detector::{Detector, Peak};
 use super::format::{BIT_RATE_TOLERANCE, BIT_S, CARRIER_S, LONG_BITS};
 use super::look::{Look, look};
+use super::misfit::{self, Misfits};
 use super::repeats::{Heard, Repeats};
 use crate::dsp::{Complex, Ring};
 use crate::receiver::burst::{Burst, Recent, completeness};
@@ -61,6 +63,8 @@ pub struct Watch {
     done: Vec<Peak>,
     recent: Recent,
     repeats: Repeats,
+    /// Each with the start of its data.
+    misfits: Misfits<(Cut, f64)>,
 }
 
 impl Watch {
@@ -76,6 +80,7 @@ impl Watch {
             done: Vec::new(),
             recent: Recent::default(),
             repeats: Repeats::default(),
+            misfits: Misfits::new(),
         }
     }
 
@@ -117,11 +122,23 @@ impl Watch {
             };
             self.done.push(peak);
             let whole =
-                cut(start_s - CARRIER_S - 2.0 * START_REACH_S..start_s + DATA_S + START_REACH_S);
-            if let Some(burst) = demodulate(whole, start_s) {
+                || cut(start_s - CARRIER_S - 2.0 * START_REACH_S..start_s + DATA_S + START_REACH_S);
+            let burst = demodulate(whole(), start_s);
+            if burst.as_ref().is_none_or(|burst| burst.reading.is_none()) {
+                self.misfits.offer(peak.power, || (whole(), start_s));
+            }
+            if let Some(burst) = burst {
                 self.conclude(ring, &peak, burst, out);
             }
         }
+    }
+
+    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
+        self.misfits.iter().find_map(|(cut, data_start_s)| {
+            let (carrier, mut cut) = (Carrier::fit(cut, *data_start_s, 0.0), cut.clone());
+            cut.derotate(|time_s| carrier.turns_at(time_s));
+            misfit::bit_rate_bps(&cut.samples, cut.rate_hz)
+        })
     }
 
     fn scan(&mut self, ring: &Ring<Complex>, now_s: f64) {

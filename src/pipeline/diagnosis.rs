@@ -1,0 +1,112 @@
+//! Why an input gave no beacon.
+
+use std::ops::RangeInclusive;
+
+use crate::dsp::{Level, Samples, kernels};
+use crate::input::{Content, StreamInfo};
+use crate::receiver::Burst;
+
+/// This many values of each block are looked at.
+const PROBE_LEN: usize = 2048;
+/// A value this near to full scale is clipped, and this share of them is too many.
+const CLIPPED_LEVEL: f32 = 0.99;
+const CLIPPED_SHARE: f64 = 0.02;
+/// The receiver reads bursts this far from 400 bit/s.
+const READ_BIT_RATES_BPS: RangeInclusive<f64> = 390.0..=410.0;
+/// A beacon's 1 %, and the search's own error.
+const RATE_MATCH: f64 = 0.018;
+const USUAL_RATES_HZ: [f64; 29] = [
+    8e3, 11_025.0, 12e3, 16e3, 22_050.0, 24e3, 32e3, 44_100.0, 48e3, 96e3, 192e3, 240e3, 250e3,
+    1e6, 1.024e6, 1.2e6, 1.8e6, 1.92e6, 2e6, 2.048e6, 2.4e6, 2.5e6, 2.56e6, 2.88e6, 3.2e6, 6e6,
+    8e6, 10e6, 20e6,
+];
+/// Each beacon in distress sends a burst within this time (T.001 2.2.1).
+const LONGEST_PERIOD_S: f64 = 52.5;
+
+#[derive(Default)]
+pub struct Evidence {
+    probed: u64,
+    clipped: u64,
+    /// Floats of another scale pass 1 without being clipped.
+    overrange: bool,
+    varies: bool,
+    unread: u64,
+    best_unread_dbhz: Option<f64>,
+}
+
+impl Evidence {
+    pub fn add_samples(&mut self, samples: Samples) {
+        let values = &mut [0.0; PROBE_LEN][..samples.len().min(PROBE_LEN)];
+        kernels::to_float(Level::new(), samples.slice(0..values.len()), values);
+        self.probed += values.len() as u64;
+        self.clipped += values.iter().filter(|value| value.abs() > CLIPPED_LEVEL).count() as u64;
+        self.overrange |= values.iter().any(|value| value.abs() > 1.01);
+        self.varies |= values.windows(3).any(|three| three[0] != three[2]);
+    }
+
+    pub fn add_unread(&mut self, burst: &Burst) {
+        self.unread += 1;
+        self.best_unread_dbhz =
+            self.best_unread_dbhz.into_iter().chain(burst.cn0_dbhz).reduce(f64::max);
+    }
+
+    /// The likeliest cause and its remedy. `bit_rate_bps` is that of a sync found at any rate.
+    pub fn explain(
+        &self,
+        info: &StreamInfo,
+        band_hz: &RangeInclusive<f64>,
+        received_s: f64,
+        bit_rate_bps: Option<f64>,
+    ) -> String {
+        let clipped_share = self.clipped as f64 / self.probed as f64;
+        if let Some(bps) = bit_rate_bps.filter(|bps| !READ_BIT_RATES_BPS.contains(bps)) {
+            format!(
+                "a burst was heard at {bps:.0} bit/s instead of 400, so the sample rate is not {:.0}; \
+                 try --rate {}",
+                info.rate_hz,
+                likely_rates(info.rate_hz * 400.0 / bps)
+            )
+        } else if !self.varies && self.unread == 0 {
+            "there is no signal, not even noise; check the source and its cable".into()
+        } else if clipped_share > CLIPPED_SHARE && !self.overrange {
+            format!(
+                "the signal is clipping ({:.0} % of the samples); lower the gain or the volume",
+                100.0 * clipped_share
+            )
+        } else if self.unread > 0 {
+            let best = self.best_unread_dbhz.map(|dbhz| format!(", the best at {dbhz:.0} dB-Hz"));
+            format!(
+                "bursts heard but too weak, damaged or cut short: {}{}; --unverified shows them",
+                self.unread,
+                best.unwrap_or_default()
+            )
+        } else if let Some(text) = band_outside(info, band_hz) {
+            text
+        } else if received_s < LONGEST_PERIOD_S {
+            "no signal of a beacon was found; one may send only every 50 s, so record for longer"
+                .into()
+        } else {
+            "no signal of a beacon was found; check the antenna, the gain and the tuning".into()
+        }
+    }
+}
+
+fn likely_rates(rate_hz: f64) -> String {
+    let error = |usual: &f64| (usual / rate_hz - 1.0).abs();
+    let usual = USUAL_RATES_HZ.into_iter().filter(|usual| error(usual) < RATE_MATCH);
+    let nearest = usual.min_by(|a, b| error(a).total_cmp(&error(b)));
+    format!("{:.0}", nearest.unwrap_or((rate_hz / 100.0).round() * 100.0))
+}
+
+fn band_outside(info: &StreamInfo, band_hz: &RangeInclusive<f64>) -> Option<String> {
+    let center_hz = info.center_hz.filter(|_| info.content != Content::Audio)?;
+    let (low_hz, high_hz) = (center_hz - info.rate_hz / 2.0, center_hz + info.rate_hz / 2.0);
+    (high_hz <= *band_hz.start() || low_hz >= *band_hz.end()).then(|| {
+        let [low, high, start, end] =
+            [low_hz, high_hz, *band_hz.start(), *band_hz.end()].map(|hz| hz / 1e6);
+        format!(
+            "the band, {start:.3} to {end:.3} MHz, is outside the recording's {low:.3} to {high:.3} MHz; \
+             tune to the band, or correct --center"
+        )
+    })
+}

@@ -1,0 +1,59 @@
+//! Seeks the sync at any bit rate in signals that could not be read. Found far from 400 bit/s, it
+//! shows that the stated sample rate is wrong.
+
+use super::format::{BIT_S, SYNC_BITS, sync_signs};
+use crate::dsp::Complex;
+use crate::receiver::stats::{Integral, best_by};
+
+const MOST_KEPT: usize = 4;
+/// Bit lengths from a fifth to five times the nominal are tried, in steps of 0.8 %.
+const STEP: f64 = 1.008;
+const STEPS: i32 = 205;
+/// The share of the energy that the sync must explain. A bare tone reaches 0.56.
+const LEAST_SHARE: f32 = 0.75;
+
+/// The strongest few signals that were not read.
+pub struct Misfits<T>(Vec<(f32, T)>);
+
+impl<T> Misfits<T> {
+    pub fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    pub fn offer(&mut self, strength: f32, signal: impl FnOnce() -> T) {
+        let place = self.0.partition_point(|kept| kept.0 >= strength);
+        if place < MOST_KEPT {
+            self.0.insert(place, (strength, signal()));
+            self.0.truncate(MOST_KEPT);
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0.iter().map(|kept| &kept.1)
+    }
+}
+
+/// The samples hold biphase data at any steady phase.
+pub fn bit_rate_bps(samples: &[Complex], rate_hz: f64) -> Option<f64> {
+    /// Starts are tried this many times a bit.
+    const PHASES: usize = 8;
+    let integral = Integral::new(samples.iter().copied());
+    let patterns = [false, true].map(sync_signs);
+    let share = |step: &i32| {
+        let bit_len = BIT_S * rate_hz * STEP.powi(*step);
+        let stride = bit_len / PHASES as f64;
+        let outputs: Vec<Complex> = (0..(samples.len() as f64 / stride) as usize)
+            .map(|index| integral.biphase(index as f64 * stride, bit_len))
+            .collect();
+        let shares = outputs.windows(SYNC_BITS * PHASES).flat_map(|window| {
+            let bits = || window.iter().step_by(PHASES);
+            let energy = bits().map(Complex::norm_sqr).sum::<f32>() * SYNC_BITS as f32;
+            patterns.map(|signs| {
+                bits().zip(signs).map(|(bit, sign)| bit * sign).sum::<Complex>().norm_sqr() / energy
+            })
+        });
+        shares.fold(0.0, f32::max)
+    };
+    let (step, _) = best_by(-STEPS..=STEPS, share).filter(|best| best.1 > LEAST_SHARE)?;
+    Some(1.0 / (BIT_S * STEP.powi(step)))
+}

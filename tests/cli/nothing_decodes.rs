@@ -1,0 +1,50 @@
+//! What `decode` says when it reads no beacon.
+
+use std::fs;
+use std::path::Path;
+
+use tempfile::tempdir;
+
+use crate::recordings::synth;
+use crate::{rx406, stderr};
+
+#[track_caller]
+fn assert_says(path: &Path, options: &str, cause: &str) {
+    let output = rx406().arg("decode").arg(path).args(options.split_whitespace()).output().unwrap();
+    let said = stderr(&output);
+    assert!(output.status.success() && output.stdout.is_empty(), "{options}: {said}");
+    assert!(said.contains(cause) && said.lines().count() <= 2, "{options}: {said}");
+}
+
+#[test]
+fn a_wrong_sample_rate_is_named_with_the_right_one() {
+    let folder = tempdir().unwrap();
+    let path = synth(folder.path(), "a.cs16", 1, "--rate 240k --offset 9k --cn0 45");
+    for stated in ["60k", "125k", "204.8k", "250k", "480k", "1M"] {
+        assert_says(&path, &format!("--rate {stated}"), "try --rate 240000");
+    }
+    for audio in ["discriminator", "speaker"] {
+        let path = synth(folder.path(), "a.wav", 2, &format!("--audio {audio}"));
+        for stated in ["32k", "44.1k", "96k"] {
+            assert_says(&path, &format!("--rate {stated}"), "try --rate 48000");
+        }
+    }
+}
+
+#[test]
+fn each_other_cause_is_named() {
+    let folder = tempdir().unwrap();
+    let noise = synth(folder.path(), "noise.cs16", 1, "--cn0 0");
+    assert_says(&noise, "--rate 48k", "no signal of a beacon");
+    assert_says(&noise, "--rate 48k --center 433.92M", "is outside the recording");
+    assert_says(&noise, "--rate 48k --format cu8", "looks like cs16");
+    assert_says(&synth(folder.path(), "weak.cs16", 1, "--cn0 27"), "--rate 48k", "too weak");
+
+    let (path, mut rng) = (folder.path().join("a.cs16"), fastrand::Rng::with_seed(1));
+    fs::write(&path, [0; 100_000]).unwrap();
+    assert_says(&path, "--rate 48k", "not even noise");
+    let loud = (0..50_000)
+        .flat_map(|_| ((rng.i32(-60_000..60_000)).clamp(-32_768, 32_767) as i16).to_le_bytes());
+    fs::write(&path, loud.collect::<Vec<u8>>()).unwrap();
+    assert_says(&path, "--rate 48k", "clipping");
+}
