@@ -1,34 +1,52 @@
-//! `NAME.expected.json`, and how records are held against it.
+//! `NAME.expected.json`.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Args, FromArgMatches};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::comparison::Comparison;
 use crate::cli::options::ReceiveOptions;
 
-/// Enough to tell a burst that nobody expected.
-const NAMING_FIELDS: [&str; 4] = ["start_s", "status", "hex_id", "message"];
+/// What a new expected burst holds: what the beacon sent, and nothing that a better receiver or a
+/// reworded text would change.
+pub const NEW_FIELDS: [&str; 7] =
+    ["status", "hex_id", "message", "self_test", "registration", "latitude", "longitude"];
 
-type Fields = Map<String, Value>;
+pub type Fields = Map<String, Value>;
+
+/// Those of the named fields that the record has.
+pub fn pick(record: &Value, names: &[&str]) -> Fields {
+    names.iter().filter_map(|&name| Some((name.to_owned(), record.get(name)?.clone()))).collect()
+}
 
 #[derive(Deserialize)]
 pub struct Expected {
     #[serde(default)]
     input: Fields,
+    /// How far a number may be off, by its field's name.
+    #[serde(default)]
+    pub tolerances: BTreeMap<String, f64>,
     pub bursts: Vec<Fields>,
     /// Whether a further burst is a failure.
     #[serde(default)]
-    complete: bool,
+    pub complete: bool,
 }
 
 impl Expected {
-    pub fn read(path: &Path) -> Result<Self> {
-        let text = std::fs::read_to_string(path).context("cannot read it")?;
-        serde_json::from_str(text.trim_start_matches('\u{FEFF}'))
-            .context(r#"it must be JSON such as {"bursts": [{"hex_id": "..."}], "complete": true}"#)
+    pub const FORM: &str =
+        r#"it must be JSON such as {"bursts": [{"hex_id": "..."}], "complete": true}"#;
+
+    pub fn parse(file: &Value) -> Result<Self> {
+        ensure!(file.is_object(), Self::FORM);
+        let expected = Self::deserialize(file).context(Self::FORM)?;
+        for (name, &amount) in &expected.tolerances {
+            ensure!(amount >= 0.0, "the tolerance of {name} is {amount}; give zero or more");
+        }
+        Ok(expected)
     }
 
     /// Reads `input` with the command line's own parser, so that the two cannot differ.
@@ -56,123 +74,7 @@ impl Expected {
         Ok(options)
     }
 
-    /// How many expected bursts were found, and what is wrong.
-    pub fn compare(&self, records: &[Value]) -> (usize, Vec<String>) {
-        let mut pairing =
-            Pairing { bursts: &self.bursts, records, owners: vec![None; records.len()] };
-        let missing: Vec<&Fields> = (self.bursts.iter().enumerate())
-            .filter(|&(burst, _)| !pairing.seat(burst, &mut vec![false; records.len()]))
-            .map(|(_, fields)| fields)
-            .collect();
-        let unclaimed = records.iter().zip(&pairing.owners).filter(|(_, owner)| owner.is_none());
-        let mut spare: Vec<&Value> = unclaimed.map(|(record, _)| record).collect();
-
-        let mut problems = Vec::new();
-        for &burst in &missing {
-            let same_beacon = |record: &&Value| {
-                burst.get("hex_id").is_none_or(|hex_id| agrees(hex_id, &record["hex_id"]))
-            };
-            problems.push(match spare.iter().position(same_beacon) {
-                Some(near) => format!("different: {}", differences(burst, spare.remove(near))),
-                None => format!("missing: {}", Value::from(burst.clone())),
-            });
-        }
-        if self.complete {
-            problems.extend(spare.iter().map(|record| {
-                let named = |&name: &&str| Some((name.to_owned(), record.get(name)?.clone()));
-                format!(
-                    "extra: {}",
-                    Value::Object(NAMING_FIELDS.iter().filter_map(named).collect())
-                )
-            }));
-        }
-        (self.bursts.len() - missing.len(), problems)
-    }
-}
-
-/// A one-to-one matching by augmenting paths. Taking the first fit would let a loosely described
-/// burst use up the only record that suits a stricter one.
-struct Pairing<'a> {
-    bursts: &'a [Fields],
-    records: &'a [Value],
-    /// For each record, the expected burst that has it.
-    owners: Vec<Option<usize>>,
-}
-
-impl Pairing<'_> {
-    fn seat(&mut self, burst: usize, tried: &mut [bool]) -> bool {
-        let (fields, records) = (&self.bursts[burst], self.records);
-        let fits = |record: usize| is_subset(fields, &records[record]);
-        let free = (0..records.len()).find(|&record| self.owners[record].is_none() && fits(record));
-        let seat = free.or_else(|| {
-            (0..records.len()).find(|&record| {
-                fits(record)
-                    && !std::mem::replace(&mut tried[record], true)
-                    && self.owners[record].is_some_and(|owner| self.seat(owner, tried))
-            })
-        });
-        seat.inspect(|&record| self.owners[record] = Some(burst)).is_some()
-    }
-}
-
-/// A field that the record leaves out reads as null.
-fn is_subset(fields: &Fields, record: &Value) -> bool {
-    fields.iter().all(|(name, value)| agrees(value, &record[name]))
-}
-
-fn agrees(expected: &Value, actual: &Value) -> bool {
-    match (expected, actual) {
-        (Value::Number(left), Value::Number(right)) => left.as_f64() == right.as_f64(),
-        (Value::Object(fields), Value::Object(_)) => is_subset(fields, actual),
-        (Value::Array(left), Value::Array(right)) => {
-            left.len() == right.len() && left.iter().zip(right).all(|(l, r)| agrees(l, r))
-        }
-        _ => expected == actual,
-    }
-}
-
-fn differences(burst: &Fields, record: &Value) -> String {
-    let wrong = burst.iter().filter(|(name, value)| !agrees(value, &record[name]));
-    let each = wrong.map(|(name, value)| format!("{name} is {}, not {value}", record[name]));
-    format!("at {} s, {}", record["start_s"], each.collect::<Vec<_>>().join("; "))
-}
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    fn compare(bursts: Value, complete: bool, records: &[Value]) -> (usize, Vec<String>) {
-        let file = json!({"bursts": bursts, "complete": complete});
-        serde_json::from_value::<Expected>(file).unwrap().compare(records)
-    }
-
-    #[test]
-    fn a_loose_burst_gives_way_to_a_strict_one() {
-        let records = [json!({"hex_id": "A", "self_test": true}), json!({"hex_id": "A"})];
-        let bursts = json!([{"hex_id": "A"}, {"hex_id": "A", "self_test": true}]);
-        assert_eq!(compare(bursts, true, &records), (2, vec![]));
-    }
-
-    #[test]
-    fn one_record_does_not_count_twice() {
-        let (found, problems) = compare(json!([{"a": 1}, {"a": 1}]), false, &[json!({"a": 1.0})]);
-        assert_eq!((found, problems), (1, vec![r#"missing: {"a":1}"#.into()]));
-    }
-
-    #[test]
-    fn a_further_burst_fails_only_a_complete_list() {
-        let records = [json!({"hex_id": "A"})];
-        assert_eq!(compare(json!([]), false, &records), (0, vec![]));
-        assert_eq!(compare(json!([]), true, &records).1, [r#"extra: {"hex_id":"A"}"#]);
-    }
-
-    #[test]
-    fn nested_fields_are_subsets_and_null_means_absent() {
-        let records = [json!({"start_s": 1, "registry": [{"row": 2, "file": "f"}]})];
-        assert_eq!(compare(json!([{"registry": [{"row": 2}], "mmsi": null}]), true, &records).0, 1);
-        let problems = compare(json!([{"start_s": null}]), true, &records).1;
-        assert_eq!(problems, ["different: at 1 s, start_s is 1, not null"]);
+    pub fn compare<'a>(&'a self, records: &'a [Value]) -> Comparison<'a> {
+        Comparison::new(self, records)
     }
 }

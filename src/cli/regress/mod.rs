@@ -1,21 +1,26 @@
 //! `rx406 regress`: recordings against their expected bursts.
 
+mod case;
+mod comparison;
 mod expected;
+mod junit;
+mod save;
 
-use std::io::{self, Write};
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
 
 use super::folder;
 use super::status::{self, Status};
-use crate::input;
+use crate::input::{self, Overrides};
 use crate::output::printable;
-use crate::pipeline::Event;
-use expected::Expected;
-
-const SUFFIX: &str = ".expected.json";
+use case::{Case, SUFFIX, Verdict};
+pub use save::SaveOptions;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,97 +30,153 @@ pub struct Args {
     /// A CSV file to match every recording against; may be repeated
     #[arg(long, value_name = "FILE")]
     registry: Vec<PathBuf>,
-    /// With 1, a recording is read and decoded on one thread [default: the number of cores]
+    /// How many recordings to decode at once [default: the number of cores]
     #[arg(long, value_name = "N")]
-    threads: Option<std::num::NonZeroUsize>,
+    threads: Option<NonZeroUsize>,
+    /// How far a number may be off, such as start_s=0.01; may be repeated
+    #[arg(long, value_name = "FIELD=AMOUNT", value_parser = tolerance)]
+    tolerance: Vec<(String, f64)>,
+    /// Write what is decoded to the expected files, and make those that are missing
+    #[arg(long)]
+    update: bool,
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
     /// Print one JSON object a recording
     #[arg(long)]
     json: bool,
 }
 
-#[derive(Default)]
-struct Verdict {
-    expected_bursts: usize,
-    found_bursts: usize,
-    problems: Vec<String>,
+fn tolerance(text: &str) -> Result<(String, f64), &'static str> {
+    let pair = text.split_once('=').and_then(|(name, amount)| Some((name.into(), amount.parse().ok()?)));
+    pair.filter(|(_, amount)| (0.0..f64::INFINITY).contains(amount))
+        .ok_or("write a field and an amount of zero or more, such as start_s=0.01")
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let mut cases = Vec::new();
-    let mut status = Status::Success;
+    let (mut cases, mut empty) = (Vec::new(), Vec::new());
     for folder in &args.folders {
-        ensure!(folder.is_dir(), "{}: no such folder; check the path", folder.display());
-        let before = cases.len();
-        for file in folder::files(folder) {
-            cases.extend(Some(file?).filter(|file| file.to_string_lossy().ends_with(SUFFIX)));
-        }
-        if cases.len() == before {
+        let found = find_cases(folder, args.update)?;
+        if found.is_empty() {
             status::note(&format!("{}: no NAME{SUFFIX} to check against", folder.display()));
-            status = Status::CheckFailed;
+            empty.push(folder.display().to_string());
         }
+        cases.extend(found);
     }
+    let cannot_write = |path: &Path| format!("cannot write {} (check --junit)", path.display());
+    let junit = args.junit.as_deref().map(|path| {
+        File::create(path).map(|file| (file, path)).with_context(|| cannot_write(path))
+    });
+    let junit = junit.transpose()?;
 
-    let (mut passed, mut found, mut expected) = (0, 0, 0);
     // The exit status is the result, so a reader that leaves early must not cut the run short.
     let mut written = Ok(());
-    for case in &cases {
-        let recording = case.with_extension("").with_extension("");
-        let verdict = check(&args, case, &recording).unwrap_or_else(|error| Verdict {
-            problems: vec![format!("{error:#}")],
-            ..Verdict::default()
-        });
-        passed += usize::from(verdict.problems.is_empty());
-        found += verdict.found_bursts;
-        expected += verdict.expected_bursts;
-        written = written.and_then(|()| print(&recording, &verdict, args.json));
-    }
-    let summary = format!(
-        "{passed} of {} recordings pass; {found} of {expected} expected bursts found",
-        cases.len()
+    let results = check_all(&args, &cases, |case, verdict| {
+        for text in &verdict.warnings {
+            status::warn(&format!("{}: {text}", case.recording.display()));
+        }
+        if written.is_ok() {
+            written = print(&case.recording, verdict, args.json);
+        }
+    });
+    let total = |count: fn(&Verdict) -> usize| results.iter().map(|(_, v)| count(v)).sum::<usize>();
+    let passed = total(|verdict| verdict.problems.is_empty().into());
+    let mut summary = format!(
+        "{passed} of {} recordings pass; {} of {} expected bursts found",
+        cases.len(),
+        total(|verdict| verdict.found_bursts),
+        total(|verdict| verdict.expected_bursts),
     );
+    if args.update {
+        summary += &format!("; expected files written: {}", total(|v| v.changes.is_some().into()));
+    }
     if args.json {
         status::note(&summary);
     } else {
         written = written.and_then(|()| writeln!(io::stdout(), "{summary}"));
     }
-    if passed < cases.len() {
-        status = Status::CheckFailed;
+    if let Some((file, path)) = junit {
+        junit::write(BufWriter::new(file), &results, &empty).with_context(|| cannot_write(path))?;
     }
+    let all_pass = passed == cases.len() && empty.is_empty();
+    let status = if all_pass { Status::Success } else { Status::CheckFailed };
     Ok(written.map_or_else(|error| status.max(status::fail(&error.into())), |()| status))
 }
 
-fn check(args: &Args, case: &Path, recording: &Path) -> Result<Verdict> {
-    let expected = Expected::read(case).with_context(|| case.display().to_string())?;
-    let mut options = expected.options(case).with_context(|| case.display().to_string())?;
-    options.registry.extend(args.registry.iter().cloned());
-    options.threads = args.threads.or(options.threads);
-
-    let source = input::open_file(recording, &options.overrides())?;
-    let mut records: Vec<Value> = Vec::new();
-    let outcome = options.pipeline()?.run(Box::new(source), |event| {
-        match event {
-            Event::Report(report) => records.push(serde_json::to_value(report)?),
-            Event::Warning(text) => status::warn(&format!("{}: {text}", recording.display())),
-            Event::Progress { .. } => {}
+/// In the order of their names. Only an update takes recordings that have no expected file.
+fn find_cases(folder: &Path, update: bool) -> Result<BTreeSet<Case>> {
+    ensure!(folder.is_dir(), "{}: no such folder; check the path", folder.display());
+    let (mut cases, mut unchecked) = (BTreeSet::new(), 0);
+    for file in folder::files(folder) {
+        let file = file?;
+        if let Some(case) = Case::expected_by(&file) {
+            cases.insert(case);
+        } else if input::is_recording(&file, &Overrides::default()) {
+            let case = Case::of(file);
+            if update {
+                cases.insert(case);
+            } else {
+                unchecked += usize::from(!case.expected.exists());
+            }
         }
-        Ok(())
-    })?;
-    let (found_bursts, mut problems) = expected.compare(&records);
-    problems.extend(outcome.failure.map(|error| format!("{error:#}")));
-    Ok(Verdict { expected_bursts: expected.bursts.len(), found_bursts, problems })
+    }
+    if unchecked > 0 {
+        let folder = folder.display();
+        status::note(&format!(
+            "{folder}: recordings with no expected file: {unchecked}; --update writes them"
+        ));
+    }
+    Ok(cases)
+}
+
+/// Checks several at once, and shows each as soon as all before it have been shown.
+fn check_all<'a>(
+    args: &Args,
+    cases: &'a [Case],
+    mut show: impl FnMut(&Case, &Verdict),
+) -> Vec<(&'a Case, Verdict)> {
+    let threads = args.threads.or_else(|| thread::available_parallelism().ok());
+    let threads = threads.map_or(1, NonZeroUsize::get);
+    let workers = threads.min(cases.len());
+    let (queue, jobs) = crossbeam_channel::unbounded();
+    let enqueue = move |case| {
+        let (done, verdict) = crossbeam_channel::bounded(1);
+        drop(queue.send((case, done)));
+        (case, verdict)
+    };
+    let pending: Vec<(&Case, _)> = cases.iter().map(enqueue).collect();
+    thread::scope(|scope| {
+        for jobs in std::iter::repeat_n(jobs, workers) {
+            scope.spawn(move || {
+                for (case, done) in jobs {
+                    drop(done.send(case.check(args, threads / workers)));
+                }
+            });
+        }
+        // Only a worker that panicked sends nothing, and the scope passes that on.
+        let results = pending.into_iter().filter_map(|(case, v)| Some((case, v.recv().ok()?)));
+        results.inspect(|(case, verdict)| show(case, verdict)).collect()
+    })
 }
 
 fn print(recording: &Path, verdict: &Verdict, json: bool) -> io::Result<()> {
     let mut out = io::stdout().lock();
     let (name, passed) = (recording.display().to_string(), verdict.problems.is_empty());
     if json {
-        let record = serde_json::json!({
+        let mut record = serde_json::json!({
             "type": "regression", "schema": 1, "source": name, "passed": passed,
             "expected_bursts": verdict.expected_bursts, "found_bursts": verdict.found_bursts,
             "problems": verdict.problems,
         });
+        if let Some(changes) = &verdict.changes {
+            record["updated"] = changes.as_slice().into();
+        }
         return writeln!(out, "{record}");
     }
-    writeln!(out, "{}  {}", if passed { "pass" } else { "FAIL" }, printable(&name))?;
-    verdict.problems.iter().try_for_each(|text| writeln!(out, "      {}", printable(text)))
+    let (word, lines) = match &verdict.changes {
+        Some(changes) => ("updated", changes),
+        None => (if passed { "pass" } else { "FAIL" }, &verdict.problems),
+    };
+    writeln!(out, "{word}  {}", printable(&name))?;
+    lines.iter().try_for_each(|text| writeln!(out, "      {}", printable(text)))
 }

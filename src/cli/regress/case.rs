@@ -1,0 +1,121 @@
+//! One recording and its expected file.
+
+use std::fs;
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use serde_json::{Value, json};
+
+use super::Args;
+use super::expected::Expected;
+use crate::input;
+use crate::pipeline::Event;
+
+pub const SUFFIX: &str = ".expected.json";
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Case {
+    pub recording: PathBuf,
+    pub expected: PathBuf,
+}
+
+#[derive(Default)]
+pub struct Decoded {
+    pub records: Vec<Value>,
+    warnings: Vec<String>,
+    failure: Option<anyhow::Error>,
+}
+
+#[derive(Default)]
+pub struct Verdict {
+    pub expected_bursts: usize,
+    pub found_bursts: usize,
+    pub problems: Vec<String>,
+    /// Whether `--update` wrote the expected file, and what that settled.
+    pub changes: Option<Vec<String>>,
+    pub warnings: Vec<String>,
+    pub duration_s: f64,
+}
+
+impl Case {
+    pub fn of(recording: PathBuf) -> Self {
+        let mut expected = recording.clone().into_os_string();
+        expected.push(SUFFIX);
+        Self { recording, expected: expected.into() }
+    }
+
+    /// The case that a file is the expected file of.
+    pub fn expected_by(file: &Path) -> Option<Self> {
+        let recording = file.with_extension("").with_extension("");
+        file.to_string_lossy().ends_with(SUFFIX).then(|| Self { recording, expected: file.into() })
+    }
+
+    pub fn check(&self, args: &Args, threads: usize) -> Verdict {
+        let (began, mut verdict) = (Instant::now(), Verdict::default());
+        let failure = self.judge(args, threads, &mut verdict).err();
+        verdict.problems.extend(failure.map(|error| format!("{error:#}")));
+        Verdict { duration_s: began.elapsed().as_secs_f64(), ..verdict }
+    }
+
+    fn judge(&self, args: &Args, threads: usize, verdict: &mut Verdict) -> Result<()> {
+        let name = || self.expected.display().to_string();
+        let is_new = args.update && !self.expected.exists();
+        let file = if is_new { Ok(json!({"bursts": [], "complete": true})) } else { self.read() };
+        let mut file = file.with_context(name)?;
+        let mut expected = Expected::parse(&file).with_context(name)?;
+        expected.tolerances.extend(args.tolerance.iter().cloned());
+        verdict.expected_bursts = expected.bursts.len();
+
+        let Decoded { records, warnings, failure } =
+            self.decode(&expected, &args.registry, threads)?;
+        let comparison = expected.compare(&records);
+        verdict.warnings = warnings;
+        verdict.found_bursts = comparison.found();
+        verdict.problems = comparison.problems(expected.complete);
+        failure.map_or(Ok(()), Err)?;
+
+        let changes = comparison.problems(true);
+        if args.update && (is_new || !changes.is_empty()) {
+            file["bursts"] = comparison.updated_bursts().into();
+            self.replace(&file)
+                .with_context(|| format!("cannot write {} (check the folder's permissions and free space)", name()))?;
+            (verdict.expected_bursts, verdict.found_bursts) = (records.len(), records.len());
+            (verdict.problems, verdict.changes) = (Vec::new(), Some(changes));
+        }
+        Ok(())
+    }
+
+    pub fn decode(&self, expected: &Expected, registry: &[PathBuf], threads: usize) -> Result<Decoded> {
+        let mut options =
+            expected.options(&self.expected).with_context(|| self.expected.display().to_string())?;
+        options.registry.extend_from_slice(registry);
+        options.threads = NonZeroUsize::new(threads);
+        let source = input::open_file(&self.recording, &options.overrides())?;
+        let mut decoded = Decoded::default();
+        let outcome = options.pipeline()?.run(Box::new(source), |event| {
+            if let Event::Report(report) = event {
+                decoded.records.push(serde_json::to_value(report)?);
+            } else if let Event::Warning(text) = event {
+                decoded.warnings.push(text.into());
+            }
+            Ok(())
+        })?;
+        Ok(Decoded { failure: outcome.failure, ..decoded })
+    }
+
+    fn read(&self) -> Result<Value> {
+        let text = fs::read_to_string(&self.expected).context("cannot read it")?;
+        serde_json::from_str(text.trim_start_matches('\u{FEFF}')).context(Expected::FORM)
+    }
+
+    /// In one step, so that a full disk cannot cost what the user wrote.
+    fn replace(&self, file: &Value) -> std::io::Result<()> {
+        let target = fs::canonicalize(&self.expected).unwrap_or_else(|_| self.expected.clone());
+        let draft = target.with_extension(format!("{}.tmp", std::process::id()));
+        let written = fs::File::create_new(&draft)?.write_all(format!("{file:#}\n").as_bytes());
+        written.and_then(|()| fs::rename(&draft, target)).inspect_err(|_| drop(fs::remove_file(&draft)))
+    }
+}
