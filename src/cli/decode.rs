@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use super::options::ReceiveOptions;
 use super::progress::Progress;
 use super::recordings;
+use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
 use crate::input::Source;
@@ -23,10 +24,12 @@ pub struct Args {
     style: StyleOptions,
     #[command(flatten)]
     options: ReceiveOptions,
+    #[command(flatten)]
+    save: SaveOptions,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let pipeline = args.options.pipeline()?;
+    let pipeline = args.save.attach(args.options.pipeline()?)?;
     let mut writer = args.style.writer()?;
     let mut worst = Status::Success;
     for source in recordings::open_all(&args.paths, &args.options) {

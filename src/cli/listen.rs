@@ -12,6 +12,7 @@ use signal_hook::flag;
 
 use super::decode::print_reports;
 use super::options::ReceiveOptions;
+use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
 use crate::input::{self, Paced, RadioSettings, Source};
@@ -33,6 +34,8 @@ pub struct Args {
     style: StyleOptions,
     #[command(flatten)]
     options: ReceiveOptions,
+    #[command(flatten)]
+    save: SaveOptions,
     /// Gain in dB [default: automatic]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = "Radio")]
     gain: Option<f64>,
@@ -45,7 +48,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let pipeline = args.options.pipeline()?;
+    let pipeline = args.save.attach(args.options.pipeline()?)?;
     let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
     stop_on_signals(pipeline.stop.clone())?;
     let info = source.info();

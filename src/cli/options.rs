@@ -51,7 +51,7 @@ pub struct ReceiveOptions {
     pub verbose: bool,
 }
 
-fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
+pub fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
     text.parse().map_err(
         |_| "write a time with its zone, such as 2025-01-31T12:00:00Z or 2025-01-31T13:00:00+01:00",
     )
@@ -86,6 +86,7 @@ impl ReceiveOptions {
             threads: threads.map_or(1, NonZeroUsize::get),
             unverified: self.unverified,
             registry: Registry::load(&self.registry, status::warn)?,
+            excerpts: None,
             stop: Arc::default(),
         })
     }

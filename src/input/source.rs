@@ -45,7 +45,7 @@ impl StreamInfo {
 }
 
 /// A buffer of whole frames, reused from one read to the next.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Block {
     U8(Vec<u8>),
     I8(Vec<i8>),

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use jiff::{SignedDuration, Timestamp};
 
 use super::diagnosis::Evidence;
+use super::excerpt::Cutter;
 use super::reader::Parcel;
 use super::{DISTRESS_BAND_HZ, Outcome};
 use crate::input::{ArrivalClock, Content, StreamInfo};
@@ -36,6 +37,7 @@ pub struct Decoder {
     finished: bool,
     band_hz: RangeInclusive<f64>,
     evidence: Evidence,
+    pub cutter: Option<Cutter>,
     pub outcome: Outcome,
 }
 
@@ -63,6 +65,7 @@ impl Decoder {
             finished: false,
             band_hz: chosen_hz.unwrap_or(&DISTRESS_BAND_HZ).clone(),
             evidence: Evidence::default(),
+            cutter: None,
             outcome: Outcome::default(),
         }
     }
@@ -87,7 +90,7 @@ impl Decoder {
             self.outcome.gaps += gaps;
             self.outcome.lost_s += lost_s + dropped_s;
             self.receiver.skip(lost_s + dropped_s, &mut self.bursts);
-            self.collect_bursts();
+            self.collect_bursts(true);
         }
         if let Some(arrived) = arrived {
             let received_s = self.outcome.received_s + self.info.duration_s(&block);
@@ -99,13 +102,16 @@ impl Decoder {
                 self.evidence.add_samples(block.samples());
             }
             self.set_time(arrived);
+            if let Some(cutter) = &mut self.cutter {
+                cutter.push(&block, self.outcome.received_s + self.outcome.lost_s);
+            }
             self.receiver.push(block.samples(), &mut self.bursts);
-            self.collect_bursts();
+            self.collect_bursts(false);
         }
         if let Some(end) = end {
             self.finished = true;
             self.receiver.finish(&mut self.bursts);
-            self.collect_bursts();
+            self.collect_bursts(true);
             self.outcome.failure = end.failure;
             if self.outcome.bursts_read == 0 && self.outcome.failure.is_none() {
                 self.outcome.diagnosis = end.doubt.or_else(|| Some(self.diagnose()));
@@ -128,7 +134,12 @@ impl Decoder {
         self.info.start_time = origin.and_then(|origin| Timestamp::from_duration(origin).ok());
     }
 
-    fn collect_bursts(&mut self) {
+    /// `broken` at a gap or the end.
+    fn collect_bursts(&mut self, broken: bool) {
+        if let Some(cutter) = &mut self.cutter {
+            let warnings = cutter.cut(&self.bursts, self.info.start_time, broken);
+            self.results.extend(warnings.into_iter().map(Found::Warning));
+        }
         for burst in self.bursts.drain(..) {
             match burst.reading {
                 Some(_) => self.outcome.bursts_read += 1,

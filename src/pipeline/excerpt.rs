@@ -83,15 +83,18 @@ impl Cutter {
     ) -> Vec<String> {
         self.waiting.extend(bursts.into_iter().map(|burst| (burst.clone(), start_time)));
         let end_s = self.held_s.end;
-        let due: Vec<_> =
-            self.waiting.extract_if(.., |(burst, _)| broken || span_s(burst).end <= end_s).collect();
+        let due: Vec<_> = self
+            .waiting
+            .extract_if(.., |(burst, _)| broken || span_s(burst).end <= end_s)
+            .collect();
         let mut warnings = Vec::new();
         for (burst, start_time) in due {
             let excerpt = self.excerpt(&burst, start_time);
             // A live input cannot wait for a slow disk.
             if self.live && self.out.is_full() || self.out.send(excerpt).is_err() {
                 let start_s = burst.start_s;
-                warnings.push(format!("saving fell behind; the burst at {start_s:.3} s is not saved"));
+                warnings
+                    .push(format!("saving fell behind; the burst at {start_s:.3} s is not saved"));
             }
         }
         if broken {
@@ -134,8 +137,8 @@ impl Cutter {
             }
         }
         burst.start_s -= first_s;
-        info.start_time =
-            start_time.and_then(|time| time.checked_add(SignedDuration::from_secs_f64(first_s)).ok());
+        info.start_time = start_time
+            .and_then(|time| time.checked_add(SignedDuration::from_secs_f64(first_s)).ok());
         Excerpt { info, values, burst, burst_s, input_start_s }
     }
 
@@ -160,8 +163,14 @@ mod tests {
     /// A live input with room for one excerpt.
     fn cutter() -> (Cutter, Receiver<Excerpt>) {
         let (name, content) = (String::new(), Content::Audio);
-        let info =
-            StreamInfo { name, content, channels: 1, rate_hz: 1e3, center_hz: None, start_time: None };
+        let info = StreamInfo {
+            name,
+            content,
+            channels: 1,
+            rate_hz: 1e3,
+            center_hz: None,
+            start_time: None,
+        };
         let (out, excerpts) = bounded(1);
         (Cutter::new(&info, true, out), excerpts)
     }

@@ -7,6 +7,7 @@
 
 mod decoder;
 mod diagnosis;
+mod excerpt;
 mod reader;
 
 use std::io;
@@ -16,12 +17,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
-use crossbeam_channel::{RecvTimeoutError, bounded};
+use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
 use crate::input::{Source, StreamInfo};
 use crate::registry::Registry;
 use crate::report::Report;
 use decoder::{Decoder, Found};
+use excerpt::Cutter;
+pub use excerpt::Excerpt;
 use reader::Parcel;
 
 /// Where beacons transmit (C/S T.012).
@@ -44,6 +47,8 @@ pub struct Pipeline {
     /// Whether to report bursts that were heard but not read.
     pub unverified: bool,
     pub registry: Registry,
+    /// Where to send each burst's samples, if they are wanted.
+    pub excerpts: Option<Sender<Excerpt>>,
     /// Once set, a run finishes with the samples that it has and returns.
     pub stop: Arc<AtomicBool>,
 }
@@ -79,6 +84,7 @@ impl Pipeline {
         let info = source.info().clone();
         let live = source.is_live();
         let mut decoder = Decoder::new(&info, self.band_hz.as_ref(), live);
+        decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(&info, live, out));
         let mut deliver = |result| {
             self.deliver(result, &info, &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))
         };

@@ -3,6 +3,7 @@
 mod file;
 mod fm;
 mod scene;
+pub mod sigmf;
 mod transmitter;
 
 pub use file::{RawFormat, write_raw, write_wav};

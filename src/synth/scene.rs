@@ -102,6 +102,12 @@ impl Scene {
         HIGHEST_SAMPLE / (NOISE_PEAK + self.bursts.iter().map(pile).fold(0.0, f64::max))
     }
 
+    /// What brings the strongest burst to this level.
+    pub fn gain_for(&self, level_dbfs: f64) -> f32 {
+        let strongest = self.bursts.iter().map(|burst| self.over_noise(burst)).fold(0.0, f64::max);
+        (10f64.powf(level_dbfs / 20.0) / (strongest * self.noise_rms())) as f32
+    }
+
     /// The burst's amplitude over the noise's RMS.
     fn over_noise(&self, burst: &Transmission) -> f64 {
         (10f64.powf(burst.cn0_dbhz / 10.0) / self.rate_hz).sqrt()

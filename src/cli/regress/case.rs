@@ -80,17 +80,24 @@ impl Case {
         let changes = comparison.problems(true);
         if args.update && (is_new || !changes.is_empty()) {
             file["bursts"] = comparison.updated_bursts().into();
-            self.replace(&file)
-                .with_context(|| format!("cannot write {} (check the folder's permissions and free space)", name()))?;
+            self.replace(&file).with_context(|| {
+                format!("cannot write {} (check the folder's permissions and free space)", name())
+            })?;
             (verdict.expected_bursts, verdict.found_bursts) = (records.len(), records.len());
             (verdict.problems, verdict.changes) = (Vec::new(), Some(changes));
         }
         Ok(())
     }
 
-    pub fn decode(&self, expected: &Expected, registry: &[PathBuf], threads: usize) -> Result<Decoded> {
-        let mut options =
-            expected.options(&self.expected).with_context(|| self.expected.display().to_string())?;
+    pub fn decode(
+        &self,
+        expected: &Expected,
+        registry: &[PathBuf],
+        threads: usize,
+    ) -> Result<Decoded> {
+        let mut options = expected
+            .options(&self.expected)
+            .with_context(|| self.expected.display().to_string())?;
         options.registry.extend_from_slice(registry);
         options.threads = NonZeroUsize::new(threads);
         let source = input::open_file(&self.recording, &options.overrides())?;
@@ -116,6 +123,8 @@ impl Case {
         let target = fs::canonicalize(&self.expected).unwrap_or_else(|_| self.expected.clone());
         let draft = target.with_extension(format!("{}.tmp", std::process::id()));
         let written = fs::File::create_new(&draft)?.write_all(format!("{file:#}\n").as_bytes());
-        written.and_then(|()| fs::rename(&draft, target)).inspect_err(|_| drop(fs::remove_file(&draft)))
+        written
+            .and_then(|()| fs::rename(&draft, target))
+            .inspect_err(|_| drop(fs::remove_file(&draft)))
     }
 }

@@ -87,7 +87,11 @@ impl<'a> Comparison<'a> {
     }
 
     /// A field that the record leaves out reads as null.
-    fn wrong(&self, burst: &'a Fields, record: &Value) -> impl Iterator<Item = (&'a String, &'a Value)> {
+    fn wrong(
+        &self,
+        burst: &'a Fields,
+        record: &Value,
+    ) -> impl Iterator<Item = (&'a String, &'a Value)> {
         burst.iter().filter(move |(name, value)| !self.agrees(name, value, &record[name]))
     }
 
@@ -96,14 +100,16 @@ impl<'a> Comparison<'a> {
         /// In binary, 1.1 - 1.0 is more than 0.1.
         const ROUNDING: f64 = 4.0 * f64::EPSILON;
         if let Some((left, right)) = expected.as_f64().zip(actual.as_f64()) {
-            let within = |amount: &f64| (left - right).abs() <= amount + ROUNDING * (left.abs() + amount);
+            let within =
+                |amount: &f64| (left - right).abs() <= amount + ROUNDING * (left.abs() + amount);
             return left == right || self.expected.tolerances.get(path).is_some_and(within);
         }
         match (expected, actual) {
             (Value::Object(fields), Value::Object(_)) => (fields.iter())
                 .all(|(name, value)| self.agrees(&format!("{path}.{name}"), value, &actual[name])),
             (Value::Array(left), Value::Array(right)) => {
-                left.len() == right.len() && left.iter().zip(right).all(|(l, r)| self.agrees(path, l, r))
+                left.len() == right.len()
+                    && left.iter().zip(right).all(|(l, r)| self.agrees(path, l, r))
             }
             _ => expected == actual,
         }
@@ -115,7 +121,8 @@ impl<'a> Comparison<'a> {
             format!("{name} is {}, not {value}{}", record[name], tolerance.unwrap_or_default())
         };
         let each: Vec<_> = self.wrong(burst, record).map(describe).collect();
-        (!each.is_empty()).then(|| format!("different: at {} s, {}", record["start_s"], each.join("; ")))
+        (!each.is_empty())
+            .then(|| format!("different: at {} s, {}", record["start_s"], each.join("; ")))
     }
 
     fn mend(&self, prefix: &str, fields: &Fields, actual: &Value) -> Fields {
@@ -128,7 +135,9 @@ impl<'a> Comparison<'a> {
     fn mend_value(&self, path: &str, expected: &Value, actual: &Value) -> Value {
         match (expected, actual) {
             _ if self.agrees(path, expected, actual) => expected.clone(),
-            (Value::Object(fields), Value::Object(_)) => self.mend(&format!("{path}."), fields, actual).into(),
+            (Value::Object(fields), Value::Object(_)) => {
+                self.mend(&format!("{path}."), fields, actual).into()
+            }
             (Value::Array(left), Value::Array(right)) if left.len() == right.len() => {
                 left.iter().zip(right).map(|(l, r)| self.mend_value(path, l, r)).collect()
             }

@@ -5,7 +5,11 @@ use std::io::{self, Write};
 use super::case::{Case, Verdict};
 use crate::output::printable;
 
-pub fn write(mut out: impl Write, results: &[(&Case, Verdict)], empty: &[String]) -> io::Result<()> {
+pub fn write(
+    mut out: impl Write,
+    results: &[(&Case, Verdict)],
+    empty: &[String],
+) -> io::Result<()> {
     let verdicts = || results.iter().map(|(_, verdict)| verdict);
     let failures = verdicts().filter(|verdict| !verdict.problems.is_empty()).count();
     let totals = format!(

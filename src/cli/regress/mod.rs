@@ -48,7 +48,8 @@ pub struct Args {
 }
 
 fn tolerance(text: &str) -> Result<(String, f64), &'static str> {
-    let pair = text.split_once('=').and_then(|(name, amount)| Some((name.into(), amount.parse().ok()?)));
+    let pair =
+        text.split_once('=').and_then(|(name, amount)| Some((name.into(), amount.parse().ok()?)));
     pair.filter(|(_, amount)| (0.0..f64::INFINITY).contains(amount))
         .ok_or("write a field and an amount of zero or more, such as start_s=0.01")
 }

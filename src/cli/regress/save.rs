@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
@@ -31,7 +32,7 @@ pub struct SaveOptions {
 
 /// A pipeline whose bursts are saved on a thread of their own. Dropping it waits for the last.
 pub struct Saving {
-    pub pipeline: Pipeline,
+    pipeline: Pipeline,
     writer: Option<JoinHandle<()>>,
 }
 
@@ -59,6 +60,14 @@ impl SaveOptions {
             }
         })?;
         Ok(Saving { pipeline, writer: Some(writer) })
+    }
+}
+
+impl Deref for Saving {
+    type Target = Pipeline;
+
+    fn deref(&self) -> &Pipeline {
+        &self.pipeline
     }
 }
 
@@ -125,13 +134,15 @@ fn label(heard: &Value) -> &str {
 /// When, and who. It sorts by time, and suits every file system.
 fn stem(excerpt: &Excerpt, heard: &Value) -> String {
     const LONGEST_INPUT_NAME: usize = 40;
-    let when = heard["time"].as_str().map(|time| time.replace(['-', ':'], "")).unwrap_or_else(|| {
-        let input = Path::new(&excerpt.info.name).file_stem().unwrap_or_default().to_string_lossy();
-        let plain = input.replace(|c: char| !c.is_alphanumeric(), "-");
-        let plain: String = plain.trim_matches('-').chars().take(LONGEST_INPUT_NAME).collect();
-        let input = if plain.is_empty() { "input" } else { &plain };
-        format!("{input}_{:09.3}s", excerpt.input_start_s.max(0.0))
-    });
+    let when =
+        heard["time"].as_str().map(|time| time.replace(['-', ':'], "")).unwrap_or_else(|| {
+            let input =
+                Path::new(&excerpt.info.name).file_stem().unwrap_or_default().to_string_lossy();
+            let plain = input.replace(|c: char| !c.is_alphanumeric(), "-");
+            let plain: String = plain.trim_matches('-').chars().take(LONGEST_INPUT_NAME).collect();
+            let input = if plain.is_empty() { "input" } else { &plain };
+            format!("{input}_{:09.3}s", excerpt.input_start_s.max(0.0))
+        });
     format!("{when}_{}", label(heard))
 }
 
@@ -176,8 +187,11 @@ fn expected_file(case: &Case, heard: &Value) -> Result<Value> {
     }
     let records = case.decode(&Expected::parse(&file)?, &[], 1)?.records;
 
-    let claims: &[&[&str]] =
-        if heard["status"] == "verified" { &[&NEW_FIELDS, &["hex_id"], &[]] } else { &[&["hex_id"], &[]] };
+    let claims: &[&[&str]] = if heard["status"] == "verified" {
+        &[&NEW_FIELDS, &["hex_id"], &[]]
+    } else {
+        &[&["hex_id"], &[]]
+    };
     for &claim in claims {
         file["bursts"] = json!([pick(heard, &[&PLACE, claim].concat())]);
         if Expected::parse(&file)?.compare(&records).found() == 1 {
