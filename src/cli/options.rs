@@ -69,6 +69,7 @@ impl ReceiveOptions {
             center_hz: self.center,
             content,
             start_time: self.start_time,
+            local_time: None,
         }
     }
 

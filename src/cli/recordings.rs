@@ -1,5 +1,6 @@
 //! From the paths that the user names to opened recordings.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
@@ -14,17 +15,25 @@ pub fn open_all<'a>(
     options: &'a ReceiveOptions,
 ) -> impl Iterator<Item = Result<Box<dyn Source>>> + 'a {
     let overrides = options.overrides();
-    let files = paths.iter().flat_map(move |path| recordings(path, &overrides));
-    files.map(move |path| open(&path?, &overrides).inspect(|source| options.explain(&**source)))
+    let mut files: Vec<_> = paths.iter().flat_map(|path| recordings(path, &overrides)).collect();
+    let companions: HashSet<_> =
+        files.iter().flatten().filter_map(|file| input::companion(file)).collect();
+    files.retain(|file| !file.as_ref().is_ok_and(|file| companions.contains(file)));
+    let sources = files.into_iter().flat_map(move |file| match file {
+        Ok(path) => open(&path, &overrides),
+        Err(error) => vec![Err(error)],
+    });
+    sources.map(|source| source.inspect(|source| options.explain(&**source)))
 }
 
-fn open(path: &Path, overrides: &Overrides) -> Result<Box<dyn Source>> {
-    let opened = if path == Path::new("-") {
-        input::open_stdin(overrides)
+fn open(path: &Path, overrides: &Overrides) -> Vec<Result<Box<dyn Source>>> {
+    let parts = if path == Path::new("-") {
+        vec![input::open_stdin(overrides)]
     } else {
-        input::open_file(path, overrides)
+        input::open_parts(path, overrides)
     };
-    Ok(Box::new(opened.with_context(|| path.display().to_string())?))
+    let named = parts.into_iter().map(|part| part.with_context(|| path.display().to_string()));
+    named.map(|part| Ok(Box::new(part?) as _)).collect()
 }
 
 fn recordings(path: &Path, overrides: &Overrides) -> Vec<Result<PathBuf>> {
@@ -36,7 +45,7 @@ fn recordings(path: &Path, overrides: &Overrides) -> Vec<Result<PathBuf>> {
         .collect();
     if found.is_empty() {
         found.push(Err(anyhow!(
-            "{}: the folder holds no .wav, .cu8, .cs8, .cs16 or .cf32 file; name the files themselves",
+            "{}: the folder holds no file named like a recording; name the files themselves",
             path.display()
         )));
     }

@@ -2,11 +2,16 @@
 
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
+use std::mem;
+use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
 
 use super::encoding::Encoding;
 use super::{Block, Read, Source, StreamInfo};
+
+pub const UNDERSTATED: &str = "the WAV header understates the length, as when a recorder is cut off or \
+                               passes 4 GiB; reading to the end";
 
 pub type Bytes = Box<dyn io::Read + Send>;
 
@@ -21,7 +26,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn frame_bytes(&self) -> usize {
+    fn frame_bytes(&self) -> usize {
         self.channels * self.encoding.width_bytes()
     }
 }
@@ -37,6 +42,9 @@ pub struct PcmSource {
     found_unusable: bool,
     ended: bool,
     pub warnings: VecDeque<String>,
+    pub later_warnings: Option<Receiver<String>>,
+    /// If more than this follows the stated length, that was wrong and the samples run on.
+    pub trailer_bytes: Option<u64>,
     pub doubt: Option<String>,
     pub duration_s: Option<f64>,
     pub provenance: Vec<String>,
@@ -54,6 +62,8 @@ impl PcmSource {
             found_unusable: false,
             ended: false,
             warnings: VecDeque::new(),
+            later_warnings: None,
+            trailer_bytes: None,
             doubt: None,
             duration_s: None,
             provenance: Vec::new(),
@@ -64,7 +74,7 @@ impl PcmSource {
         self.block_frames = self.block_frames.min((duration_s * self.info.rate_hz).ceil() as usize);
     }
 
-    fn seconds(&self, bytes: u64) -> f64 {
+    pub fn seconds(&self, bytes: u64) -> f64 {
         (bytes / self.layout.frame_bytes() as u64) as f64 / self.info.rate_hz
     }
 
@@ -90,6 +100,20 @@ impl PcmSource {
         self.split_frame.clear();
         self.split_frame.extend_from_slice(&buffer[whole..filled]);
         Ok(whole)
+    }
+
+    fn runs_on(&mut self) -> io::Result<bool> {
+        let Some(trailer_bytes) = self.trailer_bytes.take() else { return Ok(false) };
+        let mut ahead = Vec::new();
+        io::copy(&mut io::Read::take(&mut self.bytes, trailer_bytes + 1), &mut ahead)?;
+        if ahead.len() as u64 <= trailer_bytes {
+            return Ok(false);
+        }
+        let rest = mem::replace(&mut self.bytes, Box::new(io::empty()));
+        self.bytes = Box::new(io::Read::chain(io::Cursor::new(ahead), rest));
+        self.layout.length_bytes = None;
+        self.warnings.push_back(UNDERSTATED.into());
+        Ok(true)
     }
 
     fn end(&mut self) -> Result<()> {
@@ -124,6 +148,7 @@ impl Source for PcmSource {
     }
 
     fn read(&mut self, block: &mut Block) -> Result<Read> {
+        self.warnings.extend(self.later_warnings.iter().flat_map(Receiver::try_iter));
         if let Some(warning) = self.warnings.pop_front() {
             return Ok(Read::Warning(warning));
         }
@@ -136,7 +161,9 @@ impl Source for PcmSource {
             .fill(encoding.bytes_of(block, self.block_frames * channels))
             .with_context(|| format!("reading failed at {from_s:.3} s"))?;
         if filled == 0 {
-            self.end()?;
+            if !self.runs_on()? {
+                self.end()?;
+            }
             return self.read(block);
         }
         if encoding.settle(block, filled / encoding.width_bytes()) && !self.found_unusable {

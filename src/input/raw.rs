@@ -1,4 +1,4 @@
-//! IQ with no header.
+//! Samples with no header.
 
 use std::fmt;
 
@@ -9,7 +9,18 @@ use super::encoding::Encoding;
 /// Fewer bytes than this say nothing of their format.
 const FEWEST_BYTES: usize = 1024;
 
-/// Interleaved I and Q, little-endian.
+/// Other names for the formats, from rtl_433, GNU Radio and the PortaPack.
+const EXTENSIONS: [(&str, RawFormat); 7] = [
+    ("data", RawFormat::Cu8),
+    ("complex16u", RawFormat::Cu8),
+    ("complex16s", RawFormat::Cs8),
+    ("c8", RawFormat::Cs8),
+    ("c16", RawFormat::Cs16),
+    ("cfile", RawFormat::Cf32),
+    ("complex", RawFormat::Cf32),
+];
+
+/// Interleaved I and Q, or one channel of audio. All are little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum RawFormat {
     /// Unsigned bytes, as from rtl_sdr
@@ -20,6 +31,10 @@ pub enum RawFormat {
     Cs16,
     /// 32-bit floats, as from GNU Radio and gqrx
     Cf32,
+    /// Signed 32-bit integers
+    Cs32,
+    /// 64-bit floats
+    Cf64,
     /// One channel of audio as signed 16-bit integers, as from rtl_fm
     S16,
     /// One channel of audio as 32-bit floats
@@ -28,7 +43,13 @@ pub enum RawFormat {
 
 impl RawFormat {
     pub(super) fn from_extension(extension: &str) -> Option<Self> {
-        Self::from_str(extension, true).ok()
+        let alias = EXTENSIONS.iter().find(|row| row.0 == extension).map(|row| row.1);
+        alias.or(Self::from_str(extension, true).ok())
+    }
+
+    /// A word within a name. `s16` there could as well describe IQ, so only IQ formats count.
+    pub(super) fn from_word(word: &str) -> Option<Self> {
+        Self::from_str(word, true).ok().filter(|format| format.channels() == 2)
     }
 
     pub(super) fn encoding(self) -> Encoding {
@@ -37,6 +58,8 @@ impl RawFormat {
             Self::Cs8 => Encoding::I8,
             Self::Cs16 | Self::S16 => Encoding::I16,
             Self::Cf32 | Self::F32 => Encoding::F32,
+            Self::Cs32 => Encoding::I32,
+            Self::Cf64 => Encoding::F64,
         }
     }
 

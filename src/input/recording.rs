@@ -1,14 +1,18 @@
-//! Opens a file or standard input: finds its container, and applies the user's options.
+//! Opens a file or standard input: finds its container and asks all who know of it.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::io::{self, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use symphonia::core::io::ReadOnlySource;
 
-use super::pcm::{Bytes, Layout, PcmSource};
-use super::source::check_rate;
-use super::{Content, RawFormat, StreamInfo, wav};
+use super::container::{Length, Recording, compressed, sdriq, sigmf, wav};
+use super::facts::{Facts, Witnesses};
+use super::name::{self, extension};
+use super::pcm::{Bytes, PcmSource};
+use super::resolve::{self, NAME, OPTIONS};
+use super::{RawFormat, sidecar};
 
 /// Stays in the processor's second-level cache.
 const FILE_BLOCK_BYTES: usize = 256 << 10;
@@ -16,32 +20,49 @@ const FILE_BLOCK_BYTES: usize = 256 << 10;
 const PIPE_BLOCK_BYTES: usize = 64 << 10;
 /// Enough to tell the container and judge the format, without keeping a slow pipe waiting.
 const PREVIEW_BYTES: u64 = 4096;
-/// Raw IQ goes by these names too, but they do not say its format.
-const BARE_EXTENSIONS: [&str; 5] = ["raw", "iq", "bin", "dat", "cfile"];
+const CONTAINER_EXTENSIONS: [&str; 6] =
+    ["wav", "rf64", "sdriq", sigmf::META, sigmf::DATA, sigmf::ARCHIVE];
+/// Raw samples go by these names too, but so do other files.
+const BARE_EXTENSIONS: [&str; 6] = ["raw", "iq", "bin", "dat", "data", "pcm"];
+const TAR_SIGNATURE_AT: usize = 257;
 
 /// What the user says of an input. It overrules what the input says of itself.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Overrides {
-    pub format: Option<RawFormat>,
-    pub rate_hz: Option<f64>,
-    pub center_hz: Option<f64>,
-    pub content: Option<Content>,
-    pub start_time: Option<jiff::Timestamp>,
-}
+pub type Overrides = Facts;
 
 /// Whether a file found in a folder is one to decode.
 pub fn is_recording(path: &Path, overrides: &Overrides) -> bool {
     let extension = extension(path);
-    extension == "wav"
+    if BARE_EXTENSIONS.contains(&extension.as_str()) {
+        let named = name::facts(path, true);
+        let named_format =
+            named.format.is_some() && (extension != "data" || named.rate_hz.is_some());
+        return overrides.format.is_some() || named_format;
+    }
+    CONTAINER_EXTENSIONS.iter().chain(&compressed::EXTENSIONS).any(|known| *known == extension)
         || RawFormat::from_extension(&extension).is_some()
-        || overrides.format.is_some() && BARE_EXTENSIONS.contains(&extension.as_str())
 }
 
+/// The other file that opening this one reads, and which is thus no recording of its own.
+pub fn companion(path: &Path) -> Option<PathBuf> {
+    if extension(path) == sigmf::META { sigmf::data_path(path) } else { sidecar::path_for(path) }
+}
+
+/// Every recording in a file: one, unless it is SigMF. One that is unusable is an error in its place.
+pub fn open_parts(path: &Path, overrides: &Overrides) -> Vec<Result<PcmSource>> {
+    let opened = || {
+        let file =
+            File::open(path).context("cannot open it; check the path and its permissions")?;
+        let metadata = file.metadata()?;
+        ensure!(!metadata.is_dir(), "it is a folder; name a recording in it");
+        let on_disk = metadata.is_file().then(|| file.try_clone()).transpose()?;
+        Input::new(Box::new(file), path, on_disk)?.open(overrides)
+    };
+    opened().unwrap_or_else(|error| vec![Err(error)])
+}
+
+/// For callers that take one recording: the first in the file.
 pub fn open_file(path: &Path, overrides: &Overrides) -> Result<PcmSource> {
-    let file = File::open(path).context("cannot open it; check the path and its permissions")?;
-    let metadata = file.metadata()?;
-    ensure!(!metadata.is_dir(), "it is a folder; name a recording in it");
-    open(Box::new(file), path, metadata.is_file().then_some(metadata.len()), overrides)
+    first(open_parts(path, overrides))
 }
 
 pub fn open_stdin(overrides: &Overrides) -> Result<PcmSource> {
@@ -49,87 +70,136 @@ pub fn open_stdin(overrides: &Overrides) -> Result<PcmSource> {
         !io::IsTerminal::is_terminal(&io::stdin()),
         "standard input is a terminal; pipe samples into it, or name a file"
     );
-    open(Box::new(io::stdin()), Path::new("-"), None, overrides)
+    first(Input::new(Box::new(io::stdin()), Path::new("-"), None)?.open(overrides)?)
 }
 
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+fn first(parts: Vec<Result<PcmSource>>) -> Result<PcmSource> {
+    let count = parts.len();
+    let mut source = parts.into_iter().next().context("it holds no recording")??;
+    if count > 1 {
+        source.warnings.push_back(format!(
+            "this is the first of {count} recordings in the file; rx406 decode reads them all"
+        ));
+    }
+    Ok(source)
 }
 
-fn open(
-    mut bytes: Bytes,
+struct Input<'a> {
+    path: &'a Path,
+    /// From the first byte.
+    bytes: Box<dyn Read + Send + Sync>,
+    preview: Vec<u8>,
+    /// A second handle, unless it is a pipe.
+    file: Option<File>,
+}
+
+impl<'a> Input<'a> {
+    fn new(
+        mut bytes: Box<dyn Read + Send + Sync>,
+        path: &'a Path,
+        file: Option<File>,
+    ) -> Result<Self> {
+        let mut preview = Vec::new();
+        bytes.by_ref().take(PREVIEW_BYTES).read_to_end(&mut preview).context("cannot read it")?;
+        ensure!(!preview.is_empty(), "it is empty; check that the recording or copy was completed");
+        Ok(Self { path, bytes: Box::new(Cursor::new(preview.clone()).chain(bytes)), preview, file })
+    }
+
+    fn open(self, overrides: &Overrides) -> Result<Vec<Result<PcmSource>>> {
+        let Self { path, bytes, preview, file } = self;
+        let extension = extension(path);
+        let file_bytes = file.as_ref().map(File::metadata).transpose()?.map(|found| found.len());
+        let block_bytes = if file.is_some() { FILE_BLOCK_BYTES } else { PIPE_BLOCK_BYTES };
+        let claimed = overrides.format.or(RawFormat::from_extension(&extension));
+        let mislabelled = |mut recording: Recording, kind: &str| {
+            let warning =
+                claimed.map(|raw| format!("it is a {kind} file, not {raw}; reading it as {kind}"));
+            recording.warnings.extend(warning);
+            vec![Ok(recording)]
+        };
+        let is_tar = preview.get(TAR_SIGNATURE_AT..).is_some_and(|rest| rest.starts_with(b"ustar"));
+        let may_be_compressed = compressed::EXTENSIONS.contains(&extension.as_str())
+            || file.is_none() && compressed::has_frame_sync(&preview);
+
+        let recordings = if let Some(meta) = sigmf::metadata_path(path) {
+            sigmf::open_pair(&meta, overrides.format)?.into_iter().map(Ok).collect()
+        } else if wav::has_signature(&preview) {
+            mislabelled(wav::open(bytes, file, &name::facts(path, false))?, "WAV")
+        } else if is_tar || extension == sigmf::ARCHIVE {
+            ensure!(file.is_some(), "a SigMF archive cannot be read from a pipe; name the file");
+            sigmf::open_archive(path, overrides.format)?
+        } else if sdriq::has_signature(&preview) || extension == "sdriq" && claimed.is_none() {
+            mislabelled(sdriq::open(&preview, bytes, file_bytes)?, "SDRangel")
+        } else if compressed::has_signature(&preview) || may_be_compressed && claimed.is_none() {
+            let recording = match file {
+                Some(mut file) => {
+                    file.rewind()?;
+                    compressed::open(Box::new(file))?
+                }
+                None => compressed::open(Box::new(ReadOnlySource::new(bytes)))?,
+            };
+            mislabelled(recording, "compressed audio")
+        } else {
+            return Ok(vec![open_raw(path, bytes, &preview, file_bytes, overrides, block_bytes)]);
+        };
+        let named = name::facts(path, false);
+        let sources = recordings.into_iter().enumerate().map(|(index, recording)| {
+            // What is said of a file's start holds for its first recording alone.
+            let of_part = |facts: Facts| match index {
+                0 => facts,
+                _ => Facts { start_time: None, local_time: None, ..facts },
+            };
+            let recording = recording?;
+            let own = (recording.witness, recording.facts);
+            let witnesses =
+                Witnesses(vec![(OPTIONS, of_part(*overrides)), own, (NAME, of_part(named))]);
+            resolve::source(path, recording, &witnesses, block_bytes)
+        });
+        Ok(sources.collect())
+    }
+}
+
+fn open_raw(
     path: &Path,
+    bytes: Bytes,
+    preview: &[u8],
     file_bytes: Option<u64>,
     overrides: &Overrides,
+    block_bytes: usize,
 ) -> Result<PcmSource> {
-    let mut preview = Vec::new();
-    bytes.by_ref().take(PREVIEW_BYTES).read_to_end(&mut preview).context("cannot read it")?;
-    ensure!(!preview.is_empty(), "it is empty; check that the recording or copy was completed");
-    let is_wav = wav::has_signature(&preview);
-    let resembled = RawFormat::resembling(&preview);
-    let mut bytes: Bytes = Box::new(Cursor::new(preview).chain(bytes));
-
-    let format = overrides.format.or(RawFormat::from_extension(&extension(path)));
-    let mut warnings = Vec::new();
-    let mut doubt = None;
-    let layout = if is_wav {
-        let header = wav::read_header(&mut bytes, file_bytes)?;
-        warnings.extend(header.warning);
-        warnings
-            .extend(format.map(|raw| format!("it is a WAV file, not {raw}; reading it as WAV")));
-        header.layout
-    } else {
-        let format = format.with_context(|| unknown_format(path, resembled))?;
-        doubt = resembled.filter(|other| other.encoding() != format.encoding()).map(|other| {
-            format!(
-                "nothing decoded, and it looks like {other}, not {format}; try --format {other}"
-            )
-        });
-        let rate_hz = overrides
-            .rate_hz
-            .context("raw IQ does not state its sample rate; give it, such as --rate 2.4M")?;
-        Layout {
-            encoding: format.encoding(),
-            channels: format.channels(),
-            rate_hz,
-            length_bytes: None,
-        }
+    let witnesses = Witnesses(vec![
+        (OPTIONS, *overrides),
+        ("the .TXT file beside it", sidecar::facts(path)?),
+        (NAME, name::facts(path, true)),
+    ]);
+    let resembled = RawFormat::resembling(preview);
+    let Some(stated) = witnesses.first(|facts| facts.format) else {
+        bail!(unknown_format(path, resembled));
     };
-
-    let rate_hz = overrides.rate_hz.unwrap_or(layout.rate_hz);
-    check_rate(rate_hz)?;
-    if rate_hz != layout.rate_hz {
-        warnings.push(format!("--rate {rate_hz} overrules the header's {} S/s", layout.rate_hz));
-    }
-    let content = match (overrides.content, layout.channels) {
-        (Some(Content::Iq), 1) => bail!("it has one channel and IQ needs two; leave out --content"),
-        (_, 1) => Content::Audio,
-        (Some(content), _) => content,
-        (None, _) if is_wav => Content::IqOrAudio,
-        (None, _) => Content::Iq,
+    let format = stated.value;
+    let recording = Recording {
+        format: format.to_string(),
+        facts: Facts { content: Some(super::Content::Iq), ..Facts::default() },
+        length: Length::ToEnd(file_bytes),
+        ..Recording::new(bytes, format.encoding(), format.channels(), stated.by)
     };
-    let info = StreamInfo {
-        name: path.display().to_string(),
-        content,
-        channels: layout.channels,
-        rate_hz,
-        center_hz: overrides.center_hz,
-        start_time: overrides.start_time,
-    };
-    let block_bytes = if file_bytes.is_some() { FILE_BLOCK_BYTES } else { PIPE_BLOCK_BYTES };
-    let mut source = PcmSource::new(bytes, info, layout, block_bytes);
-    source.warnings.extend(warnings);
-    source.doubt = doubt;
-    let length_bytes = layout.length_bytes.or(file_bytes);
-    source.duration_s = length_bytes.map(|all| all as f64 / layout.frame_bytes() as f64 / rate_hz);
+    let mut source = resolve::source(path, recording, &witnesses, block_bytes)?;
+    source.doubt = resembled.filter(|other| other.encoding() != format.encoding()).map(|other| {
+        format!("nothing decoded, and it looks like {other}, not {format}; try --format {other}")
+    });
     Ok(source)
 }
 
 fn unknown_format(path: &Path, resembled: Option<RawFormat>) -> String {
-    let named = if extension(path) == "wav" { "despite its name " } else { "" };
     let hint = resembled.map(|format| format!(" (it looks like {format})")).unwrap_or_default();
+    let lack = match extension(path).as_str() {
+        "wav" => "despite its name it has no WAV header",
+        sigmf::DATA => "its .sigmf-meta file is missing",
+        "gz" | "xz" | "zst" | "bz2" | "zip" => return "it is packed; unpack it first".into(),
+        _ => "neither a header nor its name says its format",
+    };
     format!(
-        "{named}it has no WAV header; if it is raw IQ, give --format cu8, cs8, cs16 or cf32{hint} \
-         and --rate; otherwise convert it to WAV"
+        "{lack}; if it is raw IQ, give --format cu8, cs8, cs16 or cf32{hint} and --rate; for raw \
+         audio, --format s16; otherwise convert it to WAV"
     )
 }
