@@ -10,7 +10,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::dsp::{Level, Samples, Tuner, kernels};
 use crate::input::{Block, Content, StreamInfo};
-use crate::receiver::Burst;
+use crate::receiver::{self, Burst, Receiver, Settings};
 
 /// From this the detector learns the noise.
 const LEAD_S: f64 = 0.5;
@@ -32,6 +32,33 @@ pub struct Excerpt {
     pub burst_s: f64,
     /// The burst's start in the input.
     pub input_start_s: f64,
+}
+
+impl Excerpt {
+    /// Of several channels of audio, keeps the one that reads most like the burst.
+    pub fn keep_one_channel(&mut self) {
+        let StreamInfo { rate_hz, channels, content, .. } = self.info;
+        if content == Content::Iq || channels == 1 {
+            return;
+        }
+        let bits = |burst: &Burst| burst.reading.as_ref().map(|reading| reading.bits);
+        let likeness = |values: &Vec<f32>| {
+            let content = receiver::Content::Audio;
+            let mut receiver =
+                Receiver::new(&Settings { rate_hz, channels: 1, content, band_hz: None });
+            let mut heard = Vec::new();
+            receiver.push(Samples::F32(values), &mut heard);
+            receiver.finish(&mut heard);
+            heard
+                .iter()
+                .map(|burst| (bits(burst) == bits(&self.burst), bits(burst).is_some()))
+                .max()
+        };
+        let channel = |index| self.values.iter().skip(index).step_by(channels).copied().collect();
+        // Of equals the last wins, which is thus the first channel.
+        self.values = (0..channels).rev().map(channel).max_by_key(likeness).unwrap_or_default();
+        self.info.channels = 1;
+    }
 }
 
 /// The longest that a burst lasts, and the width that holds its edges.

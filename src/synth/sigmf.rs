@@ -10,8 +10,8 @@ pub const DATA_EXTENSION: &str = "sigmf-data";
 
 pub struct Metadata {
     pub description: String,
-    /// `None` for IQ.
-    pub audio_channels: Option<usize>,
+    /// One real channel, and not IQ.
+    pub is_audio: bool,
     pub rate_hz: f64,
     pub frames: usize,
     pub center_hz: Option<f64>,
@@ -35,10 +35,9 @@ impl Metadata {
         annotations.sort_by_key(|annotation| annotation["core:sample_start"].as_u64());
         json!({
             "global": {
-                "core:datatype": if self.audio_channels.is_some() { "rf32_le" } else { "cf32_le" },
+                "core:datatype": if self.is_audio { "rf32_le" } else { "cf32_le" },
                 "core:version": "1.2.5",
                 "core:sample_rate": self.rate_hz,
-                "core:num_channels": self.audio_channels.unwrap_or(1),
                 "core:recorder": concat!("rx406 ", env!("CARGO_PKG_VERSION")),
                 "core:description": self.description,
             },
@@ -56,7 +55,7 @@ impl Metadata {
         let frames = frame(burst.span_s.start)..frame(burst.span_s.end);
         // To the first null of the spectrum.
         let reach_hz = if burst.generation == 1 { 800.0 } else { 38_400.0 };
-        let carrier_hz = (burst.offset_hz.filter(|_| self.audio_channels.is_none()))
+        let carrier_hz = (burst.offset_hz.filter(|_| !self.is_audio))
             .map(|offset_hz| (self.center_hz.unwrap_or(0.0) + offset_hz).round());
         without_nulls(json!({
             "core:sample_start": frames.start,

@@ -8,6 +8,7 @@ mod output;
 mod readme;
 mod recordings;
 mod regress;
+mod save_bursts;
 mod shared_messages;
 #[cfg(feature = "soapy")]
 mod soapy;

@@ -59,3 +59,47 @@ fn nothing_to_check_is_no_pass() {
     fs::write(folder.path().join("gone.wav.expected.json"), r#"{"bursts": []}"#).unwrap();
     assert_regress(folder.path(), 1, "cannot open");
 }
+
+#[test]
+fn a_tolerance_comes_from_the_file_or_the_call() {
+    let folder = tempdir().unwrap();
+    synth(folder.path(), "a.wav", 1, "--rate 8k");
+    let file = json!({"tolerances": {"start_s": 0.01}, "bursts": [{"start_s": 0.55}]});
+    fs::write(folder.path().join("a.wav.expected.json"), file.to_string()).unwrap();
+    assert_regress(folder.path(), 1, "not 0.55 ± 0.01");
+    rx406().args(["regress", "--tolerance", "start_s=0.1"]).arg(folder.path()).assert().success();
+}
+
+#[test]
+fn an_update_keeps_what_the_user_wrote_and_makes_what_is_missing() {
+    let folder = tempdir().unwrap();
+    let path = |name: &str| folder.path().join(format!("{name}.expected.json"));
+    synth(folder.path(), "a.cs16", 1, "--rate 8k");
+    synth(folder.path(), "new.wav", 2, "--rate 8k");
+    let file = |self_test: bool| json!({"note": "mine", "input": {"rate": "8k"}, "bursts": [{"self_test": self_test}]});
+    fs::write(path("a.cs16"), file(true).to_string()).unwrap();
+    fs::write(path("gone.wav"), file(true).to_string()).unwrap();
+
+    rx406().args(["regress", "--update"]).arg(folder.path()).assert().code(1);
+    assert_eq!(fs::read_to_string(path("a.cs16")).unwrap(), format!("{:#}\n", file(false)));
+    assert_eq!(fs::read_to_string(path("gone.wav")).unwrap(), file(true).to_string());
+    assert_eq!(fs::read_to_string(path("new.wav")).unwrap().matches(HEX_ID).count(), 2);
+    fs::remove_file(path("gone.wav")).unwrap();
+    assert_regress(folder.path(), 0, "2 of 2 recordings pass; 3 of 3");
+}
+
+#[test]
+fn results_come_in_the_order_of_names_and_as_junit() {
+    let folder = tempdir().unwrap();
+    synth(folder.path(), "a.wav", 5, "--expected");
+    fs::write(folder.path().join("b&c.wav.expected.json"), "[]").unwrap();
+    let xml = folder.path().join("junit.xml");
+    let call = ["regress", "--json", "--threads", "2", "--junit"];
+    let output = rx406().args(call).arg(&xml).arg(folder.path()).output().unwrap();
+    let passed: Vec<_> = crate::records(&output).iter().map(|r| r["passed"] == true).collect();
+    assert_eq!((passed, output.status.code()), (vec![true, false], Some(1)));
+    let xml = fs::read_to_string(xml).unwrap();
+    for text in [r#"tests="2" failures="1""#, "b&amp;c.wav", "&quot;bursts&quot;"] {
+        assert!(xml.contains(text), "{xml}");
+    }
+}

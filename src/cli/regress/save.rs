@@ -47,7 +47,8 @@ impl SaveOptions {
         let (sender, excerpts) = crossbeam_channel::bounded::<Excerpt>(QUEUED_BURSTS);
         pipeline.excerpts = Some(sender);
         let writer = thread::Builder::new().name("saver".into()).spawn(move || {
-            for excerpt in excerpts {
+            for mut excerpt in excerpts {
+                excerpt.keep_one_channel();
                 if let Err(error) = save(&folder, &excerpt) {
                     status::warn(&format!(
                         "{}: the burst at {:.3} s is not saved: {error:#}; check the free space \
@@ -152,7 +153,7 @@ fn metadata(excerpt: &Excerpt, heard: &Value) -> Metadata {
     let Excerpt { info, burst, .. } = excerpt;
     Metadata {
         description: format!("The burst at {:.3} s of {}", excerpt.input_start_s, info.name),
-        audio_channels: (info.content == Content::Audio).then_some(info.channels),
+        is_audio: info.content == Content::Audio,
         rate_hz: info.rate_hz,
         frames: excerpt.values.len() / info.channels,
         center_hz: info.center_hz,

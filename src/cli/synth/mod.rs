@@ -182,9 +182,10 @@ impl Args {
             if let Some(center_hz) = self.center {
                 file["input"]["center"] = center_hz.into();
             }
-            if let Some(time) = self.start_time {
-                file["input"]["start-time"] = time.to_string().into();
-            }
+        }
+        // A WAV file cannot say that its time is UTC.
+        if let Some(time) = self.start_time.filter(|_| format != Format::Sigmf) {
+            file["input"]["start-time"] = time.to_string().into();
         }
         Ok(file)
     }

@@ -73,7 +73,7 @@ impl Args {
             write_raw(out, RawFormat::Cf32, values.inspect(|_| count += 1))?;
             let metadata = Metadata {
                 description: "Synthetic bursts. Never transmit them.".into(),
-                audio_channels: receiver.map(|_| 1),
+                is_audio: receiver.is_some(),
                 rate_hz: self.rate,
                 frames: count / usize::from(channels),
                 center_hz: self.center,
