@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::Args;
 use super::expected::Expected;
-use crate::input;
+use crate::cli::recordings;
 use crate::pipeline::Event;
 
 pub const SUFFIX: &str = ".expected.json";
@@ -100,17 +100,20 @@ impl Case {
             .with_context(|| self.expected.display().to_string())?;
         options.registry.extend_from_slice(registry);
         options.threads = NonZeroUsize::new(threads);
-        let source = input::open_file(&self.recording, &options.overrides())?;
-        let mut decoded = Decoded::default();
-        let outcome = options.pipeline()?.run(Box::new(source), |event| {
-            if let Event::Report(report) = event {
-                decoded.records.push(serde_json::to_value(report)?);
-            } else if let Event::Warning(text) = event {
-                decoded.warnings.push(text.into());
-            }
-            Ok(())
-        })?;
-        Ok(Decoded { failure: outcome.failure, ..decoded })
+        let (pipeline, mut decoded) = (options.pipeline()?, Decoded::default());
+        // A SigMF file may hold several recordings.
+        for source in recordings::open_all(std::slice::from_ref(&self.recording), &options) {
+            let outcome = pipeline.run(source?, |event| {
+                if let Event::Report(report) = event {
+                    decoded.records.push(serde_json::to_value(report)?);
+                } else if let Event::Warning(text) = event {
+                    decoded.warnings.push(text.into());
+                }
+                Ok(())
+            })?;
+            decoded.failure = decoded.failure.or(outcome.failure);
+        }
+        Ok(decoded)
     }
 
     fn read(&self) -> Result<Value> {

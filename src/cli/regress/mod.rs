@@ -107,22 +107,21 @@ pub fn run(args: Args) -> Result<Status> {
 /// In the order of their names. Only an update takes recordings that have no expected file.
 fn find_cases(folder: &Path, update: bool) -> Result<BTreeSet<Case>> {
     ensure!(folder.is_dir(), "{}: no such folder; check the path", folder.display());
-    let (mut cases, mut unchecked) = (BTreeSet::new(), 0);
-    for file in folder::files(folder) {
-        let file = file?;
-        if let Some(case) = Case::expected_by(&file) {
-            cases.insert(case);
-        } else if input::is_recording(&file, &Overrides::default()) {
-            let case = Case::of(file);
-            if update {
-                cases.insert(case);
-            } else {
-                unchecked += usize::from(!case.expected.exists());
-            }
-        }
-    }
-    if unchecked > 0 {
-        let folder = folder.display();
+    let files = folder::files(folder).collect::<Result<Vec<_>>>()?;
+    let mut cases: BTreeSet<_> = files.iter().filter_map(|file| Case::expected_by(file)).collect();
+    let companions: BTreeSet<_> = files.iter().filter_map(|file| input::companion(file)).collect();
+    let has_case = |file: PathBuf| cases.contains(&Case::of(file));
+    let bare: Vec<_> = (files.into_iter())
+        .filter(|file| {
+            input::is_recording(file, &Overrides::default()) && !companions.contains(file)
+        })
+        .filter(|file| !has_case(file.clone()) && !input::companion(file).is_some_and(has_case))
+        .map(Case::of)
+        .collect();
+    if update {
+        cases.extend(bare);
+    } else if !bare.is_empty() {
+        let (folder, unchecked) = (folder.display(), bare.len());
         status::note(&format!(
             "{folder}: recordings with no expected file: {unchecked}; --update writes them"
         ));
