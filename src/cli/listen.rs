@@ -15,7 +15,7 @@ use super::options::ReceiveOptions;
 use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
-use crate::input::{self, Paced, RadioSettings, Source};
+use crate::input::{self, Feed, Overrides, Paced, RadioSettings, Source};
 use crate::pipeline::{DISTRESS_BAND_HZ, Pipeline};
 
 /// What a shell reports for a program that Ctrl-C killed.
@@ -27,7 +27,8 @@ const LARGEST_PPM: f64 = 1000.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// soapy:ARGS for a radio, - for standard input, or a recording to replay in real time
+    /// soapy:ARGS or rtl_tcp://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio,
+    /// - for standard input, or a recording to replay in real time
     #[arg(default_value = "soapy:")]
     source: PathBuf,
     #[command(flatten)]
@@ -36,6 +37,9 @@ pub struct Args {
     options: ReceiveOptions,
     #[command(flatten)]
     save: SaveOptions,
+    /// The UDP audio has two channels
+    #[arg(long)]
+    stereo: bool,
     /// Gain in dB [default: automatic]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = "Radio")]
     gain: Option<f64>,
@@ -85,31 +89,57 @@ fn stop_on_signals(stop: Arc<AtomicBool>) -> Result<()> {
 fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {
     let overrides = args.options.overrides();
     let name = args.source.to_string_lossy();
-    if let Some(radio) = name.strip_prefix("soapy:") {
-        ensure!(
-            overrides.format.is_none() && overrides.content.is_none(),
-            "a radio states its own format; leave out --format and --content"
-        );
-        let ppm = args.ppm.unwrap_or(0.0);
-        ensure!(ppm.abs() <= LARGEST_PPM, "give --ppm from -{LARGEST_PPM} to {LARGEST_PPM}");
-        return input::open_radio(RadioSettings {
-            args: radio.into(),
-            band_hz: pipeline.band_hz.clone().unwrap_or(DISTRESS_BAND_HZ),
-            rate_hz: overrides.rate_hz,
-            center_hz: overrides.center_hz,
-            gain_db: args.gain,
-            antenna: args.antenna.clone(),
-            ppm,
-        });
+    ensure!(
+        !args.stereo || name.starts_with("udp://"),
+        "--stereo is for udp:// only; leave it out"
+    );
+    let radio = |which| radio_settings(which, args, &overrides, pipeline);
+    if let Some(which) = name.strip_prefix("soapy:") {
+        return input::open_radio(radio(which)?);
     }
-    ensure!(!name.contains("://"), "this kind of source is unknown; give soapy:ARGS, - or a file");
+    if let Some(server) = name.strip_prefix("rtl_tcp://") {
+        return input::open_rtl_tcp(radio(server)?);
+    }
     ensure!(
         args.gain.is_none() && args.antenna.is_none() && args.ppm.is_none(),
-        "--gain, --antenna and --ppm set a radio; leave them out for a file or a pipe"
+        "--gain, --antenna and --ppm set a radio; leave them out for any other source"
     );
-    Ok(Box::new(if args.source == Path::new("-") {
-        Paced::pipe(input::open_stdin(&overrides)?)
-    } else {
-        Paced::replay(input::open_file(&args.source, &overrides)?)
-    }))
+    if let Some(place) = name.strip_prefix("udp://") {
+        return Ok(Box::new(input::open_udp(place, args.stereo, &overrides)?));
+    }
+    if let Some(card) = name.strip_prefix("audio:") {
+        return input::open_card(card, &overrides);
+    }
+    ensure!(
+        !name.contains("://"),
+        "this kind of source is unknown; give soapy:ARGS, rtl_tcp://HOST:PORT, udp://HOST:PORT, \
+         audio:DEVICE, - or a file"
+    );
+    if args.source == Path::new("-") {
+        return Ok(Box::new(Feed::pipe(input::open_stdin(&overrides)?)?));
+    }
+    Ok(Box::new(Paced::replay(input::open_file(&args.source, &overrides)?)))
+}
+
+fn radio_settings(
+    which: &str,
+    args: &Args,
+    overrides: &Overrides,
+    pipeline: &Pipeline,
+) -> Result<RadioSettings> {
+    ensure!(
+        overrides.format.is_none() && overrides.content.is_none(),
+        "a radio states its own format; leave out --format and --content"
+    );
+    let ppm = args.ppm.unwrap_or(0.0);
+    ensure!(ppm.abs() <= LARGEST_PPM, "give --ppm from -{LARGEST_PPM} to {LARGEST_PPM}");
+    Ok(RadioSettings {
+        args: which.into(),
+        band_hz: pipeline.band_hz.clone().unwrap_or(DISTRESS_BAND_HZ),
+        rate_hz: overrides.rate_hz,
+        center_hz: overrides.center_hz,
+        gain_db: args.gain,
+        antenna: args.antenna.clone(),
+        ppm,
+    })
 }

@@ -1,4 +1,4 @@
-//! Recordings and pipes that stand in for a radio.
+//! What live inputs share, and a recording that stands in for one.
 
 use std::thread;
 use std::time::{Duration, Instant};
@@ -6,41 +6,37 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::pcm::PcmSource;
-use super::{Block, Read, Source, StreamInfo};
+use super::{Block, Content, Read, Source, StreamInfo};
 
 /// A live input's blocks are this short, so that a burst is shown soon after it ends.
 pub const LIVE_BLOCK_S: f64 = 0.02;
-/// No radio's clock is this much faster than the computer's.
-const FASTEST_CLOCK: f64 = 1.05;
+/// How long a live input waits for samples before it says that it has none.
+pub const POLL: Duration = Duration::from_millis(100);
+/// What gqrx and SDR++ send, and every sound card offers.
+pub const AUDIO_RATE_HZ: f64 = 48e3;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Pace {
-    Writer,
-    RealTime,
+/// A live input has no start time of its own: the computer's clock gives it one.
+pub fn describe(
+    name: String,
+    content: Content,
+    channels: usize,
+    rate_hz: f64,
+    center_hz: Option<f64>,
+) -> StreamInfo {
+    StreamInfo { name, content, channels, rate_hz, center_hz, start_time: None }
 }
 
-/// Samples that come as a radio's do.
+/// A recording, played in real time.
 pub struct Paced {
     source: PcmSource,
-    pace: Pace,
     started: Option<Instant>,
     position_s: f64,
 }
 
 impl Paced {
-    /// A pipe from a program that reads a radio.
-    pub fn pipe(source: PcmSource) -> Self {
-        Self { source, pace: Pace::Writer, started: None, position_s: 0.0 }
-    }
-
-    /// A recording, played in real time.
     pub fn replay(mut source: PcmSource) -> Self {
         source.limit_blocks_to(LIVE_BLOCK_S);
-        Self { pace: Pace::RealTime, ..Self::pipe(source) }
-    }
-
-    fn elapsed_s(&self) -> f64 {
-        self.started.map_or(0.0, |started| started.elapsed().as_secs_f64())
+        Self { source, started: None, position_s: 0.0 }
     }
 }
 
@@ -49,21 +45,18 @@ impl Source for Paced {
         self.source.info()
     }
 
-    /// A writer that outruns the clock is no radio, and loses nothing by waiting.
     fn is_live(&self) -> bool {
-        self.position_s <= FASTEST_CLOCK * self.elapsed_s()
+        true
     }
 
     fn read(&mut self, block: &mut Block) -> Result<Read> {
-        self.started.get_or_insert_with(Instant::now);
+        let started = *self.started.get_or_insert_with(Instant::now);
         let read = self.source.read(block)?;
         if read == Read::Samples {
             self.position_s += self.info().duration_s(block);
-            if self.pace == Pace::RealTime {
-                thread::sleep(Duration::from_secs_f64(
-                    (self.position_s - self.elapsed_s()).max(0.0),
-                ));
-            }
+            thread::sleep(
+                Duration::from_secs_f64(self.position_s).saturating_sub(started.elapsed()),
+            );
         }
         Ok(read)
     }

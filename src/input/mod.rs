@@ -1,9 +1,14 @@
 //! Files, pipes, sockets and radios, as blocks of samples with their metadata.
 
+mod address;
+#[cfg_attr(not(feature = "audio"), path = "no_card.rs")]
+mod card;
 mod clock;
 mod container;
 mod encoding;
 mod facts;
+mod feed;
+mod link;
 mod live;
 mod name;
 mod pcm;
@@ -13,10 +18,15 @@ mod recording;
 mod resolve;
 mod sidecar;
 mod source;
+mod timeline;
+mod udp;
 
+pub use card::{list_cards, open_card};
 pub use clock::ArrivalClock;
+pub use feed::Feed;
 pub use live::Paced;
-pub use radio::{RadioSettings, list_radios, open_radio};
+pub use radio::{RadioSettings, list_radios, open_radio, open_rtl_tcp};
 pub use raw::RawFormat;
 pub use recording::{Overrides, companion, is_recording, open_file, open_parts, open_stdin};
 pub use source::{Block, Content, Read, Source, StreamInfo};
+pub use udp::open_udp;

@@ -81,7 +81,6 @@ impl Block {
 
 /// The outcome of one read.
 #[derive(Debug, PartialEq)]
-#[cfg_attr(not(feature = "soapy"), allow(dead_code, reason = "only a radio idles or has gaps"))]
 pub enum Read {
     /// The block holds the next samples.
     Samples,

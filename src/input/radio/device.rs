@@ -4,17 +4,11 @@ use anyhow::{Context, Result, ensure};
 use num_complex::Complex32;
 use soapysdr::{Args, Device, Direction::Rx, RxStream};
 
-use super::{Description, RadioSettings, tuning};
+use super::tuning::{self, Tuned};
+use super::{Description, RadioSettings};
 use crate::input::source::check_rate;
 
 const CHANNEL: usize = 0;
-
-/// What the radio really does, with its crystal's error counted.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Tuned {
-    pub rate_hz: f64,
-    pub center_hz: f64,
-}
 
 pub fn list_radios(args: &str) -> Result<Vec<Description>> {
     let found = soapysdr::enumerate(parse(args)?).context("SoapySDR cannot list radios")?;
@@ -65,13 +59,11 @@ fn tune(device: &Device, settings: &RadioSettings) -> Result<Tuned> {
     let rate_hz = device.sample_rate(Rx, CHANNEL)?;
     check_rate(rate_hz)?;
 
-    // Correcting here works with every driver, and to a fraction of a ppm.
-    let crystal = 1.0 + settings.ppm * 1e-6;
-    let center_hz = settings.center_hz.unwrap_or(tuning::center_hz(&settings.band_hz, rate_hz));
+    let dial_hz = settings.dial_hz(rate_hz);
     device
-        .set_frequency(Rx, CHANNEL, (center_hz / crystal).round(), ())
-        .with_context(|| format!("the radio cannot tune to {center_hz} Hz; check --band"))?;
-    Ok(Tuned { rate_hz: rate_hz * crystal, center_hz: device.frequency(Rx, CHANNEL)? * crystal })
+        .set_frequency(Rx, CHANNEL, dial_hz, ())
+        .with_context(|| format!("the radio cannot tune to {dial_hz} Hz; check --band"))?;
+    Ok(Tuned::corrected(rate_hz, device.frequency(Rx, CHANNEL)?, settings))
 }
 
 fn set_gain(device: &Device, gain_db: Option<f64>) -> Result<()> {

@@ -1,16 +1,22 @@
-//! Radios, through SoapySDR.
+//! Radios, through SoapySDR or rtl_tcp.
 
 #[cfg(feature = "soapy")]
 mod device;
+mod rtl_tcp;
 #[cfg(feature = "soapy")]
 mod stream;
-#[cfg(feature = "soapy")]
 mod tuning;
 
 use std::ops::RangeInclusive;
 
+use super::link::{Link, Reopening};
+use super::live::describe;
+use super::{Content, Source};
+use tuning::Tuned;
+
 #[cfg(not(feature = "soapy"))]
 pub use absent::{list_radios, open_radio};
+pub use rtl_tcp::open_rtl_tcp;
 #[cfg(feature = "soapy")]
 pub use {device::list_radios, stream::open_radio};
 
@@ -18,9 +24,8 @@ pub use {device::list_radios, stream::open_radio};
 pub type Description = Vec<(String, String)>;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "soapy"), expect(dead_code, reason = "only a driver reads them"))]
 pub struct RadioSettings {
-    /// Such as `driver=rtlsdr,serial=1`.
+    /// Such as `driver=rtlsdr,serial=1`, or a server's `HOST:PORT`.
     pub args: String,
     pub band_hz: RangeInclusive<f64>,
     pub rate_hz: Option<f64>,
@@ -30,6 +35,26 @@ pub struct RadioSettings {
     pub antenna: Option<String>,
     /// How fast the radio's crystal runs.
     pub ppm: f64,
+}
+
+impl RadioSettings {
+    /// The open radio as a source, which `open` brings back whenever it is lost.
+    fn source<L: Link>(
+        &self,
+        scheme: &str,
+        tuned: Tuned,
+        link: L,
+        open: impl FnMut() -> anyhow::Result<L> + Send + 'static,
+    ) -> Box<dyn Source> {
+        let name = format!("{scheme}{}", self.args);
+        let info = describe(name, Content::Iq, 2, tuned.rate_hz, Some(tuned.center_hz));
+        let mut source = Reopening::new(info, link, open);
+        source.warning = self.band_hz.contains(&tuned.center_hz).then(|| {
+            "the radio's DC spike lies in the band; a higher --rate with no --center moves it out"
+                .into()
+        });
+        Box::new(source)
+    }
 }
 
 #[cfg(not(feature = "soapy"))]

@@ -2,14 +2,43 @@
 
 use std::ops::RangeInclusive;
 
+use super::RadioSettings;
+
 /// Holds the band well clear of the centre at little cost, and an RTL-SDR makes it exactly.
-const PREFERRED_RATE_HZ: f64 = 1.024e6;
+pub const PREFERRED_RATE_HZ: f64 = 1.024e6;
 /// How far the band's edge keeps from the DC spike: at least, and at most.
 const CLEARANCE_HZ: (f64, f64) = (5e3, 100e3);
 /// The share of the sample rate, each side of the centre, that a radio's filter passes.
 const USABLE: f64 = 0.47;
 
+/// What the radio really does, with its crystal's error counted. Correcting here works with every
+/// radio, and to a fraction of a ppm.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tuned {
+    pub rate_hz: f64,
+    pub center_hz: f64,
+}
+
+impl Tuned {
+    /// From the rate and the frequency that the radio believes it has.
+    pub fn corrected(rate_hz: f64, dial_hz: f64, settings: &RadioSettings) -> Self {
+        Self { rate_hz: rate_hz * settings.crystal(), center_hz: dial_hz * settings.crystal() }
+    }
+}
+
+impl RadioSettings {
+    fn crystal(&self) -> f64 {
+        1.0 + self.ppm * 1e-6
+    }
+
+    /// The frequency to ask the radio for.
+    pub(super) fn dial_hz(&self, rate_hz: f64) -> f64 {
+        (self.center_hz.unwrap_or(center_hz(&self.band_hz, rate_hz)) / self.crystal()).round()
+    }
+}
+
 /// The lowest offered rate from the preferred one up, or else the highest.
+#[cfg(feature = "soapy")]
 pub fn rate_hz(offered: &[soapysdr::Range]) -> f64 {
     let nearest = offered.iter().map(|range| {
         let above_hz = (PREFERRED_RATE_HZ - range.minimum).max(0.0);
@@ -22,7 +51,7 @@ pub fn rate_hz(offered: &[soapysdr::Range]) -> f64 {
 }
 
 /// Below the band if the rate allows, and otherwise as low in it as keeps its top in view.
-pub fn center_hz(band_hz: &RangeInclusive<f64>, rate_hz: f64) -> f64 {
+fn center_hz(band_hz: &RangeInclusive<f64>, rate_hz: f64) -> f64 {
     let (low, high) = (*band_hz.start(), *band_hz.end());
     let clearance = (rate_hz / 4.0 - (high - low) / 2.0).clamp(CLEARANCE_HZ.0, CLEARANCE_HZ.1);
     (low - clearance).max(high - USABLE * rate_hz).min(low.midpoint(high)).round()
@@ -41,6 +70,7 @@ mod tests {
         assert_eq!(center_hz(&(406.0e6..=406.1e6), 48e3), 406.05e6);
     }
 
+    #[cfg(feature = "soapy")]
     #[test]
     fn the_rate_is_one_that_the_radio_offers() {
         let range = |minimum, maximum, step| soapysdr::Range { minimum, maximum, step };

@@ -1,0 +1,131 @@
+//! An RTL-SDR behind an rtl_tcp server.
+//!
+//! The server sends `RTL0`, its tuner's type and its number of gains, then unframed cu8. A command
+//! is an opcode and a big-endian 32-bit value, and gets no answer.
+
+use std::io::{ErrorKind, Read, Write};
+use std::net::TcpStream;
+use std::ops::RangeInclusive;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::RadioSettings;
+use super::tuning::{PREFERRED_RATE_HZ, Tuned};
+use crate::input::encoding::Encoding;
+use crate::input::link::{Flow, Link};
+use crate::input::live::{LIVE_BLOCK_S, POLL};
+use crate::input::{Block, Source, address};
+
+const DEFAULT_PORT: u16 = 1234;
+const GREETING_BYTES: usize = 12;
+const ANSWER_WITHIN: Duration = Duration::from_secs(3);
+/// The server ignores any other rate, and would go on at its old one.
+const RATES_HZ: [RangeInclusive<f64>; 2] = [225_001.0..=300e3, 900_001.0..=3.2e6];
+/// Spans every tuner's gains. The dongle takes the nearest that it has.
+const GAINS_DB: RangeInclusive<f64> = -10.0..=50.0;
+/// A backlog is read at most this many times faster than real time, so that the decoder keeps up.
+const FASTEST_CATCH_UP: f64 = 4.0;
+
+#[derive(Clone, Copy)]
+enum Command {
+    Frequency = 0x01,
+    SampleRate = 0x02,
+    ManualGain = 0x03,
+    GainTenthsDb = 0x04,
+}
+
+struct Connection {
+    socket: TcpStream,
+    block_bytes: usize,
+    /// The I of a sample whose Q has not come.
+    split: Option<u8>,
+    next_read: Instant,
+}
+
+/// `settings.args` is the server's `HOST:PORT`.
+pub fn open_rtl_tcp(settings: RadioSettings) -> Result<Box<dyn Source>> {
+    ensure!(settings.antenna.is_none(), "rtl_tcp has one antenna; leave out --antenna");
+    let rate_hz = settings.rate_hz.unwrap_or(PREFERRED_RATE_HZ).round();
+    ensure!(
+        RATES_HZ.iter().any(|rates| rates.contains(&rate_hz)),
+        "an RTL-SDR cannot sample at {rate_hz} S/s; give --rate from 226k to 300k or 901k to 3.2M"
+    );
+    let dial_hz = settings.dial_hz(rate_hz);
+    ensure!(
+        (1.0..=f64::from(u32::MAX)).contains(&dial_hz),
+        "an RTL-SDR cannot tune to {dial_hz} Hz; check --center and --band"
+    );
+    let mut commands = vec![
+        (Command::SampleRate, rate_hz as u32),
+        (Command::Frequency, dial_hz as u32),
+        (Command::ManualGain, settings.gain_db.is_some().into()),
+    ];
+    if let Some(gain_db) = settings.gain_db {
+        let (least, most) = GAINS_DB.into_inner();
+        ensure!(
+            GAINS_DB.contains(&gain_db),
+            "an RTL-SDR has no gain of {gain_db} dB; give --gain from {least} to {most}"
+        );
+        commands.push((Command::GainTenthsDb, ((10.0 * gain_db).round() as i32).cast_unsigned()));
+    }
+    let place = settings.args.clone();
+    let open = move || connect(&place, &commands, rate_hz);
+    let tuned = Tuned::corrected(rate_hz, dial_hz, &settings);
+    Ok(settings.source("rtl_tcp://", tuned, open()?, open))
+}
+
+fn connect(place: &str, commands: &[(Command, u32)], rate_hz: f64) -> Result<Connection> {
+    let addresses = address::resolve(place, DEFAULT_PORT)?;
+    let reach = |address| TcpStream::connect_timeout(address, ANSWER_WITHIN);
+    let mut socket = addresses[1..]
+        .iter()
+        .fold(reach(&addresses[0]), |reached, next| reached.or_else(|_| reach(next)))
+        .context("cannot connect; check that rtl_tcp runs there, and its -a and -p")?;
+    socket.set_read_timeout(Some(ANSWER_WITHIN))?;
+    let mut greeting = [0; GREETING_BYTES];
+    socket.read_exact(&mut greeting).ok().context(
+        "the server does not greet; check the port, and that no other program is using the server",
+    )?;
+    ensure!(greeting.starts_with(b"RTL0"), "the server is not rtl_tcp; check the port");
+    let mut bytes = Vec::new();
+    for &(command, value) in commands {
+        bytes.push(command as u8);
+        bytes.extend(value.to_be_bytes());
+    }
+    socket.write_all(&bytes).context("the server takes no commands; restart it")?;
+    socket.set_read_timeout(Some(POLL))?;
+    let block_bytes = 2 * (LIVE_BLOCK_S * rate_hz) as usize;
+    Ok(Connection { socket, block_bytes, split: None, next_read: Instant::now() })
+}
+
+impl Link for Connection {
+    const NAME: &str = "the server";
+    /// The server queues its samples, so a shorter stall of the network loses none.
+    const LONGEST_SILENCE: Duration = Duration::from_secs(5);
+    const LONGEST_WAIT: Duration = Duration::from_secs(8);
+    const PACE_REMEDY: &str = "if the network is too slow, give --rate 250k";
+
+    fn read(&mut self, block: &mut Block) -> Result<Flow> {
+        thread::sleep(self.next_read.saturating_duration_since(Instant::now()));
+        let began = Instant::now();
+        self.next_read = began + Duration::from_secs_f64(LIVE_BLOCK_S / FASTEST_CATCH_UP);
+        let buffer = Encoding::U8.bytes_of(block, self.block_bytes);
+        buffer[0] = self.split.unwrap_or_default();
+        let mut filled = usize::from(self.split.take().is_some());
+        while filled < buffer.len() && began.elapsed() < POLL {
+            match self.socket.read(&mut buffer[filled..]).map_err(|error| (error.kind(), error)) {
+                Err((ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted, _)) => {}
+                // The samples go first. The next read meets the end again.
+                Ok(0) | Err(_) if filled >= 2 => break,
+                Ok(0) => bail!("it closed the connection"),
+                Ok(count) => filled += count,
+                Err((_, error)) => return Err(error.into()),
+            }
+        }
+        self.split = (filled % 2 == 1).then(|| buffer[filled - 1]);
+        Encoding::U8.settle(block, filled - filled % 2);
+        Ok(if filled < 2 { Flow::Nothing } else { Flow::Samples })
+    }
+}
