@@ -27,8 +27,8 @@ const LARGEST_PPM: f64 = 1000.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// soapy:ARGS or rtl_tcp://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio,
-    /// - for standard input, or a recording to replay in real time
+    /// soapy:ARGS or rtl_tcp://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio, -
+    /// for standard input, or a recording to replay in real time
     #[arg(default_value = "soapy:")]
     source: PathBuf,
     #[command(flatten)]

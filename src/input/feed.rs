@@ -25,6 +25,7 @@ type Delivery = (Result<Read>, Block);
 /// as it would be from a loudspeaker, and a pause in IQ becomes a gap. Either ends the last burst.
 pub struct Feed {
     info: StreamInfo,
+    provenance: Vec<String>,
     doubt: Option<String>,
     deliveries: Receiver<Delivery>,
     empties: Sender<Block>,
@@ -51,6 +52,7 @@ impl Feed {
     /// Reads up to `ahead` blocks ahead, on a thread that nothing joins: its read may never return.
     pub fn start(mut source: impl Source + 'static, ahead: usize) -> Result<Self> {
         let (info, doubt) = (source.info().clone(), source.doubt());
+        let provenance = source.provenance().to_vec();
         let (deliver, deliveries) = bounded(ahead);
         let (empties, reusable) = bounded(ahead);
         thread::Builder::new().name("feed".into()).spawn(move || {
@@ -65,6 +67,7 @@ impl Feed {
         })?;
         Ok(Self {
             info,
+            provenance,
             doubt,
             deliveries,
             empties,
@@ -159,6 +162,10 @@ impl Source for Feed {
         self.last_arrival = Instant::now();
         self.last_block = Some(Duration::from_secs_f64(duration_s));
         Ok(Read::Samples)
+    }
+
+    fn provenance(&self) -> &[String] {
+        &self.provenance
     }
 
     fn doubt(&self) -> Option<String> {

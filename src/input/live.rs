@@ -61,6 +61,10 @@ impl Source for Paced {
         Ok(read)
     }
 
+    fn provenance(&self) -> &[String] {
+        self.source.provenance()
+    }
+
     fn doubt(&self) -> Option<String> {
         self.source.doubt()
     }

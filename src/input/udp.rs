@@ -11,7 +11,7 @@ use super::feed::{Feed, SQUELCH_AFTER};
 use super::live::{AUDIO_RATE_HZ, describe};
 use super::pcm::{Layout, PcmSource};
 use super::source::check_rate;
-use super::{Content, Overrides, address};
+use super::{Content, Overrides, RawFormat, address};
 
 const DEFAULT_PORT: u16 = 7355;
 const LARGEST_DATAGRAM_BYTES: usize = 1 << 16;
@@ -22,7 +22,10 @@ const BLOCKS_AHEAD: usize = 1024;
 
 /// Listens at `place`, which is `HOST:PORT`. Port 0 takes a free one, which the name then gives.
 pub fn open_udp(place: &str, stereo: bool, overrides: &Overrides) -> Result<Feed> {
-    ensure!(overrides.format.is_none(), "UDP audio is always 16-bit; leave out --format");
+    ensure!(
+        overrides.format.is_none_or(|format| format == RawFormat::S16),
+        "UDP audio is always s16; leave out --format"
+    );
     let rate_hz = overrides.rate_hz.unwrap_or(AUDIO_RATE_HZ);
     check_rate(rate_hz)?;
     let content = overrides.content.unwrap_or(Content::Audio);

@@ -17,7 +17,7 @@ const PATIENCE: Duration = Duration::from_secs(30);
 
 /// A running `rx406 listen --json`.
 pub struct Listener {
-    child: Child,
+    pub child: Child,
     records: Receiver<Value>,
 }
 
@@ -103,8 +103,8 @@ fn a_fast_pipe_loses_nothing_and_ctrl_c_ends_the_wait_for_more() {
 #[cfg(not(feature = "soapy"))]
 #[test]
 fn a_build_without_radios_says_how_to_get_them() {
-    for command in ["listen", "devices"] {
-        let output = rx406().arg(command).output().unwrap();
+    for arguments in [&["listen"][..], &["devices", "soapy:"]] {
+        let output = rx406().args(arguments).output().unwrap();
         assert_eq!(output.status.code(), Some(2));
         assert!(stderr(&output).contains("--features soapy"));
     }

@@ -12,6 +12,8 @@ mod save_bursts;
 mod shared_messages;
 #[cfg(feature = "soapy")]
 mod soapy;
+mod sound_card;
+mod streams;
 mod synth;
 mod usage;
 

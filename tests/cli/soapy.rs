@@ -55,10 +55,13 @@ fn run(arguments: &[&str]) -> Output {
 
 #[test]
 fn devices_lists_our_driver_and_no_other() {
-    let found = records(&run(&["devices", "--json"]));
+    let found = records(&run(&["devices", "soapy:", "--json"]));
     assert_eq!(found.len(), 1);
     assert_eq!(found[0]["source"], "soapy:driver=replay,serial=406");
-    assert_eq!(run(&["devices"]).stdout, b"soapy:driver=replay,serial=406  Replayed recording\n");
+    assert_eq!(
+        run(&["devices", "soapy:"]).stdout,
+        b"soapy:driver=replay,serial=406  Replayed recording\n"
+    );
     assert!(stderr(&run(&["devices", "driver=absent"])).contains("no radio found"));
 }
 
