@@ -1,5 +1,6 @@
 //! Sound cards, through cpal.
 
+use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -11,7 +12,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::encoding::Encoding;
 use super::link::{Flow, Link, Reopening};
-use super::live::{AUDIO_RATE_HZ, POLL, describe};
+use super::live::{AUDIO_RATE_HZ, LIVE_BLOCK_S, POLL, describe};
 use super::source::check_rate;
 use super::{Block, Content, Overrides, Source};
 
@@ -107,9 +108,17 @@ fn start(card: &Device, config: &SupportedStreamConfig, encoding: Encoding) -> R
     let (empties, reusable) = bounded::<Vec<u8>>(QUEUED_PERIODS);
     let lost = Arc::new(AtomicBool::new(false));
     let (failures, overran) = (periods.clone(), lost.clone());
+    // A card's periods may be a few frames long, which would make every queue short.
+    let values_per_s = f64::from(config.sample_rate()) * f64::from(config.channels());
+    let least_bytes = (LIVE_BLOCK_S * values_per_s) as usize * encoding.width_bytes();
+    let mut gathered = Vec::new();
     let on_data = move |data: &Data, _: &_| {
-        let mut bytes = reusable.try_recv().unwrap_or_default();
-        data.bytes().clone_into(&mut bytes);
+        gathered.extend_from_slice(data.bytes());
+        if gathered.len() < least_bytes {
+            return;
+        }
+        let bytes = mem::replace(&mut gathered, reusable.try_recv().unwrap_or_default());
+        gathered.clear();
         if periods.try_send(Event::Period(bytes, lost.swap(false, Relaxed))).is_err() {
             lost.store(true, Relaxed);
         }

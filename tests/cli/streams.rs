@@ -98,9 +98,9 @@ fn rtl_tcp_is_tuned_and_keeps_time_through_a_stall_and_a_disconnect() {
     });
     let listener = Listener::start(|c| c.args([&source, "--rate=250k", "--gain=28.5", "--ppm=10"]));
     let found = listener.next_records(2);
-    let said = listener.interrupt();
-    assert_eq!(found.len(), 2, "{said}");
+    assert_eq!(found.len(), 2, "{}", listener.interrupt());
     let (commands, second_s, _server) = serving.join().unwrap();
+    let said = listener.interrupt();
     assert_the_burst_at(&found, &[0.5, second_s]);
     // 405.9875 MHz, below the band, on a crystal that is 10 ppm fast.
     assert_eq!(commands, [[(2, 250_000), (1, 405_983_440), (3, 1), (4, 285)]; 2]);
