@@ -55,6 +55,7 @@ pub fn run(args: Args) -> Result<Status> {
     let pipeline = args.save.attach(args.options.pipeline()?)?;
     let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
     stop_on_signals(pipeline.stop.clone())?;
+    args.options.explain(&*source);
     let info = source.info();
     let center = info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6));
     status::note(&format!(
@@ -92,6 +93,10 @@ fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {
     ensure!(
         !args.stereo || name.starts_with("udp://"),
         "--stereo is for udp:// only; leave it out"
+    );
+    ensure!(
+        overrides.start_time.is_none(),
+        "a live input is timed by the computer's clock; leave out --start-time"
     );
     let radio = |which| radio_settings(which, args, &overrides, pipeline);
     if let Some(which) = name.strip_prefix("soapy:") {

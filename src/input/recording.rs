@@ -185,7 +185,7 @@ fn open_raw(
     };
     let mut source = resolve::source(path, recording, &witnesses, block_bytes)?;
     source.doubt = resembled.filter(|other| other.encoding() != format.encoding()).map(|other| {
-        format!("nothing decoded, and it looks like {other}, not {format}; try --format {other}")
+        format!("it looks like {other}, not {format}; try --format {other}")
     });
     Ok(source)
 }
