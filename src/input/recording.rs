@@ -184,9 +184,9 @@ fn open_raw(
         ..Recording::new(bytes, format.encoding(), format.channels(), stated.by)
     };
     let mut source = resolve::source(path, recording, &witnesses, block_bytes)?;
-    source.doubt = resembled.filter(|other| other.encoding() != format.encoding()).map(|other| {
-        format!("it looks like {other}, not {format}; try --format {other}")
-    });
+    source.doubt = resembled
+        .filter(|other| other.encoding() != format.encoding())
+        .map(|other| format!("it looks like {other}, not {format}; try --format {other}"));
     Ok(source)
 }
 

@@ -20,7 +20,7 @@ pub fn write_headings(out: &mut impl Write) -> io::Result<()> {
 pub fn write_row(out: &mut impl Write, record: &Value) -> io::Result<()> {
     let items = |name: &str| record[name].as_array().into_iter().flatten();
     let cell = |column| match (column, &record[column]) {
-        ("owner", _) => as_text(&joined(items("registry").map(|it| plain(&it["fields"]["owner"])))),
+        ("owner", _) => as_text(&joined(items("registry").map(|it| plain(&it["owner"])))),
         ("registry", _) => as_text(&joined(items("registry").map(|it| pairs(&it["fields"], "")))),
         ("findings", _) => as_text(&joined(items("findings").map(|it| plain(&it["text"])))),
         ("other", _) => as_text(&pairs(record, &format!("schema,{COLUMNS}"))),

@@ -1,60 +1,135 @@
-//! Which columns hold keys.
+//! What each column of a table means.
 
-use super::key::KeyKind::{self, Address, CallSign, HexId, Mmsi, Registration};
+use std::collections::{BTreeMap, HashMap};
+use std::sync::LazyLock;
+
+use super::field::{Field, Role};
+use super::key::{KeyKind, is_placeholder};
 use super::table::Table;
-use crate::identity::compact;
 
-/// Compared by their letters and digits alone.
-const HEADINGS: [(KeyKind, &str); KeyKind::COUNT] = [
-    (
-        HexId,
-        "hex id, 15 hex id, 23 hex id, 15 hex, hex id 15, beacon id, beacon hex id, uin, elt code",
-    ),
-    (
-        Address,
-        "aircraft address, aircraft address hex, aircraft 24 bit hex address, 24 bit address, \
-         icao 24, icao address, icao 24 bit address, icao hex, hex address, mode s hex, \
-         mode s code hex",
-    ),
-    (
-        Registration,
-        "registration, reg, aircraft registration, registration mark, registration marking, \
-         tail number, tail, aircraft tail mark",
-    ),
-    (Mmsi, "mmsi, mmsi number, mmsi numbers, vessel mmsi"),
-    (CallSign, "call sign, radio call sign, vessel call sign, vessel call signs"),
-];
+/// How a heading gives its field, strongest first. These are the tables of `headings.toml`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Basis {
+    Certain,
+    IfCellsFit,
+    OfTheSubject,
+    LastResort,
+}
 
-/// Headings that may also mean something else, such as a postal address. The cells decide.
-const VAGUE_HEADINGS: [(KeyKind, &str); 2] =
-    [(HexId, "hex, hex code, id, beacon"), (Address, "hex, hex code, address, icao, mode s")];
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Meaning {
+    basis: Basis,
+    rank: usize,
+    field: Field,
+}
+
+static MEANINGS: LazyLock<HashMap<String, Vec<Meaning>>> = LazyLock::new(|| {
+    let tables: BTreeMap<Basis, HashMap<String, String>> =
+        toml::from_str(include_str!("headings.toml")).expect("the tests read the same table");
+    let mut meanings = HashMap::<_, Vec<_>>::new();
+    for (&basis, table) in &tables {
+        for &field in Field::ALL {
+            let names = table.get(field.heading()).into_iter().flat_map(|names| names.split(','));
+            let own =
+                (basis == Basis::Certain && !AMBIGUOUS.contains(&field)).then(|| field.heading());
+            for (rank, name) in own.into_iter().chain(names).enumerate() {
+                meanings.entry(folded(name)).or_default().push(Meaning { basis, rank, field });
+            }
+        }
+    }
+    meanings
+});
+
+/// Other people's files use these fields' own headings for other things.
+const AMBIGUOUS: [Field; 4] = [Field::Operator, Field::Maker, Field::Model, Field::SerialNumber];
 const SAMPLED_CELLS: usize = 100;
 
-fn listed(list: &[(KeyKind, &str)], heading: &str) -> impl Iterator<Item = KeyKind> {
-    list.iter()
-        .filter(|(_, names)| names.split(',').any(|name| compact(name).eq(compact(heading))))
-        .map(|&(kind, _)| kind)
+/// Lower-case letters and digits, without accents.
+pub fn folded(heading: &str) -> String {
+    const ACCENTED: &str = "àáâãäåąçčèéêëėęìíîïįñòóôõöšùúûüūųž";
+    const PLAIN: &[u8] = b"aaaaaaacceeeeeeiiiiinooooosuuuuuuz";
+    let plain = |letter| ACCENTED.chars().position(|it| it == letter).map(|at| PLAIN[at] as char);
+    let letters = heading.chars().flat_map(char::to_lowercase).filter(|it| it.is_alphanumeric());
+    letters.map(|letter| plain(letter).unwrap_or(letter)).collect()
+}
+
+fn meanings(heading: &str) -> impl Iterator<Item = Meaning> {
+    let whole = folded(heading);
+    // A remark in brackets, or the number of "Emergency contact 2". "Address 2" is a street.
+    let bare = folded(heading.split('(').next().unwrap_or_default());
+    let found = MEANINGS.get(&whole).or_else(|| MEANINGS.get(&bare)).or_else(|| {
+        let numbered = MEANINGS.get(bare.trim_end_matches(|it: char| it.is_ascii_digit()));
+        numbered.filter(|found| found[0].basis == Basis::Certain)
+    });
+    found.into_iter().flatten().copied()
 }
 
 pub fn may_be_key(heading: &str) -> bool {
-    listed(&HEADINGS, heading).chain(listed(&VAGUE_HEADINGS, heading)).next().is_some()
+    meanings(heading).any(|meaning| meaning.field.key_kind().is_some())
 }
 
-/// For each column, the kind of key that it holds.
-pub fn key_kinds(table: &Table) -> Vec<Option<KeyKind>> {
-    let kind = |(column, heading): (usize, &String)| {
-        let by_cells =
-            || listed(&VAGUE_HEADINGS, heading).find(|&k| mostly_holds(table, column, k));
-        listed(&HEADINGS, heading).next().or_else(by_cells)
-    };
-    table.headings().iter().enumerate().map(kind).collect()
+#[derive(Debug)]
+pub struct Columns {
+    /// In the order of the fields, and of one field's columns the best first.
+    pub fields: Vec<(Field, usize)>,
+    pub role: Role,
 }
 
-fn mostly_holds(table: &Table, column: usize, kind: KeyKind) -> bool {
+impl Columns {
+    /// `given` overrules the headings, for its columns and for its fields.
+    pub fn recognise(table: &Table, given: &[(Field, usize)], role: Option<Role>) -> Self {
+        let meaning = |(column, heading): (usize, &String)| {
+            let fits = |it: &Meaning| {
+                it.basis != Basis::IfCellsFit
+                    || it.field.key_kind().is_some_and(|kind| mostly_holds(table, column, kind))
+            };
+            Some((meanings(heading).find(fits)?, column))
+        };
+        let mut found: Vec<_> = table.headings().iter().enumerate().filter_map(meaning).collect();
+        found.retain(|(meaning, at)| given.iter().all(|it| it.0 != meaning.field && it.1 != *at));
+        found.sort();
+        let all = || given.iter().copied().chain(found.iter().map(|it| (it.0.field, it.1)));
+        let has = |wanted: &[Field]| all().any(|(field, _)| wanted.contains(&field));
+        let role = role.unwrap_or(if has(&[Field::HexId]) {
+            Role::BeaconRegister
+        } else if has(&[Field::Address, Field::Registration, Field::Mmsi])
+            || !has(&[Field::Operator])
+        {
+            Role::AircraftRegister
+        } else {
+            Role::OperatorList
+        });
+        let in_role = |meaning: &Meaning| match (role, meaning.basis, meaning.field) {
+            (Role::AircraftRegister, Basis::OfTheSubject, Field::Maker) => Field::AircraftMaker,
+            (Role::AircraftRegister, Basis::OfTheSubject, Field::SerialNumber) => {
+                Field::AircraftSerial
+            }
+            (Role::AircraftRegister, Basis::OfTheSubject, _) => Field::AircraftType,
+            (Role::OperatorList, Basis::LastResort, Field::Owner) => Field::OperatorName,
+            (.., field) => field,
+        };
+        let mut fields = given.to_vec();
+        fields.extend(found.iter().map(|(meaning, column)| (in_role(meaning), *column)));
+        fields.sort_by_key(|&(field, _)| field);
+        Self { fields, role }
+    }
+
+    /// The columns that rows are found by. An airline's designator must not find its whole fleet.
+    pub fn keys(&self) -> impl Iterator<Item = (KeyKind, usize)> {
+        let keys = self.fields.iter().filter_map(|&(field, at)| Some((field.key_kind()?, at)));
+        keys.filter(|&(kind, _)| match self.role {
+            Role::OperatorList => kind == KeyKind::Operator,
+            _ => kind != KeyKind::Operator,
+        })
+    }
+}
+
+pub fn mostly_holds(table: &Table, column: usize, kind: KeyKind) -> bool {
+    // A type designator such as A320 would pass for an address that lost its zeros.
+    let shortest = if kind == KeyKind::Operator { 3 } else { 6 };
     let cells = (0..table.len()).filter_map(|row| table.cells(row).nth(column));
-    let votes = cells.filter(|cell| !cell.is_empty()).take(SAMPLED_CELLS).map(|cell| {
-        // A type designator such as A320 would pass for an address that lost its zeros.
-        if cell.len() >= 6 && kind.parse(cell).is_some() { 1 } else { -1 }
-    });
+    let votes = (cells.filter(|cell| !is_placeholder(cell)).take(SAMPLED_CELLS))
+        .map(|cell| if cell.len() >= shortest && kind.parse(cell).is_some() { 1 } else { -1 });
     votes.sum::<i32>() > 0
 }

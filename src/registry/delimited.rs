@@ -3,16 +3,16 @@
 use csv::StringRecord;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Problem;
 use super::columns::may_be_key;
+use super::problem::{Problem, Warning};
 use super::table::Table;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// How far down the headings are sought, below any title.
 const TITLE_ROWS: usize = 20;
 
-pub fn read(bytes: Vec<u8>, warn: &mut impl FnMut(String)) -> Result<Table, Problem> {
-    let text = decode(bytes, warn)?;
+pub fn read(bytes: Vec<u8>, warnings: &mut Vec<Warning>) -> Result<Table, Problem> {
+    let text = decode(bytes, warnings)?;
     let (separator, heading_row) = find_headings(&text).ok_or(Problem::NoKeyColumn)?;
     let mut rows = Rows::new(&text, separator);
     while rows.advance() && rows.number < heading_row {}
@@ -24,9 +24,10 @@ pub fn read(bytes: Vec<u8>, warn: &mut impl FnMut(String)) -> Result<Table, Prob
             return Err(Problem::OpenQuote(*number));
         }
         if record.iter().skip(columns).any(|cell| !cell.trim().is_empty()) {
-            warn(format!(
-                "row {number} has more cells than there are headings; \
-                 put quotation marks round a cell that holds the separator"
+            warnings.push(Warning::of_row(
+                *number,
+                "there are more cells than there are headings; \
+                 put quotation marks round a cell that holds the separator",
             ));
         }
         table.push(*number, record.iter());
@@ -35,7 +36,7 @@ pub fn read(bytes: Vec<u8>, warn: &mut impl FnMut(String)) -> Result<Table, Prob
 }
 
 /// The file's text, with plain line feeds.
-fn decode(bytes: Vec<u8>, warn: &mut impl FnMut(String)) -> Result<String, Problem> {
+fn decode(bytes: Vec<u8>, warnings: &mut Vec<Warning>) -> Result<String, Problem> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
         [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
         [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
@@ -52,7 +53,9 @@ fn decode(bytes: Vec<u8>, warn: &mut impl FnMut(String)) -> Result<String, Probl
         return Err(Problem::NotText);
     }
     if guessed {
-        warn("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8".into());
+        warnings.push(Warning::of_file(
+            "not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8",
+        ));
     }
     if text.contains('\r') && !text.contains('\n') {
         text = text.replace('\r', "\n");

@@ -1,6 +1,7 @@
 //! From a key to the rows of one table that hold it.
 
 use super::key::{Key, KeyKind, is_placeholder};
+use super::problem::Warning;
 use super::table::Table;
 
 /// For each kind, its keys in order, each with its row.
@@ -8,13 +9,13 @@ use super::table::Table;
 pub struct Index([Vec<(Key, u32)>; KeyKind::COUNT]);
 
 impl Index {
-    pub fn build(table: &Table, kinds: &[Option<KeyKind>], warn: &mut impl FnMut(String)) -> Self {
+    pub fn build(table: &Table, keys: &[(KeyKind, usize)], warnings: &mut Vec<Warning>) -> Self {
         let mut index = Self::default();
         for row in 0..table.len() {
-            for (&kind, cell) in kinds.iter().zip(table.cells(row)) {
-                let Some(kind) = kind else { continue };
+            for &(kind, column) in keys {
+                let cell = table.cells(row).nth(column).unwrap_or_default();
                 index.add_cell(kind, cell, row as u32, |doubt| {
-                    warn(format!("row {}: {doubt}", table.row_number(row)));
+                    warnings.push(Warning::of_row(table.row_number(row), doubt));
                 });
             }
         }

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use super::field::Field;
+
 /// Named after the record's fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -12,6 +14,8 @@ pub enum KeyKind {
     Registration,
     Mmsi,
     CallSign,
+    /// A three-letter designator.
+    Operator,
 }
 
 /// The value itself, not a hash, so a match is never a coincidence. 96 bits hold a 23 Hex ID.
@@ -28,11 +32,25 @@ impl Key {
 const PLACEHOLDERS: [&str; 9] = ["", "-", "?", "n/a", "#n/a", "na", "none", "null", "unknown"];
 
 impl KeyKind {
-    pub const COUNT: usize = Self::CallSign as usize + 1;
+    pub const ALL: [Self; 6] = [
+        Self::HexId,
+        Self::Address,
+        Self::Registration,
+        Self::Mmsi,
+        Self::CallSign,
+        Self::Operator,
+    ];
+    pub const COUNT: usize = Self::ALL.len();
+
+    pub fn field(self) -> Field {
+        // The fields begin with the keys, in this order.
+        Field::ALL[self as usize]
+    }
 
     /// The kind's name in a sentence.
     pub fn label(self) -> &'static str {
-        ["Hex ID", "aircraft address", "registration", "MMSI", "call sign"][self as usize]
+        ["Hex ID", "aircraft address", "registration", "MMSI", "call sign", "operator designator"]
+            [self as usize]
     }
 
     /// `None` unless the text is exactly one key of this kind.
@@ -50,11 +68,13 @@ impl KeyKind {
             Self::HexId | Self::Address => number(hex, 16, ":")?,
             Self::Mmsi => number(whole.unwrap_or(text), 10, ",.'")?,
             Self::Registration => number(mark.map_or(text, |(mark, _)| mark), 36, "")?,
+            Self::Operator if text.contains(|it: char| it.is_ascii_digit()) => return None,
+            Self::Operator => number(text, 36, "")?,
             Self::CallSign => number(text, 36, "/")?,
         };
         match (self, digits) {
             // No State has an address with more than two leading zeros to lose.
-            (Self::Address, 4..=6) | (Self::Mmsi, 9) => Some(Key::new(value)),
+            (Self::Address, 4..=6) | (Self::Mmsi, 9) | (Self::Operator, 3) => Some(Key::new(value)),
             // A leading 1 keeps the length, so that 0AB is not AB.
             (Self::HexId, 15 | 23) => Some(Key::new(value + 16u128.pow(digits))),
             // Anything longer is two marks run together, or a remark.

@@ -1,3 +1,4 @@
+use super::problem::Problem;
 use super::*;
 
 const OWNERS: &str = "\
@@ -11,7 +12,8 @@ Hex ID,ICAO 24,Registration,MMSI,Call sign,Owner
 
 fn read(bytes: impl Into<Vec<u8>>) -> Result<(Registry, Vec<String>), Problem> {
     let mut warnings = Vec::new();
-    let file = File::read("owners.csv", bytes.into(), &mut |text| warnings.push(text.to_owned()))?;
+    let file = File::read("owners.csv", bytes.into())?;
+    file.summarise_warnings(&mut |text| warnings.push(text.to_owned()));
     Ok((Registry { files: vec![file] }, warnings))
 }
 
@@ -52,7 +54,8 @@ fn a_match_is_written_with_its_source_and_fields() {
     assert_eq!(
         serde_json::to_value(&registry.look_up(&marked("SE-ABC"))[0]).unwrap(),
         serde_json::json!({"matched_on": "registration", "file": "owners.csv", "row": 2,
-            "fields": {"Registration": "SE-ABC", "Owner": "Åsa"}})
+            "fields": {"Registration": "SE-ABC", "Owner": "Åsa"},
+            "registration": "SE-ABC", "owner": "Åsa"})
     );
 }
 

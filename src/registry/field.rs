@@ -1,0 +1,81 @@
+//! The standard columns, and the headings that name them.
+
+use serde::Serialize;
+
+use super::key::KeyKind;
+
+/// Declares each field with its own heading, which is also its name in a record.
+macro_rules! fields {
+    ($($(#[$note:meta])* $field:ident $heading:literal,)*) => {
+        /// What a column means, whatever its heading.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+        pub enum Field { $($(#[$note])* #[serde(rename = $heading)] $field,)* }
+
+        impl Field {
+            pub const ALL: &[Self] = &[$(Self::$field,)*];
+
+            pub fn heading(self) -> &'static str {
+                [$($heading,)*][self as usize]
+            }
+        }
+    };
+}
+
+fields! {
+    HexId "hex_id",
+    Address "aircraft_address",
+    Registration "registration",
+    Mmsi "mmsi",
+    CallSign "call_sign",
+    /// The three-letter designator.
+    Operator "operator",
+    OperatorName "operator_name",
+    BeaconKind "beacon_kind",
+    /// The beacon's, as are the next three.
+    Maker "maker",
+    Model "model",
+    TypeApproval "type_approval",
+    SerialNumber "serial_number",
+    Owner "owner",
+    OwnerPhone "owner_phone",
+    OwnerEmail "owner_email",
+    EmergencyContact "emergency_contact",
+    AircraftMaker "aircraft_maker",
+    AircraftType "aircraft_type",
+    AircraftSerial "aircraft_serial",
+    Colour "colour",
+    HomeAirport "home_airport",
+    PersonsOnBoard "persons_on_board",
+    VesselName "vessel_name",
+    VesselType "vessel_type",
+    VesselLength "vessel_length",
+    HomePort "home_port",
+    /// The Hex ID of the beacon that this one replaces.
+    Replaces "replaces",
+    Deregistered "deregistered",
+    /// The aircraft or store that holds a pooled survival ELT now.
+    HeldBy "held_by",
+    Status "status",
+}
+
+impl Field {
+    /// Whether several columns add up, rather than stand in for each other.
+    pub fn is_list(self) -> bool {
+        self.key_kind().is_some() || matches!(self, Self::EmergencyContact | Self::OwnerPhone)
+    }
+
+    /// The kind of key, if rows can be found by this field.
+    pub fn key_kind(self) -> Option<KeyKind> {
+        KeyKind::ALL.into_iter().find(|kind| kind.field() == self)
+    }
+}
+
+/// What a file is a list of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    BeaconRegister,
+    /// Also a list of vessels, and an aircraft register that notes some ELT codes in passing.
+    AircraftRegister,
+    OperatorList,
+}
