@@ -7,9 +7,9 @@ use super::{table_address, table_lines};
 
 /// A State, or a territory with a country code of its own.
 pub(super) struct Country {
-    name: &'static str,
+    pub name: &'static str,
     pub codes: Vec<u16>,
-    addresses: Option<RangeInclusive<u32>>,
+    pub addresses: Option<RangeInclusive<u32>>,
     /// Templates, explained at the head of the table.
     pub marks: Vec<&'static str>,
 }

@@ -54,7 +54,7 @@ fn painted(mark: &str, country_code: u16) -> Option<String> {
     })
 }
 
-fn fits(template: &[u8], mark: &[u8]) -> bool {
+pub(super) fn fits(template: &[u8], mark: &[u8]) -> bool {
     match (template, mark) {
         ([], _) => mark.is_empty(),
         ([b'-', template @ ..], _) => fits(template, mark),

@@ -3,6 +3,7 @@
 mod countries;
 mod formulas;
 mod marking;
+pub mod rules;
 #[cfg(test)]
 mod shared_tests;
 

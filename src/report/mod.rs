@@ -1,5 +1,6 @@
 //! One burst or message and all that is known of it. Serialised, it is the record (docs/record.md).
 
+mod coding;
 mod reception;
 mod subject;
 #[cfg(test)]
@@ -175,6 +176,7 @@ impl Report {
         self.test_protocol = Some(meaning.purpose == Purpose::Test);
         self.subject = Subject::new(&meaning, registry);
         self.findings.append(&mut meaning.findings);
+        self.check_coding(&meaning);
         self.meaning = Some(meaning);
     }
 }

@@ -16,3 +16,5 @@ mod user;
 pub use bit_table::bit_table;
 pub use check::{Status, check};
 pub use decode::{Extent, decode};
+#[cfg(test)]
+pub use encode::encode;
