@@ -2,6 +2,7 @@
 
 mod decode;
 mod devices;
+mod encode;
 mod folder;
 mod hex;
 mod listen;
@@ -42,6 +43,8 @@ enum Command {
     Regress(regress::Args),
     /// Explain messages and Hex IDs
     Hex(hex::Args),
+    /// Build a Hex ID and message from named fields
+    Encode(Box<encode::Args>),
     /// Make a recording from messages. It writes a file and transmits nothing
     Synth(synth::Args),
 }
@@ -54,6 +57,7 @@ impl Command {
             Self::Devices(args) => devices::run(args),
             Self::Regress(args) => regress::run(args),
             Self::Hex(args) => hex::run(args),
+            Self::Encode(args) => encode::run(*args),
             Self::Synth(args) => synth::run(args),
         }
     }

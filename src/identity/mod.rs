@@ -6,6 +6,7 @@ mod marking;
 pub mod rules;
 #[cfg(test)]
 mod shared_tests;
+pub mod usual_coding;
 
 pub use countries::{country, state_of_registry};
 pub use formulas::{address_of, registration_of};

@@ -34,7 +34,6 @@ pub fn decode(value: u64, count: usize, width: usize) -> String {
 }
 
 /// Right-justifies `text`. `None` if it is too long or has a character outside the code.
-#[cfg(test)]
 pub fn encode(text: &str, count: usize, width: usize) -> Option<u64> {
     let padding = std::iter::repeat_n(b' ', count.checked_sub(text.len())?);
     padding.chain(text.bytes()).try_fold(0, |value, character| {

@@ -44,7 +44,6 @@ impl Code {
     }
 
     /// Writes the parity of the data bits.
-    #[cfg(test)]
     pub fn protect(&self, bits: &mut Bits) {
         bits.set_field(self.parity_bits(), self.parity(bits));
     }

@@ -34,7 +34,7 @@ pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<
     writeln!(out, "{style}{}{style:#}", printable(&headline(report)))?;
     if let Some(meaning) = &report.meaning {
         write_who(out, meaning, &report.subject)?;
-        if report.class != Class::Id {
+        if report.message.is_some() {
             line(out, "Position", meaning.position.map_or("none".into(), position))?;
         }
         let format = report.format.map(|it| format!(" ({it} message)")).unwrap_or_default();

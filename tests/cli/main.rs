@@ -1,6 +1,7 @@
 //! Tests of the `rx406` binary, a module a topic. They share one test binary to save linking.
 
 mod decode;
+mod encode;
 mod formats;
 mod hex;
 mod listen;

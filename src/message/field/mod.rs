@@ -1,6 +1,5 @@
 //! One row of a bit table: where a field lies and how it is coded. Rows both read and write.
 
-#[cfg(test)]
 pub mod writing;
 
 use super::{Bits, baudot};

@@ -14,7 +14,7 @@ const COMMON: [&str; 6] =
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum EncodeError {
-    #[error("{0:?} is not a protocol; the names are listed in docs/messages.md")]
+    #[error("{0:?} is not a protocol; `rx406 encode --list` shows the names")]
     Protocol(String),
     #[error("{0} is missing; this protocol needs it")]
     Missing(&'static str),

@@ -4,7 +4,6 @@
 mod bit_table;
 mod check;
 mod decode;
-#[cfg(test)]
 mod encode;
 mod location;
 mod position;
@@ -16,5 +15,4 @@ mod user;
 pub use bit_table::bit_table;
 pub use check::{Status, check};
 pub use decode::{Extent, decode};
-#[cfg(test)]
-pub use encode::encode;
+pub use encode::{encode, protocols};

@@ -65,7 +65,6 @@ impl Angle {
         Ok((sign, large * self.large_step + small))
     }
 
-    #[cfg(test)]
     fn write(&self, bits: &mut Bits, negative: bool, size: i64) {
         let small = size % self.large_step / self.resolution();
         bits.set_field(self.bits(), ((size / self.large_step) << self.small_bits | small) as u64);
@@ -198,7 +197,6 @@ impl Grid {
     }
 
     /// Announces an offset where a protocol has fixed bits for that.
-    #[cfg(test)]
     pub fn write_fixed_bits(&self, bits: &mut Bits) {
         if let Some((mark, true)) = &self.offset_condition {
             mark.write(bits);
@@ -206,7 +204,6 @@ impl Grid {
     }
 
     /// Writes a latitude and longitude that are in range, or the default.
-    #[cfg(test)]
     pub fn write(&self, bits: &mut Bits, has_second_field: bool, degrees: Option<[f64; 2]>) {
         let offset = self.offset_in(bits, has_second_field);
         let Some(degrees) = degrees else {

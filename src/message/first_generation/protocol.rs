@@ -41,9 +41,19 @@ impl Protocol {
         table.iter().find(fits).unwrap_or(&table[table.len() - 1])
     }
 
-    #[cfg(test)]
     pub fn is_user(&self) -> bool {
         user::PROTOCOLS.iter().any(|protocol| protocol.name == self.name)
+    }
+
+    /// Each once, in the order of the bits.
+    pub fn field_names(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for field in self.identity.iter().chain(self.family.unprotected).chain(self.family.second) {
+            if !names.contains(&field.name) {
+                names.push(field.name);
+            }
+        }
+        names
     }
 
     pub const fn new(name: &'static str, title: &'static str, family: &'static Family) -> Self {

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::encode::{EncodeError, encode, protocols};
 use super::protocol::Protocol;
 use super::*;
-use crate::message::bch::SECOND;
+use crate::message::bch::{FIRST, SECOND};
 use crate::message::{Bits, Meaning, Value, announced_len, parse_hex};
 
 /// A protocol's name and then `name=value` pairs, separated by semicolons.
@@ -215,17 +215,19 @@ fn values_of(bits: &Bits) -> Option<Vec<(&'static str, String)>> {
     .then_some(values)
 }
 
-#[test]
-fn every_protocol_encodes_what_it_decodes() {
-    let mut random = fastrand::Rng::with_seed(406);
+fn round_trip_every_protocol(seed: u64) {
+    let mut random = fastrand::Rng::with_seed(seed);
     for protocol in protocols() {
         let messages = std::iter::repeat_with(|| random_message(&mut random, protocol));
         let own = messages.filter(|bits| Protocol::of(bits).name == protocol.name);
-        for (bits, values) in own.filter_map(|bits| Some((bits, values_of(&bits)?))).take(100) {
+        for (bits, values) in own.filter_map(|bits| Some((bits, values_of(&bits)?))).take(2) {
             let values: Vec<_> = values.iter().map(|(name, text)| (*name, text.as_str())).collect();
             let again =
                 encode(protocol.name, &values).unwrap_or_else(|e| panic!("{values:?}: {e}"));
-            assert_eq!(meaning(&again).fields, meaning(&bits).fields);
+            let (sent, read) = (meaning(&bits), meaning(&again));
+            assert_eq!((read.protocol, read.country_code), (sent.protocol, sent.country_code));
+            assert_eq!(read.fields, sent.fields);
+            assert_eq!(FIRST.syndrome(&again), 0);
         }
     }
 }
@@ -242,6 +244,11 @@ fn the_bit_table_shows_each_bit_once() {
 }
 
 proptest! {
+    #[test]
+    fn every_protocol_encodes_what_it_decodes(seed: u64) {
+        round_trip_every_protocol(seed);
+    }
+
     #[test]
     fn a_position_comes_back_within_half_a_step(north in -90.0..=90.0, east in -180.0..=180.0) {
         for name in ["serial-user-plb", "standard-location-plb", "national-location-plb", "rls-plb"] {
