@@ -12,6 +12,7 @@ use signal_hook::flag;
 
 use super::decode::print_reports;
 use super::options::ReceiveOptions;
+use super::registry::Watch;
 use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
@@ -52,7 +53,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
+    let watch = Watch::new(&args.options.registry);
     let pipeline = args.save.attach(args.options.pipeline()?)?;
+    watch.start(pipeline.registry.clone())?;
     let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
     stop_on_signals(pipeline.stop.clone())?;
     args.options.explain(&*source);

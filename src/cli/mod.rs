@@ -10,6 +10,7 @@ mod options;
 mod progress;
 mod quantity;
 mod recordings;
+mod registry;
 mod regress;
 mod status;
 mod style;
@@ -45,6 +46,8 @@ enum Command {
     Hex(hex::Args),
     /// Build a Hex ID and message from named fields
     Encode(Box<encode::Args>),
+    /// Search or check registry exports
+    Registry(registry::Args),
     /// Make a recording from messages. It writes a file and transmits nothing
     Synth(synth::Args),
 }
@@ -58,6 +61,7 @@ impl Command {
             Self::Regress(args) => regress::run(args),
             Self::Hex(args) => hex::run(args),
             Self::Encode(args) => encode::run(*args),
+            Self::Registry(args) => registry::run(args),
             Self::Synth(args) => synth::run(args),
         }
     }

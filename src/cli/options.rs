@@ -86,7 +86,7 @@ impl ReceiveOptions {
             band_hz: self.band.clone(),
             threads: threads.map_or(1, NonZeroUsize::get),
             unverified: self.unverified,
-            registry: Registry::load(&self.registry, status::warn)?,
+            registry: Arc::new(Registry::load(&self.registry, status::warn)?.into()),
             excerpts: None,
             stop: Arc::default(),
         })

@@ -1,7 +1,7 @@
 //! Reports as text for people, JSON Lines for programs, or CSV for spreadsheets.
 
 mod csv;
-mod text;
+pub mod text;
 
 use std::io::{self, BufWriter, Write};
 

@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::printable;
-use crate::message::{BitRow, Meaning, Position};
+use crate::message::{BitRow, Finding, Meaning, Position};
+use crate::registry::Match;
 use crate::report::{Class, Reception, Report, Status, Subject, Unreadable};
 
 /// Labels that are not simply the field's name with spaces.
@@ -54,9 +55,7 @@ pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<
     if report.alert && report.self_test.is_none() {
         line(out, "Note", "Without its frame pattern, a self-test reads the same as a distress.")?;
     }
-    for finding in &report.findings {
-        line(out, &label(finding.severity), format_args!("{} ({})", finding.text, finding.source))?;
-    }
+    write_findings(out, &report.findings)?;
     write_bit_table(out, &report.bit_table)?;
     writeln!(out)
 }
@@ -115,9 +114,20 @@ fn write_who(out: &mut impl Write, meaning: &Meaning, subject: &Subject) -> io::
     if let Some(state) = subject.state_of_registry {
         line(out, "State of registry", state)?;
     }
-    for found in &subject.registry {
+    write_matches(out, &subject.registry)
+}
+
+pub fn write_findings(out: &mut impl Write, findings: &[Finding]) -> io::Result<()> {
+    findings.iter().try_for_each(|finding| {
+        line(out, &label(finding.severity), format_args!("{} ({})", finding.text, finding.source))
+    })
+}
+
+pub fn write_matches(out: &mut impl Write, matches: &[Match]) -> io::Result<()> {
+    for found in matches {
         let (file, row, key) = (&found.file, found.row, found.matched_on.label());
-        line(out, "Registry", format_args!("{file}, row {row}, matched on {key}"))?;
+        let other = if found.is_neighbour() { ", with its own Hex ID" } else { "" };
+        line(out, "Registry", format_args!("{file}, row {row}, matched on {key}{other}"))?;
         for (heading, text) in &found.fields {
             line(out, &format!("  {heading}"), text)?;
         }

@@ -12,8 +12,8 @@ mod reader;
 
 use std::io;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, PoisonError, RwLock};
 use std::thread;
 use std::time::Duration;
 
@@ -46,7 +46,8 @@ pub struct Pipeline {
     pub threads: usize,
     /// Whether to report bursts that were heard but not read.
     pub unverified: bool,
-    pub registry: Registry,
+    /// Another thread may replace it during a run.
+    pub registry: Arc<RwLock<Registry>>,
     /// Where to send each burst's samples, if they are wanted.
     pub excerpts: Option<Sender<Excerpt>>,
     /// Once set, a run finishes with the samples that it has and returns.
@@ -136,7 +137,10 @@ impl Pipeline {
             Found::Burst { burst, .. } if burst.reading.is_none() && !self.unverified => Ok(()),
             Found::Burst { burst, start_time } => {
                 let info = StreamInfo { start_time, ..info.clone() };
-                sink(Event::Report(&Report::from_burst(&burst, &info, &self.registry)))
+                let registry = self.registry.read().unwrap_or_else(PoisonError::into_inner);
+                let report = Report::from_burst(&burst, &info, &registry);
+                drop(registry);
+                sink(Event::Report(&report))
             }
         }
     }

@@ -64,6 +64,17 @@ impl File {
         self.index.rows(kind, key)
     }
 
+    /// One cell, at far less cost than `matched`.
+    pub fn cell(&self, row: usize, field: Field) -> Option<&str> {
+        let &(_, column) = self.columns.fields.iter().find(|it| it.0 == field)?;
+        self.table.cells(row).nth(column).filter(|it| !key::is_placeholder(it))
+    }
+
+    /// The place and cell of each row that fills a field.
+    pub fn column(&self, field: Field) -> impl Iterator<Item = (usize, &str)> {
+        (0..self.table.len()).filter_map(move |row| Some((row, self.cell(row, field)?)))
+    }
+
     /// Every row, as if matched on the file's best key.
     pub fn rows(&self) -> impl Iterator<Item = Match> {
         let best = self.columns.keys().next().map_or(KeyKind::HexId, |(kind, _)| kind);

@@ -14,7 +14,7 @@ fn read(bytes: impl Into<Vec<u8>>) -> Result<(Registry, Vec<String>), Problem> {
     let mut warnings = Vec::new();
     let file = File::read("owners.csv", bytes.into())?;
     file.summarise_warnings(&mut |text| warnings.push(text.to_owned()));
-    Ok((Registry { files: vec![file] }, warnings))
+    Ok((Registry::of(vec![file]), warnings))
 }
 
 fn found(text: &str, keys: Keys) -> Vec<(KeyKind, u32)> {

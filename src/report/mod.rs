@@ -177,6 +177,7 @@ impl Report {
         self.subject = Subject::new(&meaning, registry);
         self.findings.append(&mut meaning.findings);
         self.check_coding(&meaning);
+        self.findings.append(&mut self.subject.findings);
         self.meaning = Some(meaning);
     }
 }

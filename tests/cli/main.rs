@@ -9,6 +9,7 @@ mod nothing_decodes;
 mod output;
 mod readme;
 mod recordings;
+mod registry;
 mod regress;
 mod save_bursts;
 mod shared_messages;

@@ -1,0 +1,57 @@
+//! `rx406 registry check`: the findings of every row.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use crate::cli::status::{self, Status};
+use crate::message::Finding;
+use crate::output::printable;
+use crate::registry::{Registry, RowFinding};
+use crate::report::Report;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The exports to check, each also against the others
+    #[arg(required_unless_present = "registry", value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The same as naming the file
+    #[arg(long, value_name = "FILE")]
+    registry: Vec<PathBuf>,
+    /// Print one JSON object a finding
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> anyhow::Result<Status> {
+    // The warnings of loading come back as findings.
+    let registry = Registry::load(&[args.files, args.registry].concat(), |_| {})?;
+    let (rows, findings) = registry.audit(|id| match Report::from_hex(id, &registry, false) {
+        Ok(report) => report.findings,
+        Err(_) => {
+            let text = "This kind of Hex ID cannot be decoded, so its coding was not checked.";
+            vec![Finding { severity: "note", ..Finding::warning("id-unchecked", "the file", text) }]
+        }
+    });
+    let count = |severity| findings.iter().filter(|it| it.finding.severity == severity).count();
+    let [errors, warnings, notes] = ["error", "warning", "note"].map(count);
+    let printed =
+        print(&findings, args.json).map_or_else(|it| status::fail(&it), |()| Status::Success);
+    status::note(&format!("rows: {rows}; errors: {errors}; warnings: {warnings}; notes: {notes}"));
+    Ok(printed.max(if errors > 0 { Status::CheckFailed } else { Status::Success }))
+}
+
+fn print(findings: &[RowFinding], json: bool) -> anyhow::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    for found in findings {
+        if json {
+            writeln!(out, "{}", serde_json::to_string(found)?)?;
+            continue;
+        }
+        let Finding { rule, severity, text, source } = &found.finding;
+        let row = found.row.map(|it| format!(" row {it}")).unwrap_or_default();
+        let id = found.hex_id.as_ref().map(|it| format!(" ({it})")).unwrap_or_default();
+        let line = format!("{}{row}{id}: {severity} {rule}: {text} ({source})", found.file);
+        writeln!(out, "{}", printable(&line))?;
+    }
+    Ok(out.flush()?)
+}
