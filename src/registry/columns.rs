@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use super::field::{Field, Role};
 use super::key::{KeyKind, is_placeholder};
+use super::layout::Layout;
 use super::table::Table;
 
 /// How a heading gives its field, strongest first. These are the tables of `headings.toml`.
@@ -77,8 +78,9 @@ pub struct Columns {
 }
 
 impl Columns {
-    /// `given` overrules the headings, for its columns and for its fields.
-    pub fn recognise(table: &Table, given: &[(Field, usize)], role: Option<Role>) -> Self {
+    /// The layout overrules the headings, for its columns and for its fields.
+    pub fn recognise(table: &Table, layout: &Layout) -> Self {
+        let given: Vec<_> = layout.columns(table.headings()).flatten().collect();
         let meaning = |(column, heading): (usize, &String)| {
             let fits = |it: &Meaning| {
                 it.basis != Basis::IfCellsFit
@@ -91,7 +93,7 @@ impl Columns {
         found.sort();
         let all = || given.iter().copied().chain(found.iter().map(|it| (it.0.field, it.1)));
         let has = |wanted: &[Field]| all().any(|(field, _)| wanted.contains(&field));
-        let role = role.unwrap_or(if has(&[Field::HexId]) {
+        let role = layout.role.unwrap_or(if has(&[Field::HexId]) {
             Role::BeaconRegister
         } else if has(&[Field::Address, Field::Registration, Field::Mmsi])
             || !has(&[Field::Operator])
@@ -125,7 +127,7 @@ impl Columns {
     }
 }
 
-pub fn mostly_holds(table: &Table, column: usize, kind: KeyKind) -> bool {
+fn mostly_holds(table: &Table, column: usize, kind: KeyKind) -> bool {
     // A type designator such as A320 would pass for an address that lost its zeros.
     let shortest = if kind == KeyKind::Operator { 3 } else { 6 };
     let cells = (0..table.len()).filter_map(|row| table.cells(row).nth(column));

@@ -1,6 +1,6 @@
 //! The standard columns, and the headings that name them.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::key::KeyKind;
 
@@ -8,7 +8,7 @@ use super::key::KeyKind;
 macro_rules! fields {
     ($($(#[$note:meta])* $field:ident $heading:literal,)*) => {
         /// What a column means, whatever its heading.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         pub enum Field { $($(#[$note])* #[serde(rename = $heading)] $field,)* }
 
         impl Field {
@@ -71,7 +71,7 @@ impl Field {
 }
 
 /// What a file is a list of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
     BeaconRegister,

@@ -1,13 +1,16 @@
 //! One export, loaded and indexed.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use super::aircraft_types::{self, AircraftTypes};
 use super::columns::Columns;
-use super::delimited;
 use super::field::{Field, Role};
 use super::index::Index;
 use super::key::{self, Key, KeyKind};
+use super::layout::Layout;
 use super::problem::{Problem, RegistryError, Warning};
+use super::read;
 use super::row::Match;
 use super::table::Table;
 use crate::identity::Marking;
@@ -22,6 +25,9 @@ pub struct File {
     table: Table,
     columns: Columns,
     index: Index,
+    layout: Layout,
+    /// The column of type codes, and what they stand for.
+    types: Option<(usize, Arc<AircraftTypes>)>,
 }
 
 impl File {
@@ -29,23 +35,68 @@ impl File {
         let file = path.display().to_string();
         (std::fs::read(path).map_err(Problem::from))
             .and_then(|bytes| Self::read(&file, bytes))
+            .map(|loaded| loaded.with_types_beside(path))
             .map_err(|problem| RegistryError { file, problem })
+    }
+
+    /// Gives the FAA's register its list of types, if both are among the files.
+    pub fn join_types(files: &mut [Self]) {
+        if let Some(types) =
+            files.iter().find_map(|file| AircraftTypes::of(&file.table)).map(Arc::new)
+        {
+            for file in files {
+                file.types = aircraft_types::code_column(&file.table).map(|at| (at, types.clone()));
+            }
+        }
+    }
+
+    fn with_types_beside(mut self, path: &Path) -> Self {
+        if let Some(column) = aircraft_types::code_column(&self.table)
+            && let Some(path) = aircraft_types::beside(path)
+        {
+            match Self::load(&path) {
+                Ok(list) => {
+                    self.types = AircraftTypes::of(&list.table).map(|it| (column, it.into()))
+                }
+                Err(error) => {
+                    self.warnings.insert(0, Warning::of_file(format!("no aircraft types: {error}")))
+                }
+            }
+        }
+        self
     }
 
     pub fn read(name: &str, bytes: Vec<u8>) -> Result<Self, Problem> {
         let mut warnings = Vec::new();
-        let table = delimited::read(bytes, &mut warnings)?;
-        let columns = Columns::recognise(&table, &[], None);
+        let mapping = Layout::beside(name.as_ref())?;
+        let table = read::table(name.as_ref(), bytes, mapping.as_ref(), &mut warnings)?;
+        if let Some(name) =
+            mapping.iter().flat_map(|it| it.columns(table.headings())).find_map(Result::err)
+        {
+            return Err(Problem::Mapping(format!("no column is headed {name}")));
+        }
+        let layout =
+            mapping.or_else(|| Layout::by_headings(table.headings()).cloned()).unwrap_or_default();
+        let columns = Columns::recognise(&table, &layout);
         let keys: Vec<_> = columns.keys().collect();
-        if keys.is_empty() {
+        if keys.is_empty() && !aircraft_types::is_list(&table) {
             return Err(Problem::NoKeyColumn);
         }
         if table.len() == 0 {
             warnings.push(Warning::of_file("there are headings but no rows"));
         }
-        let index = Index::build(&table, &keys, &mut warnings);
+        let index = Index::build(&table, &keys, &layout, &mut warnings);
         warnings.sort_by_key(|warning| warning.row);
-        Ok(Self { name: name.into(), role: columns.role, warnings, table, columns, index })
+        Ok(Self {
+            name: name.into(),
+            role: columns.role,
+            warnings,
+            table,
+            columns,
+            index,
+            layout,
+            types: None,
+        })
     }
 
     /// A wrong column in a large export must not flood the terminal.
@@ -88,11 +139,17 @@ impl File {
             let Some(&cell) = cells.get(column).filter(|it| !key::is_placeholder(it)) else {
                 continue;
             };
+            let cell = &*self.layout.standard(field, cell);
             match standard.last_mut().filter(|last| last.0 == field) {
                 None => standard.push((field, cell.into())),
                 Some((_, text)) if field.is_list() && text != cell => text.extend([" / ", cell]),
                 Some(_) => {}
             }
+        }
+        if let Some((column, types)) = &self.types {
+            standard.extend(cells.get(*column).into_iter().flat_map(|code| types.fields(code)));
+            standard.sort_by_key(|&(field, _)| field);
+            standard.dedup_by_key(|&mut (field, _)| field);
         }
         let mut found = Match {
             matched_on,

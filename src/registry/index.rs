@@ -1,6 +1,7 @@
 //! From a key to the rows of one table that hold it.
 
 use super::key::{Key, KeyKind, is_placeholder};
+use super::layout::Layout;
 use super::problem::Warning;
 use super::table::Table;
 
@@ -9,14 +10,27 @@ use super::table::Table;
 pub struct Index([Vec<(Key, u32)>; KeyKind::COUNT]);
 
 impl Index {
-    pub fn build(table: &Table, keys: &[(KeyKind, usize)], warnings: &mut Vec<Warning>) -> Self {
+    pub fn build(
+        table: &Table,
+        keys: &[(KeyKind, usize)],
+        layout: &Layout,
+        warnings: &mut Vec<Warning>,
+    ) -> Self {
         let mut index = Self::default();
         for row in 0..table.len() {
             for &(kind, column) in keys {
                 let cell = table.cells(row).nth(column).unwrap_or_default();
-                index.add_cell(kind, cell, row as u32, |doubt| {
-                    warnings.push(Warning::of_row(table.row_number(row), doubt));
-                });
+                index.add_cell(
+                    kind,
+                    &layout.standard(kind.field(), cell),
+                    row as u32,
+                    |mut doubt| {
+                        if let Some(sheet) = table.cells(row).next().filter(|_| table.has_sheets) {
+                            doubt = format!("in sheet {sheet}, {doubt}");
+                        }
+                        warnings.push(Warning::of_row(table.row_number(row), doubt));
+                    },
+                );
             }
         }
         index.0.iter_mut().for_each(|entries| entries.sort_unstable());

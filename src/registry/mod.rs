@@ -2,16 +2,20 @@
 //!
 //! `file` has a reader turn an export into a `Table`. The `index` knows tables and no files.
 
+mod aircraft_types;
 mod audit;
 mod columns;
-mod delimited;
+#[cfg(test)]
+mod export_tests;
 mod field;
 mod file;
 mod findings;
 mod index;
 mod key;
+mod layout;
 mod look_up;
 mod problem;
+mod read;
 mod row;
 mod table;
 #[cfg(test)]

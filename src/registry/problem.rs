@@ -13,16 +13,31 @@ pub enum Problem {
     Unreadable(#[from] std::io::Error),
     #[error("the file is empty; it needs a row of headings, such as hex_id,registration,owner")]
     Empty,
-    #[error("this is not a text table; save it as CSV")]
+    #[error("this is not a text table; save it as CSV, XLSX or ODS")]
     NotText,
     #[error(
-        "no column to match by; head one hex_id, aircraft_address, registration, mmsi or call_sign"
+        "no column to match by; head one hex_id, aircraft_address, registration, mmsi or call_sign, \
+         or name it in a mapping file"
     )]
     NoKeyColumn,
     #[error(
         "a quotation mark in row {0} is not closed and swallows later rows; close or remove it"
     )]
     OpenQuote(u32),
+    #[error("this is a web page or XML, not a table; download the export again, as CSV")]
+    WebPage,
+    #[error("it cannot be read as {format} ({cause}); fetch it again, or save it as CSV")]
+    Damaged { format: &'static str, cause: String },
+    #[error("it unpacks to more than 1 GiB; if that is right, give it as plain CSV")]
+    TooLarge,
+    #[error("correct its .map.toml file: {0}")]
+    Mapping(String),
+}
+
+impl Problem {
+    pub fn damaged<E: ToString>(format: &'static str) -> impl Fn(E) -> Self + Copy {
+        move |cause| Self::Damaged { format, cause: cause.to_string() }
+    }
 }
 
 /// Something that could not be taken at face value.

@@ -9,12 +9,20 @@ pub struct Table {
     text: String,
     row_ends: Vec<usize>,
     row_numbers: Vec<u32>,
+    /// Whether the first column names the sheet that each row is from.
+    pub has_sheets: bool,
 }
 
 impl Table {
     pub fn new<'a>(headings: impl Iterator<Item = &'a str>) -> Self {
         let headings = headings.map(|heading| heading.trim().to_owned()).collect();
-        Self { headings, text: String::new(), row_ends: Vec::new(), row_numbers: Vec::new() }
+        Self {
+            headings,
+            text: String::new(),
+            row_ends: Vec::new(),
+            row_numbers: Vec::new(),
+            has_sheets: false,
+        }
     }
 
     /// Cells are trimmed, and a row with nothing in it is left out.
@@ -22,7 +30,11 @@ impl Table {
         let start = self.text.len();
         let mut end = start;
         for cell in cells.map(str::trim) {
-            self.text.extend(cell.split(CELL_END));
+            if cell.bytes().any(|byte| byte == CELL_END as u8) {
+                self.text.extend(cell.split(CELL_END));
+            } else {
+                self.text.push_str(cell);
+            }
             self.text.push(CELL_END);
             if !cell.is_empty() {
                 end = self.text.len();
@@ -41,6 +53,14 @@ impl Table {
 
     pub fn headings(&self) -> &[String] {
         &self.headings
+    }
+
+    /// The column with this heading, which is added if need be.
+    pub fn column(&mut self, heading: &str) -> usize {
+        self.headings.iter().position(|it| it == heading).unwrap_or_else(|| {
+            self.headings.push(heading.into());
+            self.headings.len() - 1
+        })
     }
 
     /// A name that no other column has, even where the file's is missing or repeated.

@@ -97,8 +97,9 @@ fn doubtful_cells_are_reported_with_their_row() {
 #[test]
 fn what_is_no_registry_is_refused() {
     assert!(matches!(read(" \n"), Err(Problem::Empty)));
-    assert!(matches!(read(*b"PK\x03\x04\x14\0\0\0"), Err(Problem::NotText)));
-    assert!(matches!(read("<html>Not found</html>"), Err(Problem::NoKeyColumn)));
+    assert!(matches!(read(*b"PK\x03\x04\x14\0\0\0"), Err(Problem::Damaged { .. })));
+    assert!(matches!(read(*b"%PDF\0\0"), Err(Problem::NotText)));
+    assert!(matches!(read("<html>Not found</html>"), Err(Problem::WebPage)));
     assert!(matches!(read("name,address\nA,1 High Street\n"), Err(Problem::NoKeyColumn)));
     for later in ["SE-ABD,B\n", "SE-ABD,\"B\"\nSE-ABE,\"C\n"] {
         assert!(matches!(

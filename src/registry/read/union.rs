@@ -1,0 +1,52 @@
+//! One table from rows whose headings differ.
+
+use crate::registry::columns::Columns;
+use crate::registry::layout::Layout;
+use crate::registry::problem::Problem;
+use crate::registry::table::Table;
+
+/// Adds a row, and any column that it is the first to have.
+pub fn push<'a>(table: &mut Table, number: u32, named: impl Iterator<Item = (&'a str, &'a str)>) {
+    let mut cells = Vec::new();
+    for (heading, cell) in named {
+        let column = table.column(heading);
+        cells.resize(cells.len().max(column + 1), "");
+        cells[column] = cell;
+    }
+    table.push(number, cells.into_iter());
+}
+
+pub fn has_keys(table: &Table, mapping: Option<&Layout>) -> bool {
+    let layout = mapping.or(Layout::by_headings(table.headings()));
+    Columns::recognise(table, layout.unwrap_or(&Layout::default())).keys().next().is_some()
+}
+
+/// The names to read: all, or the one that the mapping file asks for.
+pub fn chosen(mut names: Vec<String>, mapping: Option<&Layout>) -> Result<Vec<String>, Problem> {
+    if let Some(wanted) = mapping.and_then(|it| it.sheet.as_ref()) {
+        let fault = format!("there is no sheet {wanted}, only {}", names.join(", "));
+        names.retain(|name| name.eq_ignore_ascii_case(wanted));
+        if names.is_empty() {
+            return Err(Problem::Mapping(fault));
+        }
+    }
+    Ok(names)
+}
+
+/// Of several sheets, each row names its own in a first column.
+pub fn of_sheets(mut sheets: Vec<(String, Table)>) -> Result<Table, Problem> {
+    if sheets.len() < 2 {
+        return sheets.pop().map(|(_, table)| table).ok_or(Problem::NoKeyColumn);
+    }
+    const SHEET: &str = "(sheet)";
+    let mut all = Table::new([SHEET].into_iter());
+    all.has_sheets = true;
+    for (name, sheet) in &sheets {
+        let headings: Vec<_> = (0..sheet.headings().len()).map(|at| sheet.heading(at)).collect();
+        for row in 0..sheet.len() {
+            let named = headings.iter().map(String::as_str).zip(sheet.cells(row));
+            push(&mut all, sheet.row_number(row), named.chain([(SHEET, name.as_str())]));
+        }
+    }
+    Ok(all)
+}
