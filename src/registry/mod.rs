@@ -50,7 +50,9 @@ impl Registry {
         let files = paths.iter().map(|path| {
             File::load(path.as_ref()).inspect(|file| file.summarise_warnings(&mut warn))
         });
-        Ok(Self::of(files.collect::<Result<_, _>>()?))
+        let mut files = files.collect::<Result<Vec<_>, _>>()?;
+        File::join_types(&mut files);
+        Ok(Self::of(files))
     }
 
     fn of(files: Vec<File>) -> Self {
