@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod findings;
 mod formats;
 mod hex;
 mod listen;
