@@ -82,3 +82,12 @@ fn what_cannot_be_coded_is_refused_with_the_remedy() {
         assert!(stderr(&output).contains(remedy), "{options}: {}", stderr(&output));
     }
 }
+
+#[test]
+fn a_broken_rule_is_a_warning_and_the_usual_coding_breaks_none() {
+    for mark in ["SE-ABC", "SE-ABC/5", "OE-ABC", "LY-SAO", "CS-TNP"] {
+        assert_eq!(stderr(&run(&format!("--registration {mark}"))), "");
+    }
+    let output = run("--registration SE-ABC --country 203");
+    assert!(output.status.success() && stderr(&output).contains("marking-foreign"));
+}

@@ -133,6 +133,8 @@ fn each_rule_of_check_passes_and_fails() {
 fn check_says_what_it_could_not_check() {
     let empty = records(&run(&["registry", "check"], &["hex_id,owner\n"]));
     assert_eq!(empty[0]["rule"], "untrusted-file");
+    let unknown = format!("hex_id\n{}\n", "0".repeat(23));
+    assert_eq!(records(&run(&["registry", "check"], &[&unknown]))[0]["rule"], "id-unchecked");
 }
 
 #[test]
