@@ -46,6 +46,48 @@ pub fn mix(level: Level, samples: &mut [Complex], phasors: &[Complex], common: C
     dispatch!(level, simd => run(simd, samples, phasors, common));
 }
 
+pub fn square(level: Level, samples: &mut [Complex]) {
+    #[simd]
+    fn run<S: Simd>(_: S, samples: &mut [Complex]) {
+        samples.iter_mut().for_each(|sample| *sample *= *sample);
+    }
+    dispatch!(level, simd => run(simd, samples));
+}
+
+/// Sets `out` to each of `one` times the conjugate of each of `other`.
+pub fn times_conjugate(level: Level, one: &[Complex], other: &[Complex], out: &mut [Complex]) {
+    #[simd]
+    fn run<S: Simd>(_: S, one: &[Complex], other: &[Complex], out: &mut [Complex]) {
+        for ((out, one), other) in out.iter_mut().zip(one).zip(other) {
+            *out = one * other.conj();
+        }
+    }
+    dispatch!(level, simd => run(simd, one, other, out));
+}
+
+/// Adds to `out` each of `one` times each of `other` times `common`.
+pub fn add_products(
+    level: Level,
+    one: &[Complex],
+    other: &[Complex],
+    common: Complex,
+    out: &mut [Complex],
+) {
+    #[simd]
+    fn run<S: Simd>(
+        _: S,
+        one: &[Complex],
+        other: &[Complex],
+        common: Complex,
+        out: &mut [Complex],
+    ) {
+        for ((out, one), other) in out.iter_mut().zip(one).zip(other) {
+            *out += one * other * common;
+        }
+    }
+    dispatch!(level, simd => run(simd, one, other, common, out));
+}
+
 /// Multiplies value by value.
 pub fn scale(level: Level, values: &mut [f32], factors: &[f32]) {
     #[simd]

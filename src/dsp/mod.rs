@@ -11,6 +11,7 @@ pub mod kernels;
 pub mod plain;
 pub mod polyphase;
 mod ring;
+mod rotation;
 mod samples;
 mod spectrum;
 #[cfg(test)]
@@ -19,13 +20,9 @@ mod tuner;
 
 pub use fearless_simd::Level;
 pub use ring::Ring;
+pub use rotation::{phasor, rotate};
 pub use samples::Samples;
 pub use spectrum::{Spectrum, fast_fft_len};
 pub use tuner::Tuner;
 
 pub type Complex = num_complex::Complex32;
-
-/// The unit phasor at this many turns.
-pub fn phasor(turns: f64) -> Complex {
-    Complex::cis((std::f64::consts::TAU * (turns - turns.round())) as f32)
-}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
 
-use super::Complex;
+use super::{Complex, Level, kernels};
 
 thread_local! {
     /// The planner remembers its plans, so a transform is cheap to make again.
@@ -37,6 +37,14 @@ impl Spectrum {
         self.values.iter_mut().zip(samples).for_each(|(value, sample)| *value = sample);
         self.transform();
         &self.values
+    }
+
+    /// The powers of the bins from a signed number up.
+    pub fn powers(&self, level: Level, first_bin: i64, out: &mut [f32]) {
+        let first = first_bin.rem_euclid(self.values.len() as i64) as usize;
+        let (below_wrap, above_wrap) = out.split_at_mut(out.len().min(self.values.len() - first));
+        kernels::power(level, &self.values[first..], below_wrap);
+        kernels::power(level, &self.values, above_wrap);
     }
 
     /// A bin by its signed number.

@@ -21,6 +21,15 @@ pub const SECOND: Code = Code {
     field: &GaloisField::new(0b100_0011),
 };
 
+/// BCH(250,202) over a second-generation message (T.018 appendix B).
+pub const SPREAD: Code = Code {
+    first_bit: 1,
+    data_len: 202,
+    parity_len: 48,
+    generator: 0b1_1100_0111_1110_1011_1000_0101_1101_1111_0011_1100_1001_0111,
+    field: &GaloisField::new(0b1_0001_1101),
+};
+
 /// The most errors that any code here may correct.
 const MAX_ERRORS: usize = 6;
 

@@ -9,6 +9,7 @@ pub mod first_generation;
 mod frame;
 mod meaning;
 mod pasted;
+pub mod spreading;
 
 pub use bits::Bits;
 pub use field::Value;

@@ -54,8 +54,11 @@ impl Decoder {
             Content::Audio => receiver::Content::Audio,
             Content::IqOrAudio => receiver::Content::IqOrAudio,
         };
-        let settings =
-            Settings { rate_hz: info.rate_hz, channels: info.channels, content, band_hz };
+        // The middle of the distress band is 406.050 MHz (T.018 2.3.1.1).
+        let spread_offset_hz =
+            band_hz.as_ref().map_or(0.0, |band| band.start().midpoint(*band.end()));
+        let StreamInfo { rate_hz, channels, .. } = *info;
+        let settings = Settings { rate_hz, channels, content, band_hz, spread_offset_hz };
         Self {
             info: info.clone(),
             receiver: Receiver::new(&settings),

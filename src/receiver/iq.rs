@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::blanker::Blanker;
 use super::burst::Burst;
 use super::first::Watch;
+use super::second;
 use crate::dsp::{Complex, Ring, Samples, Tuner};
 
 /// A burst at the band's edge needs its sidebands too.
@@ -16,12 +17,13 @@ pub struct IqChain {
     blanker: Blanker,
     ring: Ring<Complex>,
     watch: Watch,
+    spread: Option<second::Watch>,
     input_rate_hz: f64,
     frames: u64,
 }
 
 impl IqChain {
-    pub fn new(rate_hz: f64, band_hz: Option<RangeInclusive<f64>>) -> Self {
+    pub fn new(rate_hz: f64, band_hz: Option<RangeInclusive<f64>>, spread_offset_hz: f64) -> Self {
         let edge_hz = rate_hz / 2.0;
         let (low_hz, high_hz) = band_hz.map_or((-edge_hz, edge_hz), RangeInclusive::into_inner);
         let (low_hz, high_hz) = (low_hz.clamp(-edge_hz, edge_hz), high_hz.clamp(-edge_hz, edge_hz));
@@ -32,6 +34,7 @@ impl IqChain {
             blanker: Blanker::new(),
             ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
             watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0),
+            spread: second::Watch::new(tuner.rate_hz(), spread_offset_hz - center_hz),
             tuner,
             input_rate_hz: rate_hz,
             frames: 0,
@@ -46,6 +49,10 @@ impl IqChain {
         });
     }
 
+    pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
+        self.spread.iter_mut().for_each(|watch| watch.search_deeply(reach_hz));
+    }
+
     pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
         self.watch.misfit_bit_rate_bps()
     }
@@ -57,6 +64,7 @@ impl IqChain {
         let (delay_s, before) = (self.tuner.delay_s(), out.len());
         let input_s = delay_s..delay_s + self.frames as f64 / self.input_rate_hz;
         self.watch.advance(&mut self.ring, input_s, ended, out);
+        self.spread.iter_mut().for_each(|watch| watch.advance(&self.ring, ended, out));
         for burst in &mut out[before..] {
             burst.start_s -= delay_s;
             burst.offset_hz = burst.offset_hz.map(|offset_hz| offset_hz + self.center_hz);

@@ -6,12 +6,15 @@
 mod audio;
 mod blanker;
 mod burst;
+mod cut;
 mod first;
 mod iq;
 mod list_decoder;
+mod second;
 mod stats;
 #[cfg(test)]
 mod tests;
+mod wander;
 
 use std::ops::RangeInclusive;
 
@@ -46,6 +49,8 @@ pub struct Settings {
     pub content: Content,
     /// Offsets from the input's centre to watch. `None` is the whole input.
     pub band_hz: Option<RangeInclusive<f64>>,
+    /// The second generation's nominal carrier, from the input's centre.
+    pub spread_offset_hz: f64,
 }
 
 pub struct Receiver {
@@ -58,6 +63,7 @@ pub struct Receiver {
     found: Vec<Burst>,
     waiting: Vec<Burst>,
     recent: Recent,
+    deep_reach_hz: Option<f64>,
 }
 
 impl Receiver {
@@ -69,13 +75,16 @@ impl Receiver {
         let chain = |channel| AudioChain::new(rate_hz, channel, channels, !iq);
         Self {
             settings: settings.clone(),
-            iq: iq.then(|| IqChain::new(rate_hz, settings.band_hz.clone())),
+            iq: iq.then(|| {
+                IqChain::new(rate_hz, settings.band_hz.clone(), settings.spread_offset_hz)
+            }),
             audio: (0..channels).filter(|_| audio).map(chain).collect(),
             origin_s: 0.0,
             frames: 0,
             found: Vec::new(),
             waiting: Vec::new(),
             recent: Recent::default(),
+            deep_reach_hz: None,
         }
     }
 
@@ -100,7 +109,15 @@ impl Receiver {
     pub fn skip(&mut self, lost_s: f64, out: &mut Vec<Burst>) {
         self.finish(out);
         let origin_s = self.origin_s + self.elapsed_s() + lost_s;
+        let deep_reach_hz = self.deep_reach_hz;
         *self = Self { origin_s, ..Self::new(&self.settings) };
+        self.search_deeply(deep_reach_hz);
+    }
+
+    /// Starts or stops the costly search for weak second-generation bursts within `reach_hz`.
+    pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
+        self.deep_reach_hz = reach_hz;
+        self.iq.iter_mut().for_each(|chain| chain.search_deeply(reach_hz));
     }
 
     /// Reports the bursts that the input's end leaves open.

@@ -4,9 +4,8 @@
 //! transmitter's rise time, deviation and asymmetry, and any filter on the way.
 
 use super::coherent::Demodulated;
-use super::cut::rotate;
 use super::format::{CARRIER_S, DATA_AMPLITUDE, RESIDUAL_CARRIER};
-use crate::dsp::{Complex, Ring};
+use crate::dsp::{Complex, Ring, rotate};
 
 /// Steps in the shape of half a bit.
 const STEPS: usize = 40;

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::cut::Cut;
 use super::format::{BIT_S, CARRIER_S, LONG_BITS, RESIDUAL_CARRIER, SHORT_BITS};
 use crate::dsp::{Complex, Spectrum, phasor};
-use crate::receiver::stats::{Integral, best_by, mean, moving_sum, vertex};
+use crate::receiver::cut::Cut;
+use crate::receiver::stats::{Integral, best_by, mean, vertex};
+use crate::receiver::wander::Wander;
 
 pub const CARRIER_BITS: usize = (CARRIER_S / BIT_S + 0.5) as usize;
 
@@ -104,37 +105,8 @@ impl Carrier {
     }
 }
 
-/// A phase that strays from the fitted carrier's, known once a bit.
-#[derive(Clone, Default)]
-pub struct Wander {
-    start_s: f64,
-    bit_s: f64,
-    turns: Vec<f64>,
-}
-
-impl Wander {
-    /// Smooths one phasor a bit, the first of which starts at `start_s`.
-    pub fn smoothing(phasors: &[Complex], reach: usize, start_s: f64, bit_s: f64) -> Self {
-        let mut last = 0.0;
-        let unwrap = |sum: &Complex| {
-            let step = f64::from(sum.arg()) / TAU - last;
-            last += step - step.round();
-            last
-        };
-        let turns = moving_sum(&moving_sum(phasors, reach), reach).iter().map(unwrap).collect();
-        Self { start_s, bit_s, turns }
-    }
-
-    /// Follows the carrier alone, before the bits are known.
-    pub fn of_carrier(cut: &Cut, data_start_s: f64, reach: usize) -> Self {
-        let start_s = data_start_s - CARRIER_S;
-        Self::smoothing(&bit_means(cut, start_s, CARRIER_BITS + LONG_BITS), reach, start_s, BIT_S)
-    }
-
-    pub fn turns_at(&self, time_s: f64) -> f64 {
-        let Some(last) = self.turns.len().checked_sub(1) else { return 0.0 };
-        let position = ((time_s - self.start_s) / self.bit_s - 0.5).clamp(0.0, last as f64);
-        let (before, after) = (self.turns[position as usize], self.turns[position.ceil() as usize]);
-        before + (after - before) * position.fract()
-    }
+/// Follows the carrier alone, before the bits are known.
+pub fn carrier_wander(cut: &Cut, data_start_s: f64, reach: usize) -> Wander {
+    let start_s = data_start_s - CARRIER_S;
+    Wander::smoothing(&bit_means(cut, start_s, CARRIER_BITS + LONG_BITS), reach, start_s, BIT_S)
 }

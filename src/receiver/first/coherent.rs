@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::carrier::{CARRIER_BITS, Carrier, Wander, bit_means, carrier_snr};
-use super::cut::Cut;
+use super::carrier::{CARRIER_BITS, Carrier, bit_means, carrier_snr, carrier_wander};
 use super::format::{
     BIT_S, CARRIER_S, DATA_AMPLITUDE, LONG_BITS, RESIDUAL_CARRIER, SHORT_BITS, SYNC_BITS,
     sync_signs,
@@ -12,7 +11,9 @@ use super::reading::{self, SoftBits};
 use super::timing::{Search, Timing};
 use crate::dsp::{Complex, Spectrum, phasor};
 use crate::receiver::burst::{Reading, completeness};
+use crate::receiver::cut::Cut;
 use crate::receiver::stats::{Integral, decibels, ln_cosh, mean, moving_sum, noise_power};
+use crate::receiver::wander::Wander;
 
 /// How far the first look's start of data may be out.
 pub const START_REACH_S: f64 = 0.04;
@@ -105,7 +106,7 @@ fn follow_wander(
 ) -> Option<Demodulated> {
     cut.derotate(|time_s| carrier.turns_at(time_s));
     let reach = (2.0 * AGILE_REACH as f32 * (AGILE_LEAST_SNR / snr).sqrt()) as usize;
-    let wander = Wander::of_carrier(&cut, data_start_s, reach.max(AGILE_REACH / 2));
+    let wander = carrier_wander(&cut, data_start_s, reach.max(AGILE_REACH / 2));
     cut.derotate(|time_s| wander.turns_at(time_s));
     let plain = &cut.samples[cut.indices(data_start_s - CARRIER_S..data_start_s)];
     let amplitude = mean(plain.iter().map(|sample| sample.re)).max(carrier.amplitude);

@@ -100,15 +100,9 @@ impl Detector {
         ring.read((self.next_frame - 1) * self.hop(), &mut self.spectrum.values);
         kernels::scale(self.level, cast_slice_mut(&mut self.spectrum.values), &self.window);
         self.spectrum.transform();
-        let (slot, bins) = (self.slot(0), &self.spectrum.values);
+        let slot = self.slot(0);
         let powers = &mut self.frames[slot];
-        let first = self.first_bin.rem_euclid(bins.len() as i64) as usize;
-        let (below_wrap, above_wrap) = {
-            let len = powers.len();
-            powers.split_at_mut(len.min(bins.len() - first))
-        };
-        kernels::power(self.level, &bins[first..], below_wrap);
-        kernels::power(self.level, bins, above_wrap);
+        self.spectrum.powers(self.level, self.first_bin, powers);
         kernels::sums_and_peaks(self.level, powers, GROUP, &mut self.groups);
     }
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::carrier::{CARRIER_BITS, bit_means, carrier_snr, variance};
-use super::cut::Cut;
 use super::format::{BIT_S, RESIDUAL_CARRIER};
+use crate::receiver::cut::Cut;
 use crate::receiver::stats::{best_by, moving_sum};
 
 /// Magnitudes are taken over 17.5 ms, which bears the detector's error and any drift.

@@ -2,8 +2,8 @@
 
 mod cancel;
 mod carrier;
+mod cleaning;
 mod coherent;
-mod cut;
 mod detector;
 pub mod format;
 mod look;
@@ -13,6 +13,6 @@ mod repeats;
 pub mod timing;
 mod watch;
 
-pub use watch::Watch;
 #[cfg(test)]
-pub use {coherent::demodulate, cut::Cut};
+pub use coherent::demodulate;
+pub use watch::Watch;

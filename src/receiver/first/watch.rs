@@ -6,16 +6,18 @@ use std::ops::Range;
 use super::cancel::cancel;
 use super::carrier::Carrier;
 use super::coherent::{Demodulated, START_REACH_S, demodulate};
-use super::cut::Cut;
 use super::detector::{Detector, Peak};
 use super::format::{BIT_RATE_TOLERANCE, BIT_S, CARRIER_S, LONG_BITS};
 use super::look::{Look, look};
 use super::misfit::{self, Misfits};
 use super::repeats::{Heard, Repeats};
-use crate::dsp::{Complex, Ring};
+use crate::dsp::{Complex, Ring, Tuner};
 use crate::receiver::burst::{Burst, Recent, completeness};
+use crate::receiver::cut::Cut;
 use crate::receiver::stats::decibels;
 
+/// Holds the data's main lobes cleanly, and times an edge to a twentieth of a bit.
+const CUT_RATE_HZ: f64 = 8000.0;
 /// The first look, about a peak's time.
 const LOOK_S: Range<f64> = -0.2..0.26;
 /// A carrier that outlasts it is looked at again this much later, for at most so long.
@@ -99,8 +101,11 @@ impl Watch {
             let Some(index) = self.next_due(now_s, ended) else { return };
             let candidate @ Candidate { peak, data_start_s, followed_s } =
                 self.candidates.remove(index);
-            let cut =
-                |span_s| Cut::new(ring, self.rate_hz, peak.offset_hz, span_s, input_s.clone());
+            let cut = |span_s| {
+                let factor = (self.rate_hz / CUT_RATE_HZ).max(1.0) as usize;
+                let tuner = Tuner::new(self.rate_hz, peak.offset_hz, factor);
+                Cut::through(tuner, ring, self.rate_hz, span_s, input_s.clone())
+            };
             let Some(start_s) = data_start_s else {
                 let mut around = cut(peak.time_s + LOOK_S.start..peak.time_s + LOOK_S.end);
                 around.remove_spurs();

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::trial::{Score, receive_iq, series, within};
-use crate::receiver::first::{Cut, demodulate, reading, reading::SoftBits};
+use crate::receiver::cut::Cut;
+use crate::receiver::first::{demodulate, reading, reading::SoftBits};
 use crate::synth::Scene;
 
 #[test]

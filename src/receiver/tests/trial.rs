@@ -56,7 +56,7 @@ pub fn series(rate_hz: f64, seed: u64, count: usize, cn0_dbhz: f64) -> Scene {
 
 pub fn settings(rate_hz: f64, content: Content) -> Settings {
     let channels = if content == Content::Audio { 1 } else { 2 };
-    Settings { rate_hz, channels, content, band_hz: None }
+    Settings { rate_hz, channels, content, band_hz: None, spread_offset_hz: 0.0 }
 }
 
 pub fn receive(settings: &Settings, values: &[f32]) -> Vec<Burst> {

@@ -1,0 +1,185 @@
+//! Watches for spread bursts. All times here count from the ring's first sample.
+
+use std::ops::Range;
+
+use super::band::Band;
+use super::demodulator::demodulate;
+use super::despread::{Lock, PREAMBLE_S, despread};
+use super::gate::Gate;
+use super::search::Search;
+use crate::dsp::{Complex, Ring, Tuner};
+use crate::message::spreading::{CHIP_RATE_HZ, CHIPS};
+use crate::receiver::burst::Burst;
+use crate::receiver::cut::Cut;
+use crate::receiver::stats::decibels;
+
+/// A cheap dongle's error and the beacon's own.
+const REACH_HZ: f64 = 12e3;
+/// The main lobe at any such offset.
+const WIDTH_HZ: f64 = 104e3;
+const BURST_S: f64 = CHIPS as f64 / CHIP_RATE_HZ;
+/// For the filters to settle.
+const MARGIN_S: f64 = 0.005;
+/// The gate opens no later than this after a burst's start,
+const LATEST_GATE_S: f64 = BURST_S + 0.25;
+/// and a search that was paused goes back as far.
+const EARLIEST_START_S: f64 = -PREAMBLE_S / 2.0;
+/// A preamble this far below one that it overlaps is a sidelobe, or could not be read.
+const SIDELOBE_SHARE: f32 = 0.02;
+
+/// The ring, and where in it the spread band lies.
+struct View<'a> {
+    ring: &'a Ring<Complex>,
+    rate_hz: f64,
+    center_hz: f64,
+}
+
+impl View<'_> {
+    fn tuner(&self) -> Tuner {
+        tuner(self.rate_hz, self.center_hz)
+    }
+
+    fn band(&self, span_s: Range<f64>) -> Band {
+        let span_s = span_s.start - MARGIN_S..span_s.end + MARGIN_S;
+        Band::new(Cut::through(self.tuner(), self.ring, self.rate_hz, span_s.clone(), span_s))
+    }
+}
+
+fn tuner(rate_hz: f64, center_hz: f64) -> Tuner {
+    Tuner::for_band(rate_hz, center_hz, WIDTH_HZ)
+}
+
+/// A search, and the start up to which it has run.
+struct Sweep {
+    search: Search,
+    done_s: f64,
+}
+
+pub struct Watch {
+    rate_hz: f64,
+    center_hz: f64,
+    /// Without one, the quick search always runs.
+    gate: Option<Gate>,
+    /// Whether the gate can read the ring as it is.
+    tuned: bool,
+    frame: Vec<Complex>,
+    frames: u64,
+    /// When the gate was last open.
+    open_s: f64,
+    quick: Sweep,
+    deep: Option<Sweep>,
+    /// Each with whether it has been read.
+    locks: Vec<(Lock, bool)>,
+}
+
+impl Watch {
+    /// `center_hz` is the nominal carrier in the ring. `None` if the ring misses its main lobe.
+    pub fn new(rate_hz: f64, center_hz: f64) -> Option<Self> {
+        const LEAST_HALF_WIDTH_HZ: f64 = 25e3;
+        let band_rate_hz = tuner(rate_hz, center_hz).rate_hz();
+        (center_hz.abs() + LEAST_HALF_WIDTH_HZ <= rate_hz / 2.0).then(|| Self {
+            rate_hz,
+            center_hz,
+            gate: (band_rate_hz >= Gate::LEAST_RATE_HZ).then(|| Gate::new(band_rate_hz, REACH_HZ)),
+            tuned: center_hz == 0.0 && band_rate_hz == rate_hz,
+            frame: Vec::new(),
+            frames: 0,
+            open_s: f64::MIN,
+            quick: Sweep { search: Search::quick(REACH_HZ), done_s: EARLIEST_START_S },
+            deep: std::env::var("DEEP")
+                .ok()
+                .map(|_| Sweep { search: Search::deep(4000.0), done_s: EARLIEST_START_S }), //DBG
+            locks: Vec::new(),
+        })
+    }
+
+    /// Starts or stops the deep search, which covers `reach_hz` to either side of nominal.
+    pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
+        let sweep = |reach_hz| Sweep { search: Search::deep(reach_hz), done_s: EARLIEST_START_S };
+        self.deep = reach_hz.map(|reach_hz| self.deep.take().unwrap_or_else(|| sweep(reach_hz)));
+    }
+
+    pub fn advance(&mut self, ring: &Ring<Complex>, ended: bool, out: &mut Vec<Burst>) {
+        let now_s = ring.end() as f64 / self.rate_hz;
+        let view = View { ring, rate_hz: self.rate_hz, center_hz: self.center_hz };
+        self.run_gate(&view, now_s, ended);
+        let open_s = if self.gate.is_some() { self.open_s } else { now_s };
+        let sweeps = [(Some(&mut self.quick), open_s), (self.deep.as_mut(), now_s)];
+        for (sweep, wanted_s) in sweeps.into_iter().filter_map(|(sweep, to_s)| Some((sweep?, to_s)))
+        {
+            sweep.done_s = sweep.done_s.max(now_s - LATEST_GATE_S);
+            while sweep.done_s < wanted_s - PREAMBLE_S / 2.0
+                && (ended || sweep.done_s + Search::BLOCK_S + MARGIN_S <= now_s)
+            {
+                let band = view.band(sweep.done_s..sweep.done_s + Search::BLOCK_S);
+                for preamble in sweep.search.run(&band, sweep.done_s) {
+                    if !self.locks.iter().any(|(lock, _)| lock.preamble.is_same_as(&preamble)) {
+                        self.locks.extend(Lock::new(&band, preamble).map(|lock| (lock, false)));
+                    }
+                }
+                sweep.done_s += Search::STARTS_S;
+            }
+        }
+        self.read_locks(&view, now_s, ended, out);
+    }
+
+    fn run_gate(&mut self, view: &View, now_s: f64, ended: bool) {
+        let Some(gate) = &mut self.gate else { return };
+        let needed_s = if ended { 0.0 } else { gate.frame_s() + MARGIN_S };
+        while self.frames as f64 * gate.frame_s() + needed_s < now_s {
+            let start_s = self.frames as f64 * gate.frame_s();
+            if self.tuned {
+                self.frame.resize(gate.input_len(), Complex::ZERO);
+                view.ring.read((start_s * self.rate_hz).round() as i64, &mut self.frame);
+            } else {
+                let span_s = start_s..start_s + gate.frame_s() + MARGIN_S;
+                self.frame =
+                    Cut::through(view.tuner(), view.ring, self.rate_hz, span_s.clone(), span_s)
+                        .samples;
+            }
+            self.frames += 1;
+            if gate.is_open(&mut self.frame) {
+                eprintln!("open {start_s:.2}"); //DBG
+                self.open_s = start_s + gate.frame_s();
+            }
+        }
+    }
+
+    fn read_locks(&mut self, view: &View, now_s: f64, ended: bool, out: &mut Vec<Burst>) {
+        self.locks.retain(|(lock, read)| !read || now_s - lock.preamble.chip_s < 2.0 * BURST_S);
+        let due = |(lock, read): &(Lock, bool)| {
+            !read && (ended || lock.preamble.chip_s + BURST_S + MARGIN_S <= now_s)
+        };
+        while let Some(index) = self.locks.iter().position(due) {
+            self.locks[index].1 = true;
+            let Lock { preamble, power } = self.locks[index].0;
+            let outshines = |(other, _): &(Lock, bool)| {
+                (other.preamble.chip_s - preamble.chip_s).abs() < BURST_S
+                    && power < SIDELOBE_SHARE * other.power
+            };
+            if self.locks.iter().any(outshines) {
+                continue;
+            }
+            let band = view.band(preamble.chip_s..preamble.chip_s + BURST_S);
+            let found = demodulate(&despread(&band, &preamble), preamble.self_test);
+            eprintln!(
+                "SGB {:.5} {:.1} {} cn0 {:.1} lev {:.1} score {:.0} {:?}",
+                preamble.chip_s,
+                preamble.offset_hz,
+                preamble.self_test,
+                decibels(found.cn0_hz),
+                decibels(found.power),
+                preamble.score,
+                found.reading.as_ref().map(|r| (r.corrected_bits, r.bits.hex(3..=250)))
+            ); //DBG
+            out.push(Burst {
+                generation: 2,
+                start_s: preamble.chip_s - 0.5 / CHIP_RATE_HZ,
+                offset_hz: Some(self.center_hz + preamble.offset_hz),
+                cn0_dbhz: Some(decibels(found.cn0_hz)),
+                level_dbfs: Some(decibels(found.power)),
+                reading: found.reading,
+            });
+        }
+    }
+}
