@@ -79,6 +79,21 @@ fn mixing(criterion: &mut Criterion) {
         |out| plain::mix(out, black_box(&phasors), common),
         |level, out| kernels::mix(level, out, &phasors, common),
     );
+    compare(criterion, ("square", OUTPUTS), phasors.clone(), |out| plain::square(out), |level, out| kernels::square(level, out));
+    compare(
+        criterion,
+        ("times_conjugate", OUTPUTS),
+        noise.complex(OUTPUTS),
+        |out| plain::times_conjugate(black_box(&phasors), &phasors, out),
+        |level, out| kernels::times_conjugate(level, &phasors, &phasors, out),
+    );
+    compare(
+        criterion,
+        ("add_products", OUTPUTS),
+        noise.complex(OUTPUTS),
+        |out| plain::add_products(black_box(&phasors), &phasors, common, out),
+        |level, out| kernels::add_products(level, &phasors, &phasors, common, out),
+    );
     compare(
         criterion,
         ("scale", OUTPUTS),

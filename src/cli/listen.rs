@@ -54,7 +54,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let watch = Watch::new(&args.options.registry);
-    let pipeline = args.save.attach(args.options.pipeline()?)?;
+    let deep_reach_hz = args.options.deep_reach_hz(true);
+    let pipeline = args.save.attach(Pipeline { deep_reach_hz, ..args.options.pipeline()? })?;
     watch.start(pipeline.registry.clone())?;
     let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
     stop_on_signals(pipeline.stop.clone())?;

@@ -43,6 +43,13 @@ pub struct ReceiveOptions {
     /// With 1, a recording is read and decoded on one thread [default: the number of cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+    /// Search for second-generation bursts down to 30.5 dB-Hz, not 38. `listen` does by default
+    #[arg(long)]
+    deep: bool,
+    /// Search deeply this far to either side of 406.050 MHz: up to 12k, or 0 for not at all
+    /// [default: 4k]
+    #[arg(long, value_name = "HZ", value_parser = deep_range)]
+    deep_range: Option<f64>,
     /// Also report bursts that were heard but could not be read
     #[arg(long)]
     unverified: bool,
@@ -55,6 +62,11 @@ pub fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
     text.parse().map_err(
         |_| "write a time with its zone, such as 2025-01-31T12:00:00Z or 2025-01-31T13:00:00+01:00",
     )
+}
+
+fn deep_range(text: &str) -> Result<f64, String> {
+    let hz = quantity::signed_hertz(text).ok().filter(|hz| (0.0..=12e3).contains(hz));
+    hz.ok_or_else(|| "give 0 to 12k; for a receiver that is further off, correct --center or --ppm".into())
 }
 
 impl ReceiveOptions {
@@ -80,11 +92,18 @@ impl ReceiveOptions {
         }
     }
 
+    pub fn deep_reach_hz(&self, by_default: bool) -> Option<f64> {
+        /// A beacon's 1.2 kHz, and a receiver that is 7 ppm off.
+        const USUAL_HZ: f64 = 4e3;
+        self.deep_range.or((self.deep || by_default).then_some(USUAL_HZ)).filter(|&hz| hz > 0.0)
+    }
+
     pub fn pipeline(&self) -> anyhow::Result<Pipeline> {
         let threads = self.threads.or_else(|| thread::available_parallelism().ok());
         Ok(Pipeline {
             band_hz: self.band.clone(),
             threads: threads.map_or(1, NonZeroUsize::get),
+            deep_reach_hz: self.deep_reach_hz(false),
             unverified: self.unverified,
             registry: Arc::new(Registry::load(&self.registry, status::warn)?.into()),
             excerpts: None,

@@ -34,6 +34,24 @@ pub fn mix(samples: &mut [Complex], phasors: &[Complex], common: Complex) {
     }
 }
 
+pub fn square(samples: &mut [Complex]) {
+    for sample in samples {
+        *sample = sample.powu(2);
+    }
+}
+
+pub fn times_conjugate(one: &[Complex], other: &[Complex], out: &mut [Complex]) {
+    for n in 0..out.len() {
+        out[n] = one[n] * other[n].conj();
+    }
+}
+
+pub fn add_products(one: &[Complex], other: &[Complex], common: Complex, out: &mut [Complex]) {
+    for n in 0..out.len() {
+        out[n] += common * one[n] * other[n];
+    }
+}
+
 pub fn scale(values: &mut [f32], factors: &[f32]) {
     for n in 0..values.len() {
         values[n] *= factors[n];

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use jiff::{SignedDuration, Timestamp};
 
+use super::depth::Depth;
 use super::diagnosis::Evidence;
 use super::excerpt::Cutter;
 use super::reader::Parcel;
@@ -37,6 +38,8 @@ pub struct Decoder {
     finished: bool,
     band_hz: RangeInclusive<f64>,
     evidence: Evidence,
+    deep_reach_hz: Option<f64>,
+    depth: Depth,
     pub cutter: Option<Cutter>,
     pub outcome: Outcome,
 }
@@ -68,9 +71,16 @@ impl Decoder {
             finished: false,
             band_hz: chosen_hz.unwrap_or(&DISTRESS_BAND_HZ).clone(),
             evidence: Evidence::default(),
+            deep_reach_hz: None,
+            depth: Depth::new(),
             cutter: None,
             outcome: Outcome::default(),
         }
+    }
+
+    pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
+        self.deep_reach_hz = reach_hz.filter(|_| self.receiver.hears_spread_bursts());
+        self.receiver.search_deeply(self.deep_reach_hz);
     }
 
     pub fn is_finished(&self) -> bool {
@@ -105,6 +115,7 @@ impl Decoder {
                 self.evidence.add_samples(block.samples());
             }
             self.set_time(arrived);
+            self.adjust_depth(arrived);
             if let Some(cutter) = &mut self.cutter {
                 cutter.push(&block, self.outcome.received_s + self.outcome.lost_s);
             }
@@ -127,6 +138,22 @@ impl Decoder {
     fn diagnose(&self) -> String {
         let bit_rate_bps = self.receiver.misfit_bit_rate_bps();
         self.evidence.explain(&self.info, &self.band_hz, self.outcome.received_s, bit_rate_bps)
+    }
+
+    fn adjust_depth(&mut self, arrived: Timestamp) {
+        if self.clock.is_none() || self.deep_reach_hz.is_none() {
+            return;
+        }
+        let lag_s = Timestamp::now().duration_since(arrived).as_secs_f64();
+        if let Some(deep) = self.depth.observe(self.outcome.received_s, lag_s) {
+            self.receiver.search_deeply(self.deep_reach_hz.filter(|_| deep));
+            self.results.push(Found::Warning(String::from(if deep {
+                "the deep search for weak second-generation bursts is on again"
+            } else {
+                "no time to spare for the deep search, so second-generation bursts under 38 dB-Hz \
+                 are missed for now; lower --deep-range or free the processor"
+            })));
+        }
     }
 
     fn set_time(&mut self, arrived: Timestamp) {

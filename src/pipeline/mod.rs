@@ -6,6 +6,7 @@
 //! ```
 
 mod decoder;
+mod depth;
 mod diagnosis;
 mod excerpt;
 mod reader;
@@ -44,6 +45,9 @@ pub struct Pipeline {
     pub band_hz: Option<RangeInclusive<f64>>,
     /// With 1, a recording is read on the caller's thread. A live input always has its own.
     pub threads: usize,
+    /// How far from nominal to search for weak second-generation bursts, if at all. With a live
+    /// input the search pauses while the decoder is behind.
+    pub deep_reach_hz: Option<f64>,
     /// Whether to report bursts that were heard but not read.
     pub unverified: bool,
     /// Another thread may replace it during a run.
@@ -85,6 +89,7 @@ impl Pipeline {
         let info = source.info().clone();
         let live = source.is_live();
         let mut decoder = Decoder::new(&info, self.band_hz.as_ref(), live);
+        decoder.search_deeply(self.deep_reach_hz);
         decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(&info, live, out));
         let mut deliver = |result| {
             self.deliver(result, &info, &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))

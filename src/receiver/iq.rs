@@ -49,6 +49,10 @@ impl IqChain {
         });
     }
 
+    pub fn hears_spread_bursts(&self) -> bool {
+        self.spread.is_some()
+    }
+
     pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
         self.spread.iter_mut().for_each(|watch| watch.search_deeply(reach_hz));
     }

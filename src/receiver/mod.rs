@@ -114,6 +114,11 @@ impl Receiver {
         self.search_deeply(deep_reach_hz);
     }
 
+    /// Whether the input holds enough of the second generation's band.
+    pub fn hears_spread_bursts(&self) -> bool {
+        self.iq.as_ref().is_some_and(IqChain::hears_spread_bursts)
+    }
+
     /// Starts or stops the costly search for weak second-generation bursts within `reach_hz`.
     pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
         self.deep_reach_hz = reach_hz;

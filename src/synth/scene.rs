@@ -4,15 +4,16 @@ use std::f64::consts::TAU;
 
 use num_complex::{Complex32, Complex64};
 
-use super::Transmitter;
+use super::{Chips, Transmitter};
+use crate::message::second_generation::MESSAGE_LEN;
 use crate::message::{Bits, SYNC_BITS, sync_pattern};
 
 const BLOCK_LEN: usize = 8192;
 
-/// One first-generation burst as it reaches the antenna.
+/// One burst as it reaches the antenna.
 #[derive(Clone, Debug)]
 pub struct Transmission {
-    /// Sent as they are, except for bits 1 to 24, which `self_test` sets.
+    /// Sent as they are, except for a first-generation burst's bits 1 to 24, which `self_test` sets.
     pub bits: Bits,
     pub self_test: bool,
     /// The start of the carrier. It may lie before the scene's.
@@ -22,7 +23,9 @@ pub struct Transmission {
     pub drift_hz_per_s: f64,
     pub phase_rad: f64,
     pub cn0_dbhz: f64,
+    /// Of the first generation, and of the second.
     pub transmitter: Transmitter,
+    pub chips: Chips,
 }
 
 impl Transmission {
@@ -37,11 +40,17 @@ impl Transmission {
             phase_rad: 0.0,
             cn0_dbhz: 60.0,
             transmitter: Transmitter::default(),
+            chips: Chips::default(),
         }
     }
 
+    pub fn is_spread(&self) -> bool {
+        self.bits.len() == MESSAGE_LEN
+    }
+
     pub fn end_s(&self) -> f64 {
-        self.start_s + self.transmitter.duration_s(&self.bits)
+        let (spread_s, biphase_s) = (self.chips.duration_s(), self.transmitter.duration_s(&self.bits));
+        self.start_s + if self.is_spread() { spread_s } else { biphase_s }
     }
 
     fn add_to(&self, block: &mut [Complex32], first: u64, rate_hz: f64, amplitude: f64) {
@@ -53,10 +62,15 @@ impl Transmission {
         for index in span {
             let time_s = (first + index as u64) as f64 / rate_hz - self.start_s;
             let cycles = (self.offset_hz + self.drift_hz_per_s * time_s / 2.0) * time_s;
-            let sample = Complex64::from_polar(
-                amplitude * self.transmitter.envelope(&bits, time_s),
-                self.phase_rad + TAU * cycles.fract() + self.transmitter.phase_rad(&bits, time_s),
-            );
+            let phase_rad = self.phase_rad + TAU * cycles.fract();
+            let sample = if self.is_spread() {
+                self.chips.sample(&self.bits, self.self_test, time_s) * Complex64::from_polar(amplitude, phase_rad)
+            } else {
+                Complex64::from_polar(
+                    amplitude * self.transmitter.envelope(&bits, time_s),
+                    phase_rad + self.transmitter.phase_rad(&bits, time_s),
+                )
+            };
             block[index] += Complex32::new(sample.re as f32, sample.im as f32);
         }
     }
@@ -93,11 +107,14 @@ impl Scene {
     pub fn noise_rms(&self) -> f64 {
         /// Nearly six standard deviations of I or Q.
         const NOISE_PEAK: f64 = 4.0;
+        /// Root-raised-cosine chips overshoot.
+        const SPREAD_CREST: f64 = 1.4;
         const HIGHEST_SAMPLE: f64 = 0.9;
         let pile = |burst: &Transmission| -> f64 {
             let on_air =
                 |other: &&Transmission| (other.start_s..other.end_s()).contains(&burst.start_s);
-            self.bursts.iter().filter(on_air).map(|other| self.over_noise(other)).sum()
+            let crest = |other: &Transmission| if other.is_spread() { SPREAD_CREST } else { 1.0 };
+            self.bursts.iter().filter(on_air).map(|other| crest(other) * self.over_noise(other)).sum()
         };
         HIGHEST_SAMPLE / (NOISE_PEAK + self.bursts.iter().map(pile).fold(0.0, f64::max))
     }

@@ -87,6 +87,23 @@ fn mix() {
 }
 
 #[test]
+fn products() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let (one, other) = (noise.complex(len), noise.complex(len));
+        let (mut got, mut wanted) = (one.clone(), one.clone());
+        kernels::times_conjugate(level, &one, &other, &mut got);
+        plain::times_conjugate(&one, &other, &mut wanted);
+        assert_close(&got, &wanted, 1e-6, case);
+        kernels::add_products(level, &one, &other, phasor(0.3), &mut got);
+        plain::add_products(&one, &other, phasor(0.3), &mut wanted);
+        assert_close(&got, &wanted, 1e-5, case);
+        kernels::square(level, &mut got);
+        plain::square(&mut wanted);
+        assert_close(&got, &wanted, 1e-4, case);
+    });
+}
+
+#[test]
 fn scale() {
     for_each_case(LENGTHS, |level, len, noise, case| {
         let (mut got, factors) = (noise.floats(len), noise.floats(len));

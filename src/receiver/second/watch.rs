@@ -86,9 +86,7 @@ impl Watch {
             frames: 0,
             open_s: f64::MIN,
             quick: Sweep { search: Search::quick(REACH_HZ), done_s: EARLIEST_START_S },
-            deep: std::env::var("DEEP")
-                .ok()
-                .map(|_| Sweep { search: Search::deep(4000.0), done_s: EARLIEST_START_S }), //DBG
+            deep: None,
             locks: Vec::new(),
         })
     }
@@ -139,7 +137,6 @@ impl Watch {
             }
             self.frames += 1;
             if gate.is_open(&mut self.frame) {
-                eprintln!("open {start_s:.2}"); //DBG
                 self.open_s = start_s + gate.frame_s();
             }
         }
@@ -162,16 +159,6 @@ impl Watch {
             }
             let band = view.band(preamble.chip_s..preamble.chip_s + BURST_S);
             let found = demodulate(&despread(&band, &preamble), preamble.self_test);
-            eprintln!(
-                "SGB {:.5} {:.1} {} cn0 {:.1} lev {:.1} score {:.0} {:?}",
-                preamble.chip_s,
-                preamble.offset_hz,
-                preamble.self_test,
-                decibels(found.cn0_hz),
-                decibels(found.power),
-                preamble.score,
-                found.reading.as_ref().map(|r| (r.corrected_bits, r.bits.hex(3..=250)))
-            ); //DBG
             out.push(Burst {
                 generation: 2,
                 start_s: preamble.chip_s - 0.5 / CHIP_RATE_HZ,

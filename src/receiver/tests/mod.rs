@@ -4,6 +4,7 @@ mod audio;
 mod dirty_band;
 mod faults;
 mod repeats;
+mod second_generation;
 mod sensitivity;
 mod streaming;
 mod trial;
