@@ -79,7 +79,13 @@ fn mixing(criterion: &mut Criterion) {
         |out| plain::mix(out, black_box(&phasors), common),
         |level, out| kernels::mix(level, out, &phasors, common),
     );
-    compare(criterion, ("square", OUTPUTS), phasors.clone(), |out| plain::square(out), |level, out| kernels::square(level, out));
+    compare(
+        criterion,
+        ("square", OUTPUTS),
+        phasors.clone(),
+        |out| plain::square(out),
+        |level, out| kernels::square(level, out),
+    );
     compare(
         criterion,
         ("times_conjugate", OUTPUTS),

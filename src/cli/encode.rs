@@ -9,6 +9,7 @@ use super::status::{self, Status};
 use super::style::StyleOptions;
 use crate::identity::usual_coding::Request;
 use crate::message::first_generation::{encode, protocols};
+use crate::message::second_generation;
 use crate::registry::Registry;
 use crate::report::{Class, Report};
 
@@ -46,7 +47,7 @@ pub struct Args {
     /// The country code, such as 265 [default: from the aircraft or MMSI]
     #[arg(long, alias = "country-code", value_name = "CODE")]
     country: Option<String>,
-    /// A name from --list [default: the user protocol that holds the fields]
+    /// A name from --list, such as second-generation [default: the user protocol that holds the fields]
     #[arg(long, value_name = "NAME")]
     protocol: Option<String>,
     /// Degrees north
@@ -103,9 +104,13 @@ pub fn run(args: Args) -> Result<Status> {
     let mut request = args.request()?;
     let protocol = request.complete()?;
     let values: Vec<_> = request.values.iter().map(|(name, text)| (&**name, &**text)).collect();
-    let bits = encode(&protocol, &values)?;
+    let hex = if protocol == second_generation::PROTOCOL {
+        second_generation::hex(&second_generation::encode(&values)?)
+    } else {
+        encode(&protocol, &values).map(|bits| bits.hex(1..=bits.len()))?
+    };
     let registry = Registry::load(&args.registry, status::warn)?;
-    let mut report = Report::from_hex(&bits.hex(1..=bits.len()), &registry, false)?;
+    let mut report = Report::from_hex(&hex, &registry, false)?;
     // Nothing was sent, so nobody is calling for help.
     (report.class, report.alert) = (Class::Id, false);
 
@@ -152,5 +157,10 @@ fn list_protocols() -> io::Result<()> {
     for protocol in protocols {
         writeln!(out, "{:<33} {}", protocol.name, protocol.field_names().join(" "))?;
     }
-    Ok(())
+    writeln!(
+        out,
+        "{:<33} {}",
+        second_generation::PROTOCOL,
+        second_generation::field_names().join(" ")
+    )
 }

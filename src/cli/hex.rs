@@ -19,7 +19,7 @@ const QUOTED_CHARACTERS: usize = 100;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A 15-digit Hex ID, a message of 22, 28, 30 or 36 digits, or - for one a line from standard
+    /// A Hex ID of 15 or 23 digits, a message of 22, 28, 30, 36, 51 or 63, or - for one a line from standard
     /// input. Case, spaces and 0x do not matter
     #[arg(required = true, value_name = "HEX")]
     inputs: Vec<String>,

@@ -66,7 +66,9 @@ pub fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
 
 fn deep_range(text: &str) -> Result<f64, String> {
     let hz = quantity::signed_hertz(text).ok().filter(|hz| (0.0..=12e3).contains(hz));
-    hz.ok_or_else(|| "give 0 to 12k; for a receiver that is further off, correct --center or --ppm".into())
+    hz.ok_or_else(|| {
+        "give 0 to 12k; for a receiver that is further off, correct --center or --ppm".into()
+    })
 }
 
 impl ReceiveOptions {

@@ -2,7 +2,7 @@
 
 use super::countries::COUNTRIES;
 use super::{Marking, address_of, country, registration_of, state_of_registry};
-use crate::message::first_generation::protocols;
+use crate::message::{first_generation::protocols, second_generation};
 
 /// States whose rules say how an aircraft is coded. For others the marking is coded as painted.
 const CUSTOMS: [(u16, Custom); 2] = [
@@ -73,10 +73,13 @@ impl Request {
         .to_owned();
 
         let fields = protocols().find(|it| it.name == protocol).map(|it| it.field_names());
+        let is_spread = protocol == second_generation::PROTOCOL;
+        let by_address = is_spread && (custom == Some(Custom::Address) || self.address().is_some());
+        let fields = if is_spread { Some(second_generation::field_names()) } else { fields };
         let has = |name| fields.iter().flatten().any(|it| *it == name);
         if let Some(given) = self.get("registration").map(str::to_uppercase) {
             let marking = Marking::read(&given, code);
-            if has("aircraft_marking") && self.get("aircraft_marking").is_none() {
+            if has("aircraft_marking") && !by_address && self.get("aircraft_marking").is_none() {
                 self.remove("registration");
                 self.set("aircraft_marking", coded_marking(&marking, custom));
             } else if has("aircraft_address") && marking.suffix.is_none() {
@@ -84,7 +87,7 @@ impl Request {
             }
         }
         if has("homing") && self.get("homing").is_none() {
-            self.set("homing", "121.5 MHz".into());
+            self.set("homing", if is_spread { "fitted" } else { "121.5 MHz" }.into());
         }
         Ok(protocol)
     }

@@ -32,6 +32,16 @@ impl Bits {
         resized
     }
 
+    /// Some of the bits, moved to start at bit `first`, after zeros.
+    pub fn placed(&self, numbers: RangeInclusive<usize>, first: usize) -> Self {
+        let mut placed = Self::zeros(first + numbers.end() - numbers.start());
+        for from in numbers.clone().step_by(64) {
+            let (to, last) = (first + from - numbers.start(), (from + 63).min(*numbers.end()));
+            placed.set_field(to..=to + last - from, self.field(from..=last));
+        }
+        placed
+    }
+
     pub fn bit(&self, number: usize) -> bool {
         self.field(number..=number) == 1
     }

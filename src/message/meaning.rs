@@ -25,6 +25,16 @@ pub struct Meaning {
     pub findings: Vec<Finding>,
 }
 
+/// How much of a message is right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Verified,
+    /// Only the first protected field.
+    Partial,
+    Unverified,
+}
+
 /// What a protocol is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
@@ -78,6 +88,19 @@ pub struct BitRow {
 }
 
 impl BitRow {
+    /// Adds rows for the bits from `first` on that are fixed, spare or hold no value.
+    pub(super) fn with_gaps_filled(rows: Vec<Self>, bits: &super::Bits, first: usize) -> Vec<Self> {
+        let other = |numbers| Self::new(bits, numbers, "other", "");
+        let (mut next, mut table) = (first, Vec::new());
+        for known in rows {
+            table.extend((next < known.first).then(|| other(next..=known.first - 1)));
+            next = known.last + 1;
+            table.push(known);
+        }
+        table.extend((next <= bits.len()).then(|| other(next..=bits.len())));
+        table
+    }
+
     pub(super) fn new(
         bits: &super::Bits,
         numbers: RangeInclusive<usize>,

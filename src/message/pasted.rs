@@ -1,39 +1,51 @@
 //! Hex as people paste it.
 
-use super::Bits;
 use super::frame::{LONG_LEN, SHORT_LEN, SYNC_BITS, sync_pattern};
+use super::{Bits, second_generation};
+
+const MOST_DIGITS: usize = 63;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum HexError {
     #[error("{0:?} is not a hex digit; use only 0 to 9 and A to F (zero for O, one for I)")]
     Character(char),
-    #[error("found {0} hex digits; give a 15-digit Hex ID or a message of 22, 28, 30 or 36 digits")]
+    #[error(
+        "found {0} hex digits; give a Hex ID of 15 or 23, or a message of 22, 28, 30, 36, 51 or 63"
+    )]
     Length(usize),
     #[error(
         "{0:06X} is not a synchronisation pattern; a message of 28 or 36 digits starts with \
          FFFE2F or FFFED0, so check it or leave out the first six digits"
     )]
     Sync(u64),
-    #[error("15 digits are a Hex ID, not a message; give 22, 28, 30 or 36 digits")]
+    #[error("that is a Hex ID, not a message; give 22, 28, 30, 36, 51 or 63 digits")]
     NotAMessage,
+    #[error(
+        "these 23 digits lack the fixed bits of a Hex ID (T.018 3.6); check them against their source"
+    )]
+    NotAnId,
     #[error("the bits are all zeros or all ones, which no beacon sends; check their source")]
     Blank,
 }
 
 /// What some hex held, uncorrected and at its bit numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Pasted {
     /// Bits 26 to 85.
     Id(Bits),
     /// Without a pattern in the text `self_test` is unknown, and the bits get the normal one.
-    Message { bits: Bits, self_test: Option<bool> },
+    Message {
+        bits: Bits,
+        self_test: Option<bool>,
+    },
+    Spread(second_generation::Pasted),
 }
 
 impl std::str::FromStr for Pasted {
     type Err = HexError;
 
     fn from_str(text: &str) -> Result<Self, HexError> {
-        let mut digits = [0; LONG_LEN / 4];
+        let mut digits = [0; MOST_DIGITS];
         let mut count = 0;
         for word in text.split(is_separator) {
             let word = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
@@ -45,15 +57,16 @@ impl std::str::FromStr for Pasted {
                 count += 1;
             }
         }
-        let place = |first: usize| {
-            let mut bits = Bits::zeros(first - 1 + 4 * count);
-            for (index, run) in digits[..count].chunks(16).enumerate() {
-                let value = run.iter().fold(0, |value, &digit| value << 4 | u64::from(digit));
-                let from = first + 64 * index;
-                bits.set_field(from..=from + 4 * run.len() - 1, value);
-            }
-            bits
-        };
+        let digits = digits.get(..count).filter(|_| count > 0).ok_or(HexError::Length(count))?;
+        let mut all = Bits::zeros(4 * count);
+        for (index, run) in digits.chunks(16).enumerate() {
+            let value = run.iter().fold(0, |value, &digit| value << 4 | u64::from(digit));
+            all.set_field(64 * index + 1..=64 * index + 4 * run.len(), value);
+        }
+        if let Some(spread) = second_generation::Pasted::of(&all)? {
+            return Ok(Self::Spread(spread));
+        }
+        let place = |first: usize| all.placed(1..=all.len(), first);
         match 4 * count {
             60 => Ok(Self::Id(place(26))),
             SHORT_LEN | LONG_LEN => {
@@ -78,11 +91,11 @@ fn is_separator(character: char) -> bool {
         || matches!(character, '-' | ':' | '_' | ',' | '"' | '\'' | '\u{200B}' | '\u{FEFF}')
 }
 
-/// A message of 112 or 144 bits as pasted, uncorrected, with its synchronisation.
+/// A first-generation message of 112 or 144 bits as pasted, uncorrected, with its synchronisation.
 pub fn parse_hex(text: &str) -> Result<Bits, HexError> {
     match text.parse()? {
         Pasted::Message { bits, .. } => Ok(bits),
-        Pasted::Id(_) => Err(HexError::NotAMessage),
+        Pasted::Id(_) | Pasted::Spread(_) => Err(HexError::NotAMessage),
     }
 }
 

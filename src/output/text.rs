@@ -13,6 +13,20 @@ use crate::report::{Class, Reception, Report, Status, Subject, Unreadable};
 /// Labels that are not simply the field's name with spaces.
 const LABELS: &[(&str, &str)] = &[
     ("mmsi", "MMSI"),
+    ("ais_mmsi_ending", "AIS MMSI ending"),
+    ("hex_id_15", "15 Hex ID"),
+    ("vessel_id_type", "Vessel ID type"),
+    ("operator_serial_number", "Operator's serial"),
+    ("altitude_m", "Altitude (m)"),
+    ("hours_since_activation", "Active for (h)"),
+    ("position_age_min", "Position age (min)"),
+    ("position_time", "Position time (UTC)"),
+    ("hdop", "HDOP"),
+    ("vdop", "VDOP"),
+    ("gnss_fix", "GNSS fix"),
+    ("rls_enabled", "RLS enabled"),
+    ("rlm_copy", "RLM copy"),
+    ("rlm_type3_received", "RLM type 3 received"),
     ("elt_number", "ELT number"),
     ("additional_id", "Additional ID"),
     ("altitude_above_m", "Altitude above (m)"),
@@ -143,7 +157,9 @@ fn position(position: Position) -> String {
     };
     let Position { latitude, longitude, resolution_arcsec } = position;
     let step = match resolution_arcsec {
-        ..60 => format!("{resolution_arcsec}\""),
+        // The second generation's, rounded up.
+        ..=1 => "0.1\"".into(),
+        2..60 => format!("{resolution_arcsec}\""),
         _ => format!("{}'", resolution_arcsec / 60),
     };
     let (north, east) = (angle(latitude, ['N', 'S']), angle(longitude, ['E', 'W']));
@@ -168,7 +184,8 @@ fn status(report: &Report) -> String {
     let mut text = String::from(match report.status {
         Some(Status::Verified) => "verified",
         Some(Status::Partial) => "partial: first field only, so any position is the coarse one",
-        _ => "unverified",
+        Some(Status::Unverified) => "unverified",
+        None => "not checked",
     });
     if let Some(count @ 1..) = report.corrected_bits {
         text += &format!(", {count} bit{} corrected", if count == 1 { "" } else { "s" });

@@ -44,8 +44,13 @@ impl Excerpt {
         let bits = |burst: &Burst| burst.reading.as_ref().map(|reading| reading.bits);
         let likeness = |values: &Vec<f32>| {
             let content = receiver::Content::Audio;
-            let mut receiver =
-                Receiver::new(&Settings { rate_hz, channels: 1, content, band_hz: None });
+            let mut receiver = Receiver::new(&Settings {
+                rate_hz,
+                channels: 1,
+                content,
+                band_hz: None,
+                spread_offset_hz: 0.0,
+            });
             let mut heard = Vec::new();
             receiver.push(Samples::F32(values), &mut heard);
             receiver.finish(&mut heard);

@@ -76,7 +76,9 @@ impl KeyKind {
             // No State has an address with more than two leading zeros to lose.
             (Self::Address, 4..=6) | (Self::Mmsi, 9) | (Self::Operator, 3) => Some(Key::new(value)),
             // A leading 1 keeps the length, so that 0AB is not AB.
-            (Self::HexId, 15 | 23) => Some(Key::new(value + 16u128.pow(digits))),
+            (Self::HexId, 15) => Some(Key::new(value + 16u128.pow(15))),
+            // The first 15 digits are unique too, and a register may hold either (T.018 3.6).
+            (Self::HexId, 23) => Some(Key::new((value >> 32) + 16u128.pow(15))),
             // Anything longer is two marks run together, or a remark.
             (Self::Registration | Self::CallSign, 1..=9) => {
                 Some(Key::new(value + 36u128.pow(digits)))

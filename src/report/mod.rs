@@ -9,12 +9,13 @@ mod tests;
 use serde::Serialize;
 
 use crate::input::StreamInfo;
+pub use crate::message::Status;
 use crate::message::first_generation::{self, Extent};
+use crate::message::second_generation;
 use crate::message::{BitRow, Bits, Finding, HexError, LONG_LEN, Meaning, Pasted, Purpose};
 use crate::message::{SYNC_BITS, announced_len};
 use crate::receiver::Burst;
 use crate::registry::Registry;
-pub use first_generation::Status;
 pub use reception::Reception;
 pub use subject::Subject;
 
@@ -96,8 +97,16 @@ impl Report {
             report.self_test = Some(reading.self_test);
             report.corrected_bits = Some(reading.corrected_bits);
             report.combined_bursts = Some(reading.combined_bursts);
-            let extent = Extent::of(&reading.bits, reading.unprotected_sure);
-            report.interpret(&reading.bits, extent, registry);
+            if burst.generation == 1 {
+                let extent = Extent::of(&reading.bits, reading.unprotected_sure);
+                report.interpret(&reading.bits, extent, registry);
+            } else {
+                report.interpret_spread(
+                    &reading.bits,
+                    second_generation::Extent::Message,
+                    registry,
+                );
+            }
         }
         report
     }
@@ -106,6 +115,24 @@ impl Report {
     pub fn from_hex(text: &str, registry: &Registry, bit_table: bool) -> Result<Self, HexError> {
         let mut report = Self::unread("message", 1);
         let (bits, extent) = match text.parse()? {
+            Pasted::Spread(pasted) => {
+                let second_generation::Pasted {
+                    bits,
+                    extent,
+                    status,
+                    self_test,
+                    corrected_bits,
+                    findings,
+                    ..
+                } = pasted;
+                report =
+                    Self { generation: 2, status, self_test, corrected_bits, findings, ..report };
+                report.interpret_spread(&bits, extent, registry);
+                if bit_table {
+                    report.bit_table = second_generation::bit_table(&bits, extent);
+                }
+                return Ok(report);
+            }
             Pasted::Id(bits) => {
                 report.status = None;
                 (bits, Extent::Id)
@@ -160,12 +187,28 @@ impl Report {
         if self.status == Some(Status::Unverified) {
             return;
         }
-        let mut meaning = first_generation::decode(bits, extent);
         if extent != Extent::Id {
             self.format = Some(if announced_len(bits) == LONG_LEN { "long" } else { "short" });
         }
+        self.describe(first_generation::decode(bits, extent), extent == Extent::Id, registry);
+    }
+
+    fn interpret_spread(
+        &mut self,
+        bits: &Bits,
+        extent: second_generation::Extent,
+        registry: &Registry,
+    ) {
+        let is_id = extent != second_generation::Extent::Message;
+        self.message = (!is_id).then(|| second_generation::hex(bits));
+        if self.status != Some(Status::Unverified) {
+            self.describe(second_generation::decode(bits, extent), is_id, registry);
+        }
+    }
+
+    fn describe(&mut self, mut meaning: Meaning, is_id: bool, registry: &Registry) {
         self.class = match meaning.purpose {
-            _ if extent == Extent::Id => Class::Id,
+            _ if is_id => Class::Id,
             Purpose::System => Class::System,
             _ if self.self_test == Some(true) => Class::SelfTest,
             Purpose::Test => Class::TestProtocol,

@@ -37,7 +37,12 @@ impl Chips {
     pub fn random(rng: &mut fastrand::Rng) -> Self {
         let shape = [ChipShape::HalfSine, ChipShape::Rrc][rng.usize(..2)];
         let mut within = |middle: f64, tolerance: f64| middle + tolerance * (2.0 * rng.f64() - 1.0);
-        Self { shape, rate_hz: within(CHIP_RATE_HZ, 0.6), q_delay: within(0.5, 0.01), q_gain: within(1.0, 0.13) }
+        Self {
+            shape,
+            rate_hz: within(CHIP_RATE_HZ, 0.6),
+            q_delay: within(0.5, 0.01),
+            q_gain: within(1.0, 0.13),
+        }
     }
 
     pub fn duration_s(&self) -> f64 {
@@ -53,12 +58,14 @@ impl Chips {
                 let inverted = bit.is_some_and(|bit| bits.bit(2 * bit + arm + 1));
                 Some(f64::from(if inverted { -code } else { code }))
             };
-            let (now, reach) = (position.floor() as i64, if self.shape == ChipShape::Rrc { 3 } else { 0 });
+            let (now, reach) =
+                (position.floor() as i64, if self.shape == ChipShape::Rrc { 3 } else { 0 });
             let part = |chip| Some(level(chip)? * self.shape.pulse(position - chip as f64 - 0.5));
             (now - reach..=now + reach).filter_map(part).sum::<f64>()
         };
         let position = time_s * self.rate_hz;
-        Complex64::new(arm(0, position), self.q_gain * arm(1, position - self.q_delay)) / self.q_gain.hypot(1.0)
+        Complex64::new(arm(0, position), self.q_gain * arm(1, position - self.q_delay))
+            / self.q_gain.hypot(1.0)
     }
 }
 
@@ -73,7 +80,8 @@ impl ChipShape {
                 let below = |x: f64| PI * x * (1.0 - (4.0 * ROLL_OFF * x).powi(2));
                 // The formula is 0/0 at three points.
                 let x = if below(x).abs() < 1e-7 { x + 1e-6 } else { x };
-                let above = (PI * x * (1.0 - ROLL_OFF)).sin() + 4.0 * ROLL_OFF * x * (PI * x * (1.0 + ROLL_OFF)).cos();
+                let above = (PI * x * (1.0 - ROLL_OFF)).sin()
+                    + 4.0 * ROLL_OFF * x * (PI * x * (1.0 + ROLL_OFF)).cos();
                 above / below(x)
             }
         }

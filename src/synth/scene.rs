@@ -49,7 +49,8 @@ impl Transmission {
     }
 
     pub fn end_s(&self) -> f64 {
-        let (spread_s, biphase_s) = (self.chips.duration_s(), self.transmitter.duration_s(&self.bits));
+        let (spread_s, biphase_s) =
+            (self.chips.duration_s(), self.transmitter.duration_s(&self.bits));
         self.start_s + if self.is_spread() { spread_s } else { biphase_s }
     }
 
@@ -64,7 +65,8 @@ impl Transmission {
             let cycles = (self.offset_hz + self.drift_hz_per_s * time_s / 2.0) * time_s;
             let phase_rad = self.phase_rad + TAU * cycles.fract();
             let sample = if self.is_spread() {
-                self.chips.sample(&self.bits, self.self_test, time_s) * Complex64::from_polar(amplitude, phase_rad)
+                self.chips.sample(&self.bits, self.self_test, time_s)
+                    * Complex64::from_polar(amplitude, phase_rad)
             } else {
                 Complex64::from_polar(
                     amplitude * self.transmitter.envelope(&bits, time_s),
@@ -114,7 +116,11 @@ impl Scene {
             let on_air =
                 |other: &&Transmission| (other.start_s..other.end_s()).contains(&burst.start_s);
             let crest = |other: &Transmission| if other.is_spread() { SPREAD_CREST } else { 1.0 };
-            self.bursts.iter().filter(on_air).map(|other| crest(other) * self.over_noise(other)).sum()
+            self.bursts
+                .iter()
+                .filter(on_air)
+                .map(|other| crest(other) * self.over_noise(other))
+                .sum()
         };
         HIGHEST_SAMPLE / (NOISE_PEAK + self.bursts.iter().map(pile).fold(0.0, f64::max))
     }

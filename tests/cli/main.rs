@@ -13,6 +13,7 @@ mod recordings;
 mod registry;
 mod regress;
 mod save_bursts;
+mod second_generation;
 mod shared_messages;
 #[cfg(feature = "soapy")]
 mod soapy;

@@ -2,17 +2,19 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use clap::Parser;
 
 use super::ensure_within;
 use crate::cli::quantity;
-use crate::message::{announced_len, parse_hex};
-use crate::synth::Transmission;
+use crate::message::second_generation::{self, Extent, MESSAGE_LEN};
+use crate::message::{HexError, Pasted, announced_len, bch, first_generation, parse_hex};
+use crate::synth::{ChipShape, Transmission};
 
 const LEVELS_DBHZ: RangeInclusive<f64> = 0.0..=150.0;
 const DRIFTS_HZ_PER_S: RangeInclusive<f64> = -1e3..=1e3;
 const BIT_RATES_BPS: RangeInclusive<f64> = 200.0..=800.0;
+const CHIP_RATES_HZ: RangeInclusive<f64> = 38e3..=38.8e3;
 const PHASES_DEG: RangeInclusive<f64> = -360.0..=360.0;
 const STARTS_S: RangeInclusive<f64> = -0.4..=86_400.0;
 
@@ -30,13 +32,19 @@ pub struct Settings {
     /// Bits a second [default: 400]
     #[arg(long)]
     bit_rate: Option<f64>,
+    /// Chips a second, of the second generation [default: 38400]
+    #[arg(long)]
+    chip_rate: Option<f64>,
+    /// Their shape [default: half-sine]
+    #[arg(long, value_name = "SHAPE")]
+    chips: Option<ChipShape>,
     /// The carrier's phase at its start, in degrees [default: 0]
     #[arg(long, allow_negative_numbers = true)]
     phase: Option<f64>,
     /// Seconds from the file's start to the first burst's [default: 0.5]
     #[arg(long, allow_negative_numbers = true)]
     pub start: Option<f64>,
-    /// Use the self-test frame pattern
+    /// Use the self-test frame pattern or spreading code
     #[arg(long)]
     self_test: bool,
 }
@@ -44,13 +52,38 @@ pub struct Settings {
 /// A message as it is, and the settings that follow it.
 pub fn parse(text: &str) -> Result<(Transmission, Settings)> {
     let mut words = text.split(',');
-    let bits = parse_hex(words.next().unwrap_or_default())?;
-    // Short messages are often padded to 30 digits.
-    let bits = bits.resized(bits.len().min(announced_len(&bits)));
+    let burst = transmission(words.next().unwrap_or_default())?;
     let options = words.map(|word| format!("--{}", word.trim()));
     let settings = Settings::try_parse_from([String::new()].into_iter().chain(options))
-        .map_err(|_| anyhow!("follow it with any of ,cn0=N ,offset=N ,drift=N ,bit-rate=N ,phase=N ,start=N ,self-test"))?;
-    Ok((Transmission::new(bits, 0.0), settings))
+        .map_err(|_| anyhow!("follow it with any of ,cn0=N ,offset=N ,drift=N ,bit-rate=N ,chip-rate=N ,chips=SHAPE ,phase=N ,start=N ,self-test"))?;
+    Ok((burst, settings))
+}
+
+fn transmission(hex: &str) -> Result<Transmission> {
+    let Pasted::Spread(pasted) = hex.parse()? else {
+        let bits = parse_hex(hex)?;
+        // Short messages are often padded to 30 digits.
+        return Ok(Transmission::new(bits.resized(bits.len().min(announced_len(&bits))), 0.0));
+    };
+    ensure!(pasted.extent == Extent::Message, HexError::NotAMessage);
+    let mut bits = pasted.as_given.resized(MESSAGE_LEN);
+    if pasted.status.is_none() {
+        bch::SPREAD.protect(&mut bits);
+    }
+    Ok(Transmission { self_test: pasted.self_test == Some(true), ..Transmission::new(bits, 0.0) })
+}
+
+/// The Hex ID, and the `message` of its record.
+pub fn identify(burst: &Transmission) -> (String, String) {
+    let bits = &burst.bits;
+    if burst.is_spread() {
+        (second_generation::decode(bits, Extent::Id).hex_id, second_generation::hex(bits))
+    } else {
+        (
+            first_generation::decode(bits, first_generation::Extent::Id).hex_id,
+            bits.hex(25..=bits.len()),
+        )
+    }
 }
 
 impl Settings {
@@ -62,6 +95,7 @@ impl Settings {
             ("--offset", self.offset, -reach_hz..=reach_hz, &mut burst.offset_hz),
             ("--drift", self.drift, DRIFTS_HZ_PER_S, &mut burst.drift_hz_per_s),
             ("--bit-rate", self.bit_rate, BIT_RATES_BPS, &mut burst.transmitter.bit_rate_bps),
+            ("--chip-rate", self.chip_rate, CHIP_RATES_HZ, &mut burst.chips.rate_hz),
             ("--phase", self.phase, PHASES_DEG, &mut phase_deg),
             ("--start", self.start, STARTS_S, &mut burst.start_s),
         ] {
@@ -69,6 +103,7 @@ impl Settings {
             *value = given.unwrap_or(*value);
         }
         burst.phase_rad = phase_deg.to_radians();
+        burst.chips.shape = self.chips.unwrap_or(burst.chips.shape);
         burst.self_test |= self.self_test;
         Ok(())
     }

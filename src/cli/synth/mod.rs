@@ -13,14 +13,15 @@ use serde_json::{Value, json};
 
 use super::status::Status;
 use super::{options, quantity};
-use crate::message::first_generation::{self, Extent, check, decode};
-use crate::synth::{AudioOutput, FmReceiver, Scene, Transmission, Transmitter};
+use crate::message::{self, bch, first_generation::check};
+use crate::synth::{AudioOutput, Chips, FmReceiver, Scene, Transmission, Transmitter};
 use burst::Settings;
 use output::Format;
 
 /// Noise before the first burst and after the last.
 const MARGIN_S: f64 = 0.5;
 const RATES_HZ: RangeInclusive<f64> = 8e3..=20e6;
+const LEAST_SPREAD_RATE_HZ: f64 = 64e3;
 const LEVELS_DBFS: RangeInclusive<f64> = -120.0..=40.0;
 /// A WAV file has 32 bits for it.
 const CENTERS_HZ: RangeInclusive<f64> = 1e3..=4e9;
@@ -28,7 +29,7 @@ const INTERVALS_S: RangeInclusive<f64> = 0.6..=3600.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Messages of 22, 28, 30 or 36 hex digits, one burst each. Each may have settings of its own,
+    /// Messages of 22, 28, 30, 36, 51 or 63 hex digits, one burst each. Each may have settings of its own,
     /// such as HEX,offset=3k,cn0=45,start=0.7
     #[arg(required = true, value_name = "HEX")]
     messages: Vec<String>,
@@ -41,8 +42,10 @@ pub struct Args {
     /// Write an FM receiver's audio, as WAV or SigMF, instead of IQ
     #[arg(long, value_name = "FROM")]
     audio: Option<AudioOutput>,
-    /// Samples a second
-    #[arg(long, default_value = "48k", value_parser = quantity::hertz)]
+    /// Samples a second [default: 48k, or 192k with a second-generation message]
+    #[arg(long = "rate", value_name = "RATE", value_parser = quantity::hertz)]
+    given_rate: Option<f64>,
+    #[arg(skip)]
     rate: f64,
     /// The centre frequency to state, such as 406.05MHz
     #[arg(long, alias = "centre", value_parser = quantity::hertz)]
@@ -58,7 +61,7 @@ pub struct Args {
     /// Seconds from the start of one burst to the next
     #[arg(long, default_value_t = 1.0)]
     interval: f64,
-    /// Draw each burst's timing and modulation from the tolerances of T.001
+    /// Draw each burst's timing and modulation from the tolerances of T.001 or T.018
     #[arg(long)]
     random_transmitter: bool,
     /// The same seed gives the same file
@@ -69,7 +72,14 @@ pub struct Args {
     expected: bool,
 }
 
-pub fn run(args: Args) -> Result<Status> {
+pub fn run(mut args: Args) -> Result<Status> {
+    let spread =
+        args.messages.iter().any(|text| burst::parse(text).is_ok_and(|it| it.0.is_spread()));
+    args.rate = args.given_rate.unwrap_or(if spread { 192e3 } else { 48e3 });
+    ensure!(
+        !spread || args.audio.is_none() && args.rate >= LEAST_SPREAD_RATE_HZ,
+        "a second-generation burst is too wide for audio or for a rate under 64k; leave out --audio and --rate"
+    );
     let name = args.output.display();
     let by_extension = || Format::from_str(args.output.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(by_extension).with_context(|| {
@@ -140,7 +150,9 @@ impl Args {
         for (index, text) in self.messages.iter().enumerate() {
             let name = || format!("message {text}");
             let (mut burst, own) = burst::parse(text).with_context(name)?;
-            if self.random_transmitter {
+            if self.random_transmitter && burst.is_spread() {
+                burst.chips = Chips::random(&mut rng);
+            } else if self.random_transmitter {
                 burst.transmitter = Transmitter::random(&mut rng);
             }
             self.settings.apply(&mut burst, reach_hz)?;
@@ -160,20 +172,24 @@ impl Args {
     fn expected_file(&self, format: Format, scene: &Scene) -> Result<Value> {
         let mut bursts = Vec::new();
         for (burst, hex) in scene.bursts.iter().zip(&self.messages) {
-            let checked =
-                check(burst.bits, burst.self_test).with_context(|| format!("message {hex}"))?;
+            let is_sound = if burst.is_spread() {
+                bch::SPREAD.syndrome(&burst.bits) == 0
+            } else {
+                let checked =
+                    check(burst.bits, burst.self_test).with_context(|| format!("message {hex}"))?;
+                checked.status == message::Status::Verified && checked.corrected_bits == 0
+            };
             ensure!(
-                checked.status == first_generation::Status::Verified && checked.corrected_bits == 0,
+                is_sound,
                 "message {hex} is damaged or incomplete, so what a receiver should make of it is \
                  not known; correct it or leave out --expected"
             );
-            let digits =
-                (25..burst.bits.len()).step_by(4).map(|bit| burst.bits.field(bit..=bit + 3));
+            let (hex_id, message) = burst::identify(burst);
             bursts.push(json!({
-                "hex_id": decode(&burst.bits, Extent::Id).hex_id,
-                "message": digits.map(|digit| format!("{digit:X}")).collect::<String>(),
+                "hex_id": hex_id,
+                "message": message,
                 "self_test": burst.self_test,
-                "status": checked.status,
+                "status": message::Status::Verified,
             }));
         }
         let mut file = json!({ "complete": true, "bursts": bursts });

@@ -8,7 +8,6 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use super::Args;
-use crate::message::first_generation::{Extent, decode};
 use crate::synth::sigmf::{Annotation, DATA_EXTENSION, META_EXTENSION, Metadata};
 use crate::synth::{FmReceiver, RawFormat, Scene, Transmission, write_raw, write_wav};
 
@@ -98,8 +97,8 @@ fn annotation(burst: &Transmission) -> Annotation {
     Annotation {
         span_s: burst.start_s..burst.end_s(),
         offset_hz: Some(burst.offset_hz),
-        generation: 1,
-        label: decode(&burst.bits, Extent::Id).hex_id.to_string(),
+        generation: 1 + u8::from(burst.is_spread()),
+        label: super::burst::identify(burst).0,
         comment: format!("{} dB-Hz", burst.cn0_dbhz),
     }
 }

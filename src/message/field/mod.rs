@@ -1,5 +1,6 @@
 //! One row of a bit table: where a field lies and how it is coded. Rows both read and write.
 
+mod reading;
 pub mod writing;
 
 use super::{Bits, baudot};
@@ -17,6 +18,7 @@ const BCD: &[u8; 16] = b"0123456789 ?????";
 #[serde(untagged)]
 pub enum Value {
     Number(u64),
+    Negative(i64),
     Flag(bool),
     Text(Cow<'static, str>),
 }
@@ -25,6 +27,7 @@ impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Number(number) => number.fmt(out),
+            Self::Negative(number) => number.fmt(out),
             Self::Flag(flag) => out.pad(if *flag { "yes" } else { "no" }),
             Self::Text(text) => text.fmt(out),
         }
@@ -55,6 +58,15 @@ pub enum Coding {
         first_code: u64,
         steps: &'static [u64],
     },
+    /// A number in steps from the least.
+    Scaled {
+        least: i64,
+        step: i64,
+    },
+    /// A number shown with this many digits.
+    Digits(usize),
+    /// Seconds since midnight.
+    TimeOfDay,
     /// A number given as text, where other protocols allow letters.
     Numeral,
     Flag,
@@ -64,6 +76,8 @@ pub enum Coding {
     Words(&'static [&'static str]),
     /// Six-bit characters, right-justified.
     Baudot,
+    /// The same, left-justified.
+    LeftBaudot,
     /// Five-bit letters.
     Letters,
     /// The last six digits, in binary.
@@ -86,10 +100,12 @@ pub struct Field {
     pub when: Option<Mark>,
     /// What a beacon sends when it has nothing to say.
     pub default: u64,
+    /// Whether the default stands for no value.
+    pub optional: bool,
 }
 
 pub const fn field(name: &'static str, bits: RangeInclusive<usize>, coding: Coding) -> Field {
-    Field { name, bits, coding, when: None, default: 0 }
+    Field { name, bits, coding, when: None, default: 0, optional: false }
 }
 
 impl Field {
@@ -100,6 +116,11 @@ impl Field {
 
     pub const fn or(mut self, default: u64) -> Self {
         self.default = default;
+        self
+    }
+
+    pub const fn unless(mut self, absent: u64) -> Self {
+        (self.default, self.optional) = (absent, true);
         self
     }
 
@@ -114,6 +135,9 @@ impl Field {
     /// `None` if the field is not there, or holds no value.
     pub fn read(&self, bits: &Bits) -> Option<Value> {
         let code = self.applies(bits).then(|| bits.field(self.bits.clone()))?;
+        if self.optional && code == self.default {
+            return None;
+        }
         let width = self.width();
         let text = match self.coding {
             Coding::Number => return Some(Value::Number(code)),
@@ -127,10 +151,21 @@ impl Field {
                 let word = words.get(code as usize).filter(|word| !word.is_empty())?;
                 return Some(Value::Text(Cow::Borrowed(word)));
             }
+            Coding::Scaled { least, step } => {
+                let number = least + step * code as i64;
+                return Some(u64::try_from(number).map_or(Value::Negative(number), Value::Number));
+            }
+            Coding::Digits(count) => {
+                Some(format!("{code:0count$}")).filter(|it| it.len() == count)?
+            }
+            Coding::TimeOfDay if code >= 86_400 => return None,
+            Coding::TimeOfDay => {
+                format!("{:02}:{:02}:{:02}", code / 3600, code / 60 % 60, code % 60)
+            }
             Coding::Numeral => code.to_string(),
             Coding::Hex => format!("{code:0digits$X}", digits = width.div_ceil(4)),
             Coding::Binary => format!("{code:0width$b}"),
-            Coding::Baudot => trimmed(baudot::decode(code, width / 6, 6))?,
+            Coding::Baudot | Coding::LeftBaudot => trimmed(baudot::decode(code, width / 6, 6))?,
             Coding::Letters => trimmed(baudot::decode(code, width / 5, 5))?,
             Coding::Mmsi => mmsi(bits, code)?,
             Coding::BaudotMmsi => mmsi(bits, decimal(&baudot::decode(code, 6, 6))?)?,

@@ -22,6 +22,16 @@ impl Field {
             Coding::Steps { first_code, steps } => {
                 Some(first_code + steps.iter().position(|&it| Some(it) == decimal(text))? as u64)
             }
+            Coding::Scaled { least, step } => {
+                let steps = text.parse::<i64>().ok()?.checked_sub(least)?.checked_add(step / 2)?;
+                u64::try_from(steps.div_euclid(step)).ok().filter(|&code| code != self.default)
+            }
+            Coding::Digits(count) => decimal(text).filter(|_| text.len() == count),
+            Coding::TimeOfDay => {
+                let parts: Vec<u64> = text.split(':').map(decimal).collect::<Option<_>>()?;
+                let [hours @ ..24, minutes @ ..60, seconds @ ..60] = parts[..] else { return None };
+                Some(3600 * hours + 60 * minutes + seconds)
+            }
             Coding::Flag => parse_flag(text).map(u64::from),
             Coding::Hex => u64::from_str_radix(text, 16).ok(),
             Coding::Binary => u64::from_str_radix(text, 2).ok(),
@@ -30,6 +40,10 @@ impl Field {
                 words.iter().position(|word| word.eq_ignore_ascii_case(text)).map(|it| it as u64)
             }
             Coding::Baudot => baudot::encode(text, self.width() / 6, 6),
+            Coding::LeftBaudot => {
+                let count = self.width() / 6;
+                baudot::encode(&format!("{text:<count$}"), count, 6)
+            }
             Coding::Letters => baudot::encode(text, self.width() / 5, 5),
             Coding::Mmsi => decimal(mmsi_digits()?),
             Coding::BaudotMmsi => baudot::encode(mmsi_digits()?, 6, 6),
@@ -50,6 +64,11 @@ impl Field {
             Coding::Number | Coding::Numeral => format!("a number from 0 to {most}"),
             Coding::Series(series) => format!("a number from {series} to {}", series + most),
             Coding::Steps { steps, .. } => format!("one of {steps:?}"),
+            Coding::Scaled { least, step } => {
+                format!("a whole number from {least} to {}", least + step * (most as i64 - 1))
+            }
+            Coding::Digits(count) => format!("{count} digits"),
+            Coding::TimeOfDay => "a time such as 23:59:59".into(),
             Coding::Flag => "yes or no".into(),
             Coding::Hex => format!("hex digits up to {most:X}"),
             Coding::Binary => format!("up to {width} binary digits"),
@@ -57,7 +76,7 @@ impl Field {
                 let words: Vec<_> = words.iter().copied().filter(|it| !it.is_empty()).collect();
                 format!("one of {}", words.join(", "))
             }
-            Coding::Baudot | Coding::BaudotCallSign => {
+            Coding::Baudot | Coding::LeftBaudot | Coding::BaudotCallSign => {
                 format!("up to {} letters, digits, - or /", width / 6)
             }
             Coding::Letters => format!("{} letters", width / 5),

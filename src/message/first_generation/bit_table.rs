@@ -51,16 +51,6 @@ pub fn bit_table(bits: &Bits, extent: Extent) -> Vec<BitRow> {
         }
         overlaps
     });
-    let mut next = if extent == Extent::Id { *ID_BITS.start() } else { FORMAT_FLAG };
-    let mut table = Vec::new();
-    for known in rows {
-        table.extend((next < known.first).then(|| row(next..=known.first - 1, OTHER, "")));
-        next = known.last + 1;
-        table.push(known);
-    }
-    table.extend((next <= bits.len()).then(|| row(next..=bits.len(), OTHER, "")));
-    table
+    let first = if extent == Extent::Id { *ID_BITS.start() } else { FORMAT_FLAG };
+    BitRow::with_gaps_filled(rows, bits, first)
 }
-
-/// Bits that are fixed, spare or hold no value.
-const OTHER: &str = "other";

@@ -2,18 +2,9 @@
 
 use super::protocol::Protocol;
 use crate::message::bch::{FIRST, SECOND};
-use crate::message::{Bits, Finding, HexError, LONG_LEN, Purpose, SHORT_LEN, announced_len};
-use serde::Serialize;
-
-/// How much of a message is right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Status {
-    Verified,
-    /// Only the first protected field.
-    Partial,
-    Unverified,
-}
+use crate::message::{
+    Bits, Finding, HexError, LONG_LEN, Purpose, SHORT_LEN, Status, announced_len,
+};
 
 #[derive(Debug)]
 pub struct Checked {

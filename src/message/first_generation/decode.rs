@@ -2,9 +2,9 @@
 
 use super::position::Grid;
 use super::protocol::Protocol;
-use crate::message::field::{COUNTRY_BITS, Coding, Field};
+use crate::message::announced_len;
+use crate::message::field::{COUNTRY_BITS, Field};
 use crate::message::{Bits, Fields, Finding, LONG_LEN, Meaning, SHORT_LEN, Value};
-use crate::message::{announced_len, baudot};
 use std::ops::RangeInclusive;
 
 pub(super) const ID_BITS: RangeInclusive<usize> = 26..=85;
@@ -76,20 +76,9 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
     let layout = Layout::of(bits, extent);
     let protocol = layout.protocol;
     let mut findings = Vec::new();
-    let mut fields = Fields(Vec::with_capacity(12));
-    for field in layout.fields() {
-        let value = field.read(bits);
-        findings.extend(complaint(field, value.as_ref()));
-        fields.0.extend(value.map(|value| (field.name, value)));
-    }
+    let mut fields = Fields::read(layout.fields(), bits, "T.001 table A3", &mut findings);
     if layout.cancellation {
         fields.0.push(("cancellation", Value::Flag(true)));
-    }
-    // ZGA stands for an operator that has no designator (A3.3.8.3 g).
-    if let Some(designator) = fields.text("operator_3ld").filter(|&it| it != "ZGA")
-        && fields.get("operator").is_none()
-    {
-        fields.0.push(("operator", Value::Text(designator.to_owned().into())));
     }
 
     // An ID has the default position (T.001 3.2).
@@ -112,19 +101,5 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
         position: grid.and_then(|grid| grid.read(bits, extent == Extent::Long, &mut findings)),
         fields,
         findings,
-    }
-}
-
-fn complaint(field: &Field, value: Option<&Value>) -> Option<Finding> {
-    match (value, field.coding) {
-        (Some(Value::Text(text)), _) if text.contains(baudot::UNASSIGNED) => {
-            let text = format!("{} has a code that is no character, shown as ?.", field.name);
-            Some(Finding::warning("invalid-character", "T.001 table A3", text))
-        }
-        (None, Coding::Mmsi) => {
-            let text = "The MMSI has more than nine digits and is not shown.";
-            Some(Finding::warning("mmsi-out-of-range", "T.001 A1.2.3", text))
-        }
-        _ => None,
     }
 }

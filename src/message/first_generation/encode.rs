@@ -4,27 +4,14 @@ use super::decode::{Extent, Layout, decode};
 use super::protocol::{PROTOCOL_FLAG, Protocol};
 use super::{location, user};
 use crate::message::bch::{FIRST, SECOND};
-use crate::message::field::{COUNTRY_BITS, Coding, field, writing::parse_flag};
+use crate::message::field::{COUNTRY_BITS, Coding, field};
 use crate::message::frame::FORMAT_FLAG;
+use crate::message::given::{EncodeError, Given, expected};
 use crate::message::{Bits, LONG_LEN, SHORT_LEN, SYNC_BITS, sync_pattern};
 
 /// What any protocol may be given, beside the fields of its table.
 const COMMON: [&str; 6] =
     ["country_code", "format", "self_test", "latitude", "longitude", "cancellation"];
-
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum EncodeError {
-    #[error("{0:?} is not a protocol; `rx406 encode --list` shows the names")]
-    Protocol(String),
-    #[error("{0} is missing; this protocol needs it")]
-    Missing(&'static str),
-    #[error("{name} takes {expected}")]
-    Value { name: &'static str, expected: String },
-    #[error("{0} has no place in this protocol and format, beside the other fields; leave it out")]
-    NoPlace(String),
-    #[error("these values would read as the protocol {0}; choose that one or other values")]
-    ReadsAs(&'static str),
-}
 
 pub fn protocols() -> impl Iterator<Item = &'static Protocol> {
     user::PROTOCOLS.iter().chain(location::PROTOCOLS)
@@ -118,32 +105,4 @@ fn write_fields(bits: &mut Bits, layout: &Layout, given: &Given) -> Result<(), E
         }
     }
     Ok(())
-}
-
-fn expected(name: &'static str, expected: impl Into<String>) -> EncodeError {
-    EncodeError::Value { name, expected: expected.into() }
-}
-
-struct Given<'a>(&'a [(&'a str, &'a str)]);
-
-impl Given<'_> {
-    fn text(&self, name: &str) -> Option<&str> {
-        self.0.iter().find(|(it, _)| *it == name).map(|(_, text)| *text)
-    }
-
-    fn flag(&self, name: &'static str) -> Result<bool, EncodeError> {
-        self.text(name).map_or(Some(false), parse_flag).ok_or_else(|| expected(name, "yes or no"))
-    }
-
-    fn position(&self) -> Result<Option<[f64; 2]>, EncodeError> {
-        if self.text("latitude").or(self.text("longitude")).is_none() {
-            return Ok(None);
-        }
-        let degrees = |name, limit: f64| {
-            let number = self.text(name).ok_or(EncodeError::Missing(name))?.parse().ok();
-            (number.filter(|it: &f64| it.abs() <= limit))
-                .ok_or_else(|| expected(name, format!("degrees from -{limit} to {limit}")))
-        };
-        Ok(Some([degrees("latitude", 90.0)?, degrees("longitude", 180.0)?]))
-    }
 }

@@ -13,6 +13,6 @@ mod tests;
 mod user;
 
 pub use bit_table::bit_table;
-pub use check::{Status, check};
+pub use check::check;
 pub use decode::{Extent, decode};
 pub use encode::{encode, protocols};

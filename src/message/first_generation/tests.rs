@@ -1,10 +1,11 @@
 use proptest::prelude::*;
 
-use super::encode::{EncodeError, encode, protocols};
+use super::encode::{encode, protocols};
 use super::protocol::Protocol;
 use super::*;
 use crate::message::bch::{FIRST, SECOND};
-use crate::message::{Bits, Meaning, Value, announced_len, parse_hex};
+use crate::message::given::EncodeError;
+use crate::message::{Bits, Meaning, Status, Value, announced_len, parse_hex};
 
 /// A protocol's name and then `name=value` pairs, separated by semicolons.
 fn try_build(text: &str) -> Result<Bits, EncodeError> {

@@ -39,14 +39,16 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
             None => {}
         }
     }
-    let beacon_type = Some(BEACON_TYPES[code(BEACON_TYPE) as usize]).filter(|it| whole && !it.is_empty());
-    let purpose = if beacon_type == Some("system") || SYSTEM_APPROVALS.contains(&code(TYPE_APPROVAL)) {
-        Purpose::System
-    } else if code(TEST_PROTOCOL) == 1 {
-        Purpose::Test
-    } else {
-        Purpose::Distress
-    };
+    let beacon_type =
+        Some(BEACON_TYPES[code(BEACON_TYPE) as usize]).filter(|it| whole && !it.is_empty());
+    let purpose =
+        if beacon_type == Some("system") || SYSTEM_APPROVALS.contains(&code(TYPE_APPROVAL)) {
+            Purpose::System
+        } else if code(TEST_PROTOCOL) == 1 {
+            Purpose::Test
+        } else {
+            Purpose::Distress
+        };
     Meaning {
         hex_id: id::hex_id(bits, extent),
         country_code: code(COUNTRY) as u16,
@@ -67,7 +69,9 @@ fn note_cancellation(bits: &Bits, fields: &mut Fields) -> Option<Finding> {
         return None;
     }
     let text = "Rotating field 15 lacks the other marks of a cancellation, so it cancels nothing.";
-    fields.get("deactivation").map(|_| Finding::warning("cancellation-incomplete", "T.018 tables 3.1 and 3.9", text))
+    fields
+        .get("deactivation")
+        .map(|_| Finding::warning("cancellation-incomplete", "T.018 tables 3.1 and 3.9", text))
 }
 
 /// Rows in order, at the message's bit numbers. An ID has only some of them.

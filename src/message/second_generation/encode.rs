@@ -7,11 +7,28 @@ use crate::message::bch::SPREAD;
 use crate::message::field::Field;
 use crate::message::given::{EncodeError, Given, expected};
 
-/// What may be given beside the fields of the tables. The spreading code shows a self-test.
-const COMMON: [&str; 8] = [
-    "country_code", "test_protocol", "beacon_type", "latitude", "longitude", "position_absent",
-    "cancellation", "self_test",
+/// What may be given beside the fields of the tables.
+const COMMON: [&str; 7] = [
+    "country_code",
+    "test_protocol",
+    "beacon_type",
+    "latitude",
+    "longitude",
+    "position_absent",
+    "cancellation",
 ];
+
+/// Each once.
+pub fn field_names() -> Vec<&'static str> {
+    let tables = [UNIT, EQUIPMENT, &[VESSEL_ID_TYPE, ROTATING_FIELD]].into_iter().chain(VESSEL_IDS);
+    let mut names = vec![BEACON_TYPE.name, TEST_PROTOCOL.name, "position_absent"];
+    for field in tables.chain((0..16).map(rotating_fields)).flatten() {
+        if !names.contains(&field.name) {
+            names.push(field.name);
+        }
+    }
+    names
+}
 
 /// Names and values are the record's. A field that is not given gets its default, and the vessel ID's
 /// type and the rotating field are the first that have a place for what is given.
@@ -27,7 +44,9 @@ pub fn encode(values: &[(&str, &str)]) -> Result<Bits, EncodeError> {
         text.map_or(Ok(()), |text| field.write(bits, text)).map_err(|it| expected(field.name, it))
     };
     let held = |fields: &[Field]| fields.iter().filter(|it| given.text(it.name).is_some()).count();
-    let fullest = |counts: Vec<usize>| (0..counts.len()).rev().max_by_key(|&it| counts[it]).unwrap_or(0) as u64;
+    let fullest = |counts: Vec<usize>| {
+        (0..counts.len()).rev().max_by_key(|&it| counts[it]).unwrap_or(0) as u64
+    };
     write(&mut bits, &VESSEL_ID_TYPE, fullest(VESSEL_IDS.map(held).into()))?;
     for field in [COUNTRY, TEST_PROTOCOL, BEACON_TYPE] {
         write(&mut bits, &field, 0)?;
@@ -69,7 +88,8 @@ fn write_position(bits: &mut Bits, given: &Given) -> Result<(), EncodeError> {
         (None, None) => position::write_absence(bits, false),
         (None, Some(why)) => {
             let flag = position::ABSENCES.iter().position(|it| *it == why);
-            let flag = flag.ok_or_else(|| expected("position_absent", position::ABSENCES.join(" or ")))?;
+            let flag =
+                flag.ok_or_else(|| expected("position_absent", position::ABSENCES.join(" or ")))?;
             position::write_absence(bits, flag == 1);
         }
     }

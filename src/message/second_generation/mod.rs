@@ -11,7 +11,7 @@ mod tables;
 mod tests;
 
 pub use decode::{bit_table, decode};
-pub use encode::encode;
+pub use encode::{encode, field_names};
 pub use pasted::{Pasted, hex};
 
 /// The `protocol` of every second-generation message.

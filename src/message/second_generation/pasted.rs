@@ -12,6 +12,7 @@ const PADDING: usize = 2;
 pub struct Pasted {
     /// Corrected, if they can be.
     pub bits: Bits,
+    pub as_given: Bits,
     pub extent: Extent,
     /// `None` without the BCH field.
     pub status: Option<Status>,
@@ -24,7 +25,13 @@ impl Pasted {
     /// `None` if the digits are not the second generation's.
     pub fn of(digits: &Bits) -> Result<Option<Self>, HexError> {
         let unchecked = |bits, extent| Self {
-            bits, extent, status: None, self_test: None, corrected_bits: None, findings: Vec::new(),
+            bits,
+            as_given: bits,
+            extent,
+            status: None,
+            self_test: None,
+            corrected_bits: None,
+            findings: Vec::new(),
         };
         Ok(match digits.len() / 4 {
             15 => id::message_bits(digits).map(|bits| unchecked(bits, Extent::ShortId)),
@@ -41,17 +48,28 @@ impl Pasted {
         let warning = |rule, text| vec![Finding::warning(rule, "T.018 3.5", text)];
         if self.bits.len() == SPREAD.data_len {
             let text = "The 51-digit form has no error check. Check the text against its source.";
-            self.findings.push(Finding { severity: "note", ..Finding::warning("no-error-check", "T.018 3.5", text) });
+            self.findings.push(Finding {
+                severity: "note",
+                ..Finding::warning("no-error-check", "T.018 3.5", text)
+            });
         } else {
             self.corrected_bits = SPREAD.correct(&mut self.bits);
-            self.status = Some(self.corrected_bits.map_or(Status::Unverified, |_| Status::Verified));
+            self.status =
+                Some(self.corrected_bits.map_or(Status::Unverified, |_| Status::Verified));
             self.findings = match self.corrected_bits {
                 Some(0) => Vec::new(),
-                Some(_) => warning("bits-corrected", "Bits were corrected. Check the text against its source."),
-                None => warning("message-damaged", "The message has too many errors to correct. Check the text against its source."),
+                Some(_) => warning(
+                    "bits-corrected",
+                    "Bits were corrected. Check the text against its source.",
+                ),
+                None => warning(
+                    "message-damaged",
+                    "The message has too many errors to correct. Check the text against its source.",
+                ),
             };
         }
-        let is_blank = (1..=SPREAD.data_len).all(|number| self.bits.bit(number) == self.bits.bit(1));
+        let is_blank =
+            (1..=SPREAD.data_len).all(|number| self.bits.bit(number) == self.bits.bit(1));
         if is_blank { Err(HexError::Blank) } else { Ok(self) }
     }
 }
@@ -60,9 +78,14 @@ impl Pasted {
 /// and the code is cyclic, so that passes it too: only the spare bits tell.
 fn unpadded(digits: &Bits) -> (Bits, Option<bool>) {
     let len = digits.len() - PADDING;
-    let (after_padding, before_padding) = (digits.placed(PADDING + 1..=digits.len(), 1), digits.resized(len));
-    let is_sound = |bits: &Bits| SPARE.is_in(bits) || CANCELLATION.iter().all(|mark| mark.is_in(bits));
-    if !is_sound(&after_padding) && is_sound(&before_padding) && digits.field(len + 1..=digits.len()) == 0 {
+    let (after_padding, before_padding) =
+        (digits.placed(PADDING + 1..=digits.len(), 1), digits.resized(len));
+    let is_sound =
+        |bits: &Bits| SPARE.is_in(bits) || CANCELLATION.iter().all(|mark| mark.is_in(bits));
+    if !is_sound(&after_padding)
+        && is_sound(&before_padding)
+        && digits.field(len + 1..=digits.len()) == 0
+    {
         (before_padding, None)
     } else {
         (after_padding, Some(digits.bit(1)))

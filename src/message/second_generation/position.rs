@@ -15,8 +15,18 @@ pub struct Axis {
 }
 
 pub const AXES: [Axis; 2] = [
-    Axis { name: "latitude", bits: 44..=66, most_degrees: 90.0, default_steps: 0x7F << 15 | 0x03E0 },
-    Axis { name: "longitude", bits: 67..=90, most_degrees: 180.0, default_steps: 0xFF << 15 | 0x7C1F },
+    Axis {
+        name: "latitude",
+        bits: 44..=66,
+        most_degrees: 90.0,
+        default_steps: 0x7F << 15 | 0x03E0,
+    },
+    Axis {
+        name: "longitude",
+        bits: 67..=90,
+        most_degrees: 180.0,
+        default_steps: 0xFF << 15 | 0x7C1F,
+    },
 ];
 
 /// Why there is none, by the flag of the default.

@@ -40,7 +40,10 @@ pub const VESSEL_IDS: [&[Field]; 8] = [
     ],
     &[field("call_sign", 94..=135, LeftBaudot).unless(SEVEN_SPACES)],
     &[field("aircraft_marking", 94..=135, Baudot).unless(SEVEN_SPACES)],
-    &[field("aircraft_address", 94..=117, Hex), field("operator_3ld", 118..=132, Letters).unless(0)],
+    &[
+        field("aircraft_address", 94..=117, Hex),
+        field("operator_3ld", 118..=132, Letters).unless(0),
+    ],
     &[
         field("operator", 94..=108, Letters),
         field("operator_serial_number", 109..=120, Number),
@@ -51,7 +54,8 @@ pub const VESSEL_IDS: [&[Field]; 8] = [
 ];
 
 pub const ROTATING_FIELD: Field = field("rotating_field", 155..=158, Number);
-const ALTITUDE: Field = field("altitude_m", 176..=185, Scaled { least: -400, step: 16 }).unless(1023);
+const ALTITUDE: Field =
+    field("altitude_m", 176..=185, Scaled { least: -400, step: 16 }).unless(1023);
 const GNSS_FIXES: &[&str] = &["none", "2D", "3D"];
 const PROVIDERS: &[&str] = &["", "Galileo", "GLONASS", "BDS", "spare", "spare", "spare", "spare"];
 const DILUTIONS: &[&str] = &[
@@ -66,14 +70,24 @@ const OBJECTIVE_REQUIREMENTS: &[Field] = &[
     field("hdop", 186..=189, Words(DILUTIONS)).or(15),
     field("vdop", 190..=193, Words(DILUTIONS)).or(15),
     field("activation", 194..=195, Words(&["manual", "automatic", "external", "spare"])),
-    field("battery", 196..=198, Words(&["up to 5 %", "5 to 10 %", "10 to 25 %", "25 to 50 %", "50 to 75 %", "over 75 %"])).or(7),
+    field(
+        "battery",
+        196..=198,
+        Words(&["up to 5 %", "5 to 10 %", "10 to 25 %", "25 to 50 %", "50 to 75 %", "over 75 %"]),
+    )
+    .or(7),
     field("gnss_fix", 199..=200, Words(GNSS_FIXES)),
 ];
 
 const IN_FLIGHT_EMERGENCY: &[Field] = &[
     field("position_time", 159..=175, TimeOfDay).unless((1 << 17) - 1),
     ALTITUDE,
-    field("activation", 186..=189, Words(&["", "manual", "", "", "automatic", "", "", "", "external"])).or(1),
+    field(
+        "activation",
+        186..=189,
+        Words(&["", "manual", "", "", "automatic", "", "", "", "external"]),
+    )
+    .or(1),
     field("gnss_fix", 190..=191, Words(GNSS_FIXES)),
     field("battery", 192..=193, Words(&["up to 33 %", "33 to 66 %", "over 66 %"])).or(3),
 ];

@@ -5,7 +5,8 @@ use crate::message::{Bits, HexError, Meaning, Pasted as Any, Purpose, Status, Va
 
 /// T.018 appendix B.
 const EXAMPLE: &str = "0039823D32618658622811F0000000000003FFF004030680258492A4FC57A49";
-const UNIT: [(&str, &str); 3] = [("country_code", "265"), ("type_approval", "10001"), ("serial_number", "7")];
+const UNIT: [(&str, &str); 3] =
+    [("country_code", "265"), ("type_approval", "10001"), ("serial_number", "7")];
 
 fn pasted(text: &str) -> Pasted {
     match text.parse() {
@@ -30,9 +31,16 @@ fn shown(meaning: &Meaning, name: &str) -> String {
 #[test]
 fn the_specifications_example_decodes_and_encodes() {
     let values = [
-        ("type_approval", "230"), ("serial_number", "573"), ("homing", "fitted"),
-        ("hours_since_activation", "1"), ("position_age_min", "6"), ("altitude_m", "432"),
-        ("hdop", "up to 1"), ("vdop", "1 to 2"), ("activation", "manual"), ("battery", "over 75 %"),
+        ("type_approval", "230"),
+        ("serial_number", "573"),
+        ("homing", "fitted"),
+        ("hours_since_activation", "1"),
+        ("position_age_min", "6"),
+        ("altitude_m", "432"),
+        ("hdop", "up to 1"),
+        ("vdop", "1 to 2"),
+        ("activation", "manual"),
+        ("battery", "over 75 %"),
         ("gnss_fix", "3D"),
     ];
     let meaning = meaning(EXAMPLE);
@@ -40,7 +48,11 @@ fn the_specifications_example_decodes_and_encodes() {
     values.iter().for_each(|(name, value)| assert_eq!(shown(&meaning, name), *value));
     let position = meaning.position.unwrap();
     assert_eq!((position.latitude, position.longitude), (48.793152, 69.008759));
-    let rest = [("country_code", "201"), ("latitude", "48.793153539336956"), ("longitude", "69.00875866413116")];
+    let rest = [
+        ("country_code", "201"),
+        ("latitude", "48.793153539336956"),
+        ("longitude", "69.00875866413116"),
+    ];
     assert_eq!(hex(&encode(&[&values[..], &rest].concat()).unwrap()), EXAMPLE);
 }
 
@@ -52,7 +64,10 @@ fn each_pasted_form_gives_the_same_beacon() {
     }
     assert_eq!(meaning("9934039823D000000000000").hex_id, "9934039823D000000000000");
     let short = meaning("9934039823D11D6");
-    assert_eq!((shown(&short, "serial_number"), shown(&short, "mmsi")), ("573".into(), String::new()));
+    assert_eq!(
+        (shown(&short, "serial_number"), shown(&short, "mmsi")),
+        ("573".into(), String::new())
+    );
     assert_eq!("0".repeat(63).parse::<Any>(), Err(HexError::Blank));
     assert_eq!("1".repeat(23).parse::<Any>(), Err(HexError::NotAnId));
 }
@@ -60,11 +75,19 @@ fn each_pasted_form_gives_the_same_beacon() {
 #[test]
 fn what_other_decoders_got_wrong() {
     let system = meaning("3FFFE1A738C95C7BE00BD8BE00000000001FFFF0FFFF7FFFEF0470400A448FD");
-    assert_eq!((system.hex_id.as_str(), system.purpose), ("9C77FFFE1A7F00000000000", Purpose::System));
+    assert_eq!(
+        (system.hex_id.as_str(), system.purpose),
+        ("9C77FFFE1A7F00000000000", Purpose::System)
+    );
     let position = system.position.unwrap();
-    assert!((position.latitude - 43.56049).abs() < 1e-5 && (position.longitude - 1.48080).abs() < 1e-5);
+    assert!(
+        (position.latitude - 43.56049).abs() < 1e-5 && (position.longitude - 1.48080).abs() < 1e-5
+    );
     let self_test = "8039823D38C95CD5500BAAB0000000000007FFF000007FE0058129B30C1E32A";
-    assert_eq!((pasted(self_test).self_test, pasted(self_test).status), (Some(true), Some(Status::Verified)));
+    assert_eq!(
+        (pasted(self_test).self_test, pasted(self_test).status),
+        (Some(true), Some(Status::Verified))
+    );
     assert_eq!(meaning(self_test).hex_id, "9C74039823D800000000000");
     for (word, code) in [("manual", 0b10), ("automatic", 0b01)] {
         assert_eq!(encoded(&[("deactivation", word)]).field(201..=202), code);
@@ -85,10 +108,16 @@ fn neither_default_is_a_position() {
 #[test]
 fn only_a_whole_cancellation_cancels() {
     let mut bits = encoded(&[("cancellation", "yes")]);
-    assert_eq!((bits.field(141..=154), shown(&decode(&bits, Extent::Message), "cancellation")), (0, "yes".into()));
+    assert_eq!(
+        (bits.field(141..=154), shown(&decode(&bits, Extent::Message), "cancellation")),
+        (0, "yes".into())
+    );
     bits.set_field(141..=154, 0x3FFF);
     let meaning = decode(&bits, Extent::Message);
-    assert_eq!((meaning.fields.get("cancellation"), meaning.findings[0].rule), (None, "cancellation-incomplete"));
+    assert_eq!(
+        (meaning.fields.get("cancellation"), meaning.findings[0].rule),
+        (None, "cancellation-incomplete")
+    );
 }
 
 #[test]
@@ -108,7 +137,10 @@ fn every_vessel_id_and_rotating_field_round_trips_at_its_bits() {
         ("twc_answer_c", "9", 199..=202, 9),
     ] {
         let bits = encoded(&[(name, value)]);
-        assert_eq!((bits.field(numbers), shown(&decode(&bits, Extent::Message), name)), (code, value.into()));
+        assert_eq!(
+            (bits.field(numbers), shown(&decode(&bits, Extent::Message), name)),
+            (code, value.into())
+        );
     }
 }
 

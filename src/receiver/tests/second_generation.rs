@@ -25,14 +25,22 @@ fn series(seed: u64, count: usize, cn0_dbhz: f64, reach_hz: f64, shape: ChipShap
             drift_hz_per_s: within(&mut rng, 18.0),
             phase_rad: within(&mut rng, 3.0),
             cn0_dbhz,
-            chips: Chips { shape, rate_hz: chips.rate_hz * (1.0 + within(&mut rng, 50e-6)), ..chips },
+            chips: Chips {
+                shape,
+                rate_hz: chips.rate_hz * (1.0 + within(&mut rng, 50e-6)),
+                ..chips
+            },
             ..Transmission::new(bits, 0.2 + 1.9 * index as f64 + within(&mut rng, 0.1))
         }
     };
     scene(RATE_HZ, seed, (0..count).map(burst).collect())
 }
 
-fn receive(settings: &Settings, deep_hz: Option<f64>, samples: impl Iterator<Item = Complex>) -> Vec<Burst> {
+fn receive(
+    settings: &Settings,
+    deep_hz: Option<f64>,
+    samples: impl Iterator<Item = Complex>,
+) -> Vec<Burst> {
     let (mut receiver, mut bursts) = (Receiver::new(settings), Vec::new());
     receiver.search_deeply(deep_hz);
     receiver.push(Samples::F32(cast_slice(&samples.collect::<Vec<_>>())), &mut bursts);
@@ -41,7 +49,10 @@ fn receive(settings: &Settings, deep_hz: Option<f64>, samples: impl Iterator<Ite
 }
 
 fn score(scene: &Scene, deep_hz: Option<f64>) -> Score {
-    Score::of(&scene.bursts, &receive(&settings(scene.rate_hz, Content::Iq), deep_hz, scene.samples()))
+    Score::of(
+        &scene.bursts,
+        &receive(&settings(scene.rate_hz, Content::Iq), deep_hz, scene.samples()),
+    )
 }
 
 #[test]
@@ -68,7 +79,10 @@ fn a_burst_is_measured_and_reported_once_at_any_level_and_either_sense() {
             assert_eq!(Score::of(&scene.bursts, &bursts), Score::all(1), "{cn0_dbhz}");
             let (got, sent) = (&bursts[0], &scene.bursts[0]);
             assert!((got.start_s - sent.start_s).abs() < 2e-5, "{got:?}");
-            assert!((got.offset_hz.unwrap() * f64::from(sense) - sent.offset_hz).abs() < 2.5, "{got:?}");
+            assert!(
+                (got.offset_hz.unwrap() * f64::from(sense) - sent.offset_hz).abs() < 2.5,
+                "{got:?}"
+            );
             assert!((got.level_dbfs.unwrap() - level_dbfs).abs() < 1.0, "{level_dbfs} {got:?}");
             assert!(cn0_dbhz > 60.0 || (got.cn0_dbhz.unwrap() - cn0_dbhz).abs() < 1.5, "{got:?}");
         }
@@ -77,12 +91,19 @@ fn a_burst_is_measured_and_reported_once_at_any_level_and_either_sense() {
 
 #[test]
 fn any_rate_serves_for_a_file_that_holds_just_the_burst() {
-    for (rate_hz, center_hz) in [(64e3, 0.0), (76.8e3, 0.0), (192e3, 20e3), (250e3, 0.0), (1.024e6, -300e3)] {
-        let mut scene = Scene { rate_hz, duration_s: 1.0, ..series(7, 1, 42.0, 1200.0, ChipShape::Rrc) };
+    for (rate_hz, center_hz) in
+        [(64e3, 0.0), (76.8e3, 0.0), (192e3, 20e3), (250e3, 0.0), (1.024e6, -300e3)]
+    {
+        let mut scene =
+            Scene { rate_hz, duration_s: 1.0, ..series(7, 1, 42.0, 1200.0, ChipShape::Rrc) };
         scene.bursts[0].start_s = 0.0;
         scene.bursts[0].offset_hz += center_hz;
         let settings = Settings { spread_offset_hz: center_hz, ..settings(rate_hz, Content::Iq) };
-        assert_eq!(Score::of(&scene.bursts, &receive(&settings, None, scene.samples())), Score::all(1), "{rate_hz}");
+        assert_eq!(
+            Score::of(&scene.bursts, &receive(&settings, None, scene.samples())),
+            Score::all(1),
+            "{rate_hz}"
+        );
     }
 }
 
@@ -94,7 +115,8 @@ fn a_first_generation_burst_and_a_spur_on_top_hide_nothing() {
         scene.bursts.push(random_burst(&mut rng, start_s, -10e3, cn0_dbhz));
     }
     let spur = (scene.noise_rms() * (1e6 / RATE_HZ).sqrt()) as f32;
-    let samples = scene.samples().enumerate().map(|(n, sample)| sample + phasor(0.01 * n as f64) * spur);
+    let samples =
+        scene.samples().enumerate().map(|(n, sample)| sample + phasor(0.01 * n as f64) * spur);
     let bursts = receive(&settings(RATE_HZ, Content::Iq), None, samples);
     assert_eq!(Score::of(&scene.bursts, &bursts), Score::all(12));
 }
@@ -116,7 +138,10 @@ fn six_wrong_bits_are_corrected_and_a_broken_or_cut_burst_is_only_heard() {
         let bursts = receive(&settings(RATE_HZ, Content::Iq), None, scene.samples());
         assert_eq!(Score::of(&sound.bursts, &bursts), wanted, "{errors}");
     }
-    assert_eq!(score(&Scene { duration_s: 0.9, ..sound }, None), Score { unread: 1, ..Score::default() });
+    assert_eq!(
+        score(&Scene { duration_s: 0.9, ..sound }, None),
+        Score { unread: 1, ..Score::default() }
+    );
 }
 
 #[test]

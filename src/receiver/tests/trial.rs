@@ -91,20 +91,20 @@ impl Score {
                 (sent.start_s - burst.start_s).abs() < 0.05
                     && burst.reading.as_ref().is_none_or(|reading| {
                         let protected = match reading.bits.len() {
- 112 => 25..=106,
- 144 => 25..=144,
- len => 1..=len,
-};
+                            112 => 25..=106,
+                            144 => 25..=144,
+                            len => 1..=len,
+                        };
                         reading.self_test == sent.self_test
-                            && protected.into_iter().all(|n| reading.bits.bit(n) == sent.bits.bit(n))
+                            && protected
+                                .into_iter()
+                                .all(|n| reading.bits.bit(n) == sent.bits.bit(n))
                     })
             };
             let found = unmatched.iter().position(is_true).map(|index| unmatched.remove(index));
             if found.is_none() {
-                let read = burst
-                    .reading
-                    .as_ref()
-                    .map(|r| (r.bits.hex(25..=144), r.combined_bursts));
+                let read =
+                    burst.reading.as_ref().map(|r| (r.bits.hex(25..=144), r.combined_bursts));
                 let near = sent.iter().find(|sent| (sent.start_s - burst.start_s).abs() < 0.05);
                 println!("{read:?} for {:?}: {burst:?}", near.map(|sent| sent.bits.hex(25..=144)));
             }

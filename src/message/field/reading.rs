@@ -1,0 +1,42 @@
+//! The rows of a bit table to the values of a record.
+
+use super::{Coding, Field, Value};
+use crate::message::{Bits, Fields, Finding, baudot};
+
+impl Fields {
+    /// `characters` is the clause that lists the character code.
+    pub(in crate::message) fn read(
+        rows: impl Iterator<Item = &'static Field>,
+        bits: &Bits,
+        characters: &'static str,
+        findings: &mut Vec<Finding>,
+    ) -> Self {
+        let mut fields = Self(Vec::with_capacity(12));
+        for field in rows {
+            let value = field.read(bits);
+            findings.extend(complaint(field, value.as_ref(), characters));
+            fields.0.extend(value.map(|value| (field.name, value)));
+        }
+        // ZGA stands for an operator that has no designator (T.001 A3.3.8.3 g).
+        if let Some(designator) = fields.text("operator_3ld").filter(|&it| it != "ZGA")
+            && fields.get("operator").is_none()
+        {
+            fields.0.push(("operator", Value::Text(designator.to_owned().into())));
+        }
+        fields
+    }
+}
+
+fn complaint(field: &Field, value: Option<&Value>, characters: &'static str) -> Option<Finding> {
+    match (value, field.coding) {
+        (Some(Value::Text(text)), _) if text.contains(baudot::UNASSIGNED) => {
+            let text = format!("{} has a code that is no character, shown as ?.", field.name);
+            Some(Finding::warning("invalid-character", characters, text))
+        }
+        (None, Coding::Mmsi) => {
+            let text = "The MMSI has more than nine digits and is not shown.";
+            Some(Finding::warning("mmsi-out-of-range", "T.001 A1.2.3", text))
+        }
+        _ => None,
+    }
+}
