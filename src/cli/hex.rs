@@ -28,7 +28,7 @@ pub struct Args {
     /// Add a table of the bits
     #[arg(long)]
     bits: bool,
-    /// A CSV file in which to look beacons up (repeatable)
+    /// A table in which to look beacons up (CSV, XLSX, ODS, JSON or SQLite); may be repeated
     #[arg(long, value_name = "FILE")]
     registry: Vec<PathBuf>,
 }

@@ -37,7 +37,7 @@ pub struct ReceiveOptions {
     /// Frequencies to watch [default: 406.0M-406.1M]
     #[arg(long, value_name = "LOW-HIGH", value_parser = quantity::band)]
     band: Option<RangeInclusive<f64>>,
-    /// A CSV file of beacons, aircraft or vessels to match against; may be repeated
+    /// A table of beacons, aircraft or vessels to match against (CSV, XLSX, ODS, JSON or SQLite); may be repeated
     #[arg(long, value_name = "FILE")]
     pub registry: Vec<PathBuf>,
     /// With 1, a recording is read and decoded on one thread [default: the number of cores]

@@ -75,6 +75,8 @@ pub struct Columns {
     /// In the order of the fields, and of one field's columns the best first.
     pub fields: Vec<(Field, usize)>,
     pub role: Role,
+    /// Otherwise a list of designators and call signs may as well be one of vessels.
+    role_is_given: bool,
 }
 
 impl Columns {
@@ -114,14 +116,16 @@ impl Columns {
         let mut fields = given.to_vec();
         fields.extend(found.iter().map(|(meaning, column)| (in_role(meaning), *column)));
         fields.sort_by_key(|&(field, _)| field);
-        Self { fields, role }
+        Self { fields, role, role_is_given: layout.role.is_some() }
     }
 
     /// The columns that rows are found by. An airline's designator must not find its whole fleet.
     pub fn keys(&self) -> impl Iterator<Item = (KeyKind, usize)> {
         let keys = self.fields.iter().filter_map(|&(field, at)| Some((field.key_kind()?, at)));
         keys.filter(|&(kind, _)| match self.role {
-            Role::OperatorList => kind == KeyKind::Operator,
+            Role::OperatorList => {
+                kind == KeyKind::Operator || kind == KeyKind::CallSign && !self.role_is_given
+            }
             _ => kind != KeyKind::Operator,
         })
     }

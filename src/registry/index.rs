@@ -1,6 +1,6 @@
 //! From a key to the rows of one table that hold it.
 
-use super::key::{Key, KeyKind, is_placeholder};
+use super::key::{Key, KeyKind, is_placeholder, values_in};
 use super::layout::Layout;
 use super::problem::Warning;
 use super::table::Table;
@@ -39,7 +39,8 @@ impl Index {
 
     fn add_cell(&mut self, kind: KeyKind, cell: &str, row: u32, mut warn: impl FnMut(String)) {
         let entries = &mut self.0[kind as usize];
-        let several = cell.contains('\n') || cell.contains(" / ");
+        let several = cell.bytes().any(|byte| matches!(byte, b'\n' | b'/'))
+            && values_in(cell).nth(1).is_some();
         if let Some(key) = kind.parse(cell).filter(|_| !several) {
             // A spreadsheet makes 4951 of both 004951 and 4951E0.
             if kind == KeyKind::Address && cell.len() < 6 && cell.parse::<u32>().is_ok() {
@@ -47,9 +48,7 @@ impl Index {
             }
             return entries.push((key, row));
         }
-        let values = cell.split(" / ").flat_map(|part| part.split([';', '|', '\n']));
-        let values = values.flat_map(|part| part.split(", ")).map(str::trim);
-        for value in values.filter(|value| !is_placeholder(value)) {
+        for value in values_in(cell).filter(|value| !is_placeholder(value)) {
             match kind.parse(value) {
                 Some(key) => entries.push((key, row)),
                 None => warn(format!(

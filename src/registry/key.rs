@@ -88,6 +88,12 @@ impl KeyKind {
     }
 }
 
+/// The values of a cell that may hold several.
+pub fn values_in(cell: &str) -> impl Iterator<Item = &str> {
+    let parts = cell.split([';', '|', '\n']).filter(|it| !it.is_empty());
+    parts.flat_map(|it| it.split(" / ")).flat_map(|it| it.split(", ")).map(str::trim)
+}
+
 pub fn is_placeholder(text: &str) -> bool {
     let text = unwrapped(text);
     PLACEHOLDERS.iter().any(|placeholder| placeholder.eq_ignore_ascii_case(text))

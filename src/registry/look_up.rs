@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::field::{Field, Role};
-use super::key::{Key, KeyKind};
+use super::key::{Key, KeyKind, values_in};
 use super::{Match, Registry};
 use crate::identity::{address_of, registration_of};
 
@@ -92,7 +92,7 @@ impl Registry {
 }
 
 /// What people write under "deregistered" for a beacon that is not.
-const NEGATIVES: [&str; 9] = ["no", "n", "false", "0", "nej", "nein", "ne", "não", "non"];
+const NEGATIVES: [&str; 10] = ["no", "n", "false", "0", "nej", "nein", "ne", "não", "nao", "non"];
 
 impl Match {
     /// Whether the row has not been de-registered.
@@ -131,11 +131,6 @@ impl Match {
             keys_in(kind, self.get(field).unwrap_or_default()).map(move |key| (kind, key))
         })
     }
-}
-
-fn values_in(cell: &str) -> impl Iterator<Item = &str> {
-    let parts = cell.split([';', '|', '\n']).filter(|it| !it.is_empty());
-    parts.flat_map(|it| it.split(" / ")).flat_map(|it| it.split(", ")).map(str::trim)
 }
 
 fn keys_in(kind: KeyKind, cell: &str) -> impl Iterator<Item = Key> {

@@ -110,3 +110,20 @@ fn what_is_no_registry_is_refused() {
     let two_lines = "reg,owner\nSE-ABC,\"A \"\"B\"\",\nC\"\nSE-ABD,D\n";
     assert_eq!(found(two_lines, marked("SE-ABD")), [(KeyKind::Registration, 3)]);
 }
+
+#[test]
+fn a_list_of_call_signs_matches_whatever_its_operator_column_holds() {
+    let keys = Keys { call_sign: Some("SABC"), ..Keys::default() };
+    assert_eq!(found("call_sign,operator\nSABC,DFD\n", keys), [(KeyKind::CallSign, 2)]);
+}
+
+#[test]
+fn single_quotation_marks_go_even_after_a_spreadsheet_has_added_double_ones() {
+    for text in [
+        "'registration','owner'\n'SE-ABC','A, B'\n",
+        "\"'registration'\",\"'owner'\"\n\"'SE-ABC'\",\"'A, B'\"\n",
+    ] {
+        let matches = read(text).unwrap().0.look_up(&marked("SE-ABC"));
+        assert_eq!(matches[0].get(Field::Owner), Some("A, B"), "{text}");
+    }
+}

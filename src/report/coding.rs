@@ -20,7 +20,7 @@ impl Report {
 }
 
 fn listing(matches: &[Match]) -> Listing<'_> {
-    let current = || matches.iter().filter(|row| !is_deregistered(row));
+    let current = || matches.iter().filter(|row| row.is_current());
     // A row found by its aircraft may describe another of that aircraft's beacons.
     let own = || current().filter(|row| row.matched_on == KeyKind::HexId);
     let aircraft = || {
@@ -34,10 +34,4 @@ fn listing(matches: &[Match]) -> Listing<'_> {
         registration: aircraft().find_map(|row| row.registration.as_deref()),
         address: aircraft().find_map(|row| u32::from_str_radix(row.get(Field::Address)?, 16).ok()),
     }
-}
-
-/// The cell holds a date or a yes, unless it says no.
-fn is_deregistered(row: &Match) -> bool {
-    const NO: &[&str] = &["no", "n", "false", "0", "nej", "nein", "ne", "não", "nao", "non"];
-    row.get(Field::Deregistered).is_some_and(|it| !NO.iter().any(|no| no.eq_ignore_ascii_case(it)))
 }

@@ -38,7 +38,12 @@ pub fn read(
                  put quotation marks round a cell that holds the separator",
             ));
         }
-        table.push(number, cells.iter().map(AsRef::as_ref));
+        // A spreadsheet takes single quotation marks for text, and saves them so.
+        let unquoted = cells.iter().map(|cell| {
+            let inner = cell.strip_prefix('\'').and_then(|it| it.strip_suffix('\''));
+            inner.filter(|_| single_quoted).unwrap_or(cell)
+        });
+        table.push(number, unquoted);
     };
     if layout.is_some_and(|it| it.bare_quotes) {
         let mut cells = Vec::new();
@@ -47,7 +52,9 @@ pub fn read(
             add(number, &cells);
         }
     } else {
-        let mut rows = Rows::new(text, separator, if single_quoted { b'\'' } else { b'"' });
+        let is_resaved = headings.first().is_some_and(|it| text.contains(&format!("\"'{it}'\"")));
+        let quote = if single_quoted && !is_resaved { b'\'' } else { b'"' };
+        let mut rows = Rows::new(text, separator, quote);
         while rows.advance() {
             let Rows { record, number, .. } = &rows;
             if *number >= first_row && record.as_slice().contains('\n') && rows.is_misquoted() {

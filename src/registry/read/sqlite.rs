@@ -47,7 +47,7 @@ fn open(path: &Path, logs_ahead: bool) -> rusqlite::Result<Connection> {
 fn table(database: &Connection, name: &str) -> rusqlite::Result<Table> {
     let mut query =
         database.prepare(&format!("SELECT * FROM \"{}\"", name.replace('"', "\"\"")))?;
-    let mut table = Table::new(query.column_names().into_iter());
+    let mut table = Table::new(query.column_names());
     let mut rows = query.query([])?;
     while let Some(row) = rows.next()? {
         let cells = (0..table.headings().len()).map(|column| row.get_ref(column).map(text));

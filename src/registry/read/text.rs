@@ -35,7 +35,11 @@ pub fn decode(
         text = text.replace('\r', "\n");
     }
     // Byte-order marks, zero-width spaces and the end-of-file mark of DOS are invisible to users.
-    text.retain(|character| !matches!(character, '\r' | '\u{FEFF}' | '\u{200B}' | '\u{1A}'));
+    const INVISIBLE: [char; 4] = ['\r', '\u{FEFF}', '\u{200B}', '\u{1A}'];
+    // Searching is many times faster than `retain`.
+    if INVISIBLE.iter().any(|&character| text.contains(character)) {
+        text.retain(|character| !INVISIBLE.contains(&character));
+    }
     if text.trim().is_empty() { Err(Problem::Empty) } else { Ok(text) }
 }
 
