@@ -81,13 +81,6 @@ fn mixing(criterion: &mut Criterion) {
     );
     compare(
         criterion,
-        ("square", OUTPUTS),
-        phasors.clone(),
-        |out| plain::square(out),
-        |level, out| kernels::square(level, out),
-    );
-    compare(
-        criterion,
         ("times_conjugate", OUTPUTS),
         noise.complex(OUTPUTS),
         |out| plain::times_conjugate(black_box(&phasors), &phasors, out),

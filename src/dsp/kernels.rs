@@ -46,14 +46,6 @@ pub fn mix(level: Level, samples: &mut [Complex], phasors: &[Complex], common: C
     dispatch!(level, simd => run(simd, samples, phasors, common));
 }
 
-pub fn square(level: Level, samples: &mut [Complex]) {
-    #[simd]
-    fn run<S: Simd>(_: S, samples: &mut [Complex]) {
-        samples.iter_mut().for_each(|sample| *sample *= *sample);
-    }
-    dispatch!(level, simd => run(simd, samples));
-}
-
 /// Sets `out` to each of `one` times the conjugate of each of `other`.
 pub fn times_conjugate(level: Level, one: &[Complex], other: &[Complex], out: &mut [Complex]) {
     #[simd]

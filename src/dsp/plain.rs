@@ -34,12 +34,6 @@ pub fn mix(samples: &mut [Complex], phasors: &[Complex], common: Complex) {
     }
 }
 
-pub fn square(samples: &mut [Complex]) {
-    for sample in samples {
-        *sample = sample.powu(2);
-    }
-}
-
 pub fn times_conjugate(one: &[Complex], other: &[Complex], out: &mut [Complex]) {
     for n in 0..out.len() {
         out[n] = one[n] * other[n].conj();

@@ -68,7 +68,9 @@ impl IqChain {
         let (delay_s, before) = (self.tuner.delay_s(), out.len());
         let input_s = delay_s..delay_s + self.frames as f64 / self.input_rate_hz;
         self.watch.advance(&mut self.ring, input_s, ended, out);
-        self.spread.iter_mut().for_each(|watch| watch.advance(&self.ring, ended, out));
+        if let Some(spread) = &mut self.spread {
+            spread.advance(&self.ring, &self.watch.panorama(), ended, out);
+        }
         for burst in &mut out[before..] {
             burst.start_s -= delay_s;
             burst.offset_hz = burst.offset_hz.map(|offset_hz| offset_hz + self.center_hz);

@@ -10,6 +10,7 @@ mod cut;
 mod first;
 mod iq;
 mod list_decoder;
+mod panorama;
 mod second;
 mod stats;
 #[cfg(test)]

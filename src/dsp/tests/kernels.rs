@@ -97,9 +97,6 @@ fn products() {
         kernels::add_products(level, &one, &other, phasor(0.3), &mut got);
         plain::add_products(&one, &other, phasor(0.3), &mut wanted);
         assert_close(&got, &wanted, 1e-5, case);
-        kernels::square(level, &mut got);
-        plain::square(&mut wanted);
-        assert_close(&got, &wanted, 1e-4, case);
     });
 }
 

@@ -161,12 +161,13 @@ proptest! {
         prop_assert_eq!(covered, MESSAGE_LEN);
         let readable = |meaning: Meaning| {
             let texts = meaning.fields.0.iter().map(|(name, value)| (*name, value.to_string()));
-            let derived = ["hex_id_15", "position_absent", "cancellation"];
+            let mut derived = vec!["hex_id_15", "position_absent", "cancellation"];
+            derived.extend(meaning.fields.get("operator_3ld").map(|_| "operator"));
             texts.filter(|(name, text)| !derived.contains(name) && !text.contains('?')).collect::<Vec<_>>()
         };
         let values = readable(decode(&bits, Extent::Message));
         let given: Vec<_> = values.iter().map(|(name, text)| (*name, text.as_str())).chain([UNIT[0]]).collect();
         let again = readable(decode(&encode(&given).unwrap(), Extent::Message));
-        prop_assert!(values.iter().all(|value| again.contains(value)), "{values:?} {again:?}");
+        prop_assert_eq!(values.iter().find(|value| !again.contains(value)), None, "{:?}", again);
     }
 }

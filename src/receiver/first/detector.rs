@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use bytemuck::cast_slice_mut;
 
 use crate::dsp::{Complex, Level, Ring, Spectrum, fast_fft_len, kernels};
+use crate::receiver::panorama::Panorama;
 use crate::receiver::stats::noise_power;
 
 /// Nearly the carrier's length, so that a bin gathers most of its energy.
@@ -67,6 +68,16 @@ impl Detector {
 
     fn hop(&self) -> i64 {
         self.spectrum.values.len() as i64 / 2
+    }
+
+    pub fn panorama(&self) -> Panorama<'_> {
+        let bin_hz = self.rate_hz / self.spectrum.values.len() as f64;
+        Panorama {
+            number: self.next_frame - 1,
+            low_hz: (self.first_bin as f64 - 0.5) * bin_hz,
+            step_hz: GROUP as f64 * bin_hz,
+            groups: &self.groups,
+        }
     }
 
     /// Looks again from this time on, after the samples have changed.

@@ -14,6 +14,7 @@ use super::repeats::{Heard, Repeats};
 use crate::dsp::{Complex, Ring, Tuner};
 use crate::receiver::burst::{Burst, Recent, completeness};
 use crate::receiver::cut::Cut;
+use crate::receiver::panorama::Panorama;
 use crate::receiver::stats::decibels;
 
 /// Holds the data's main lobes cleanly, and times an edge to a twentieth of a bit.
@@ -136,6 +137,10 @@ impl Watch {
                 self.conclude(ring, &peak, burst, out);
             }
         }
+    }
+
+    pub fn panorama(&self) -> Panorama<'_> {
+        self.detector.panorama()
     }
 
     pub fn misfit_bit_rate_bps(&self) -> Option<f64> {

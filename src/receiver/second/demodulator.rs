@@ -29,7 +29,12 @@ pub struct Demodulated {
     pub cn0_hz: f32,
 }
 
-pub fn demodulate(arms: &[Vec<Complex>; 2], self_test: bool) -> Demodulated {
+/// `noise_before` is the matched filter's mean power just before the burst, if the input has that.
+pub fn demodulate(
+    arms: &[Vec<Complex>; 2],
+    self_test: bool,
+    noise_before: Option<f32>,
+) -> Demodulated {
     let values = aligned(arms);
     let (amplitude, errors) = levels(&values);
     let variance = mean(errors.iter().map(|error| error.norm_sqr() / 2.0)).max(f32::MIN_POSITIVE);
@@ -38,6 +43,9 @@ pub fn demodulate(arms: &[Vec<Complex>; 2], self_test: bool) -> Demodulated {
     let strong = amplitude * amplitude > 50.0 * variance;
     let noise =
         if strong { mean(errors.iter().map(|error| error.re * error.re)) } else { variance };
+    // Chips also disturb their neighbours, which is no noise.
+    let before = noise_before.filter(|_| strong).map(|power| power / (2 * CHIPS_A_BIT) as f32);
+    let noise = before.map_or(noise, |it| it.min(noise)).max(amplitude * amplitude * 1e-9);
     Demodulated {
         reading: decode(&llrs[PREAMBLE_BITS..], self_test),
         power: (amplitude / CHIP_GAIN).powi(2),

@@ -37,14 +37,14 @@ pub fn excise(samples: &mut [Complex], rate_hz: f64) {
     }
 }
 
-pub struct Frames {
+struct Frames {
     spectrum: Spectrum,
     window: [f32; FRAME],
     flat_bins: usize,
 }
 
 impl Frames {
-    pub fn new(rate_hz: f64) -> Self {
+    fn new(rate_hz: f64) -> Self {
         Self {
             spectrum: Spectrum::new(FRAME),
             window: std::array::from_fn(|index| (PI * (index as f32 + 0.5) / FRAME as f32).sin()),
@@ -52,14 +52,8 @@ impl Frames {
         }
     }
 
-    /// Whether narrow signals hold much of the power at the start of `samples`.
-    pub fn is_dirty(&mut self, samples: &[Complex]) -> bool {
-        const HARMFUL_SHARE: f32 = 0.15;
-        self.weigh(samples.iter()) > HARMFUL_SHARE
-    }
-
-    /// Leaves a frame's weighted spectrum, and returns the share of the power that stood out.
-    fn weigh<'a>(&mut self, samples: impl Iterator<Item = &'a Complex>) -> f32 {
+    /// Leaves a frame's weighted spectrum.
+    fn weigh<'a>(&mut self, samples: impl Iterator<Item = &'a Complex>) {
         self.spectrum.of(samples.zip(&self.window).map(|(sample, window)| sample * window));
         let bins = &mut self.spectrum.values;
         let powers: [f32; FRAME + 4] =
@@ -67,13 +61,10 @@ impl Frames {
         let smooth: [f32; FRAME] = std::array::from_fn(|bin| powers[bin..bin + 5].iter().sum());
         let flat = (FRAME - self.flat_bins..FRAME + self.flat_bins).step_by(5);
         let floor = median(&flat.map(|bin| smooth[bin % FRAME]).collect::<Vec<_>>());
-        let mut outstanding = 0.0;
         for (bin, &power) in
             bins.iter_mut().zip(&smooth).filter(|(_, power)| **power > THRESHOLD * floor)
         {
-            outstanding += power;
             *bin *= floor / power;
         }
-        outstanding / smooth.iter().sum::<f32>()
     }
 }

@@ -1,108 +1,82 @@
-//! Notices a strong spread burst by the two lines in the signal's square.
+//! Notices a spread burst by the rise of the noise floor across its band.
 //!
-//! They lie a chip rate to either side of twice the carrier's offset. A Gaussian filter ahead of the
-//! squaring suits every offset alike, and gives rectangular chips their lines too.
+//! At 38 dB-Hz the floor rises by a ninth, whatever the chips' shape, rate or drift. The spectra are
+//! those that the first generation's detector has made anyway.
 
-use super::excision::{Frames, excise};
-use crate::dsp::{Complex, Level, Spectrum, fast_fft_len, kernels};
-use crate::message::spreading::CHIP_RATE_HZ;
+use std::collections::VecDeque;
 
-/// The lines drift by less than a bin in this time (T.018 2.3.1.1).
-const FRAME_S: f64 = 0.135;
-/// The Gaussian's standard deviation.
-const FILTER_S: f64 = 6e-6;
-/// Powers count against the mean of this many bins.
-const GROUP: usize = 128;
-/// What a track keeps of its score from one frame to the next.
-const MEMORY: f32 = 0.8;
-/// Lets the gate close soon after a loud burst.
-const MOST_A_FRAME: f32 = 14.0;
-/// Noise reaches it about once a minute.
-const THRESHOLD: f32 = 30.0;
+use crate::receiver::panorama::Panorama;
+use crate::receiver::stats::median;
 
+/// Most of the main lobe, at any offset that is searched.
+const HALF_WIDTH_HZ: f64 = 25e3;
+/// Spectra are summed over this many frames, a third of a second,
+const RUN: usize = 5;
+/// and compared with as many earlier runs. That keeps the gate open while a burst lasts.
+const EARLIER_RUNS: usize = 3;
+/// Four standard deviations of steady noise.
+const RISE: f32 = 1.06;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Change {
+    Rise,
+    Fall,
+}
+
+#[derive(Default)]
 pub struct Gate {
-    level: Level,
-    rate_hz: f64,
-    taps: Vec<f32>,
-    probe: Frames,
-    spectrum: Spectrum,
-    first_bins: [i64; 2],
-    lines: [Vec<f32>; 2],
-    groups: Vec<(f32, f32)>,
-    /// For each frequency, the score of the best track that ends there. It has a spare at each end.
-    tracks: Vec<f32>,
-    earlier_tracks: Vec<f32>,
+    /// Newest first.
+    frames: VecDeque<Vec<f32>>,
+    last_number: i64,
 }
 
 impl Gate {
-    /// At a lower rate the lines fold onto each other.
-    pub const LEAST_RATE_HZ: f64 = 110e3;
-
-    pub fn new(rate_hz: f64, reach_hz: f64) -> Self {
-        let len = fast_fft_len(rate_hz * FRAME_S);
-        let bins = |hz: f64| hz / rate_hz * len as f64;
-        let width = (bins(4.0 * reach_hz) as usize).next_multiple_of(GROUP);
-        let deviation = FILTER_S * rate_hz;
-        let reach = (2.0 * deviation).round() as i32;
-        let gaussian = |at: i32| (-0.5 * (f64::from(at) / deviation).powi(2)).exp() as f32;
-        let lower = -(bins(CHIP_RATE_HZ) as i64) - width as i64 / 2;
-        Self {
-            level: Level::new(),
-            rate_hz,
-            taps: (-reach..=reach).map(gaussian).collect(),
-            probe: Frames::new(rate_hz),
-            spectrum: Spectrum::new(len),
-            first_bins: [lower, lower + bins(2.0 * CHIP_RATE_HZ).round() as i64],
-            lines: [vec![0.0; width], vec![0.0; width]],
-            groups: vec![(0.0, 0.0); width / GROUP],
-            tracks: vec![0.0; width + 2],
-            earlier_tracks: vec![0.0; width + 2],
+    /// Takes the latest spectrum, and ignores one that it has had.
+    pub fn observe(&mut self, panorama: &Panorama, center_hz: f64) -> Option<Change> {
+        // The first frame is half empty.
+        if panorama.number <= self.last_number {
+            return None;
         }
+        self.last_number = panorama.number;
+        let near = panorama.densities().filter(|(hz, _)| (hz - center_hz).abs() < HALF_WIDTH_HZ);
+        self.frames.truncate(RUN * (EARLIER_RUNS + 1) - 1);
+        self.frames.push_front(near.map(|(_, density)| density).collect());
+        let runs: Vec<Vec<f32>> =
+            self.frames.make_contiguous().chunks_exact(RUN).map(sum).collect();
+        let (latest, earlier) = runs.split_first()?;
+        // The median takes no notice of narrow signals.
+        let ratios = earlier.iter().map(|run| {
+            median(&latest.iter().zip(run).map(|(now, then)| now / then).collect::<Vec<_>>())
+        });
+        let (least, most) = ratios.fold((1.0, 1.0), |(a, b), ratio| (ratio.min(a), ratio.max(b)));
+        (most > RISE).then_some(Change::Rise).or((least < 1.0 / RISE).then_some(Change::Fall))
     }
+}
 
-    pub fn frame_s(&self) -> f64 {
-        self.spectrum.values.len() as f64 / self.rate_hz
+fn sum(frames: &[Vec<f32>]) -> Vec<f32> {
+    let mut sums = vec![f32::MIN_POSITIVE; frames[0].len()];
+    for frame in frames {
+        sums.iter_mut().zip(frame).for_each(|(sum, density)| *sum += density);
     }
+    sums
+}
 
-    pub fn input_len(&self) -> usize {
-        self.spectrum.values.len() + self.taps.len()
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::Ring;
+    use crate::receiver::first::Watch;
+    use crate::synth::Scene;
 
-    /// Takes the next frame's `input_len` samples.
-    pub fn is_open(&mut self, samples: &mut [Complex]) -> bool {
-        if self.probe.is_dirty(&samples[samples.len() / 2..]) {
-            excise(samples, self.rate_hz);
+    #[test]
+    fn half_a_minute_of_noise_leaves_the_gate_shut() {
+        let scene = Scene { rate_hz: 60e3, duration_s: 30.0, seed: 1, bursts: Vec::new() };
+        let (mut gate, mut ring) = (Gate::default(), Ring::new(120_000));
+        let mut watch = Watch::new(60e3, -30e3..30e3);
+        for step in scene.samples().collect::<Vec<_>>().chunks(1200) {
+            ring.push(step);
+            watch.advance(&mut ring, 0.0..30.0, false, &mut Vec::new());
+            assert_ne!(gate.observe(&watch.panorama(), 0.0), Some(Change::Rise));
         }
-        self.spectrum.values.fill(Complex::ZERO);
-        kernels::add_filtered(self.level, &self.taps, samples, &mut self.spectrum.values);
-        kernels::square(self.level, &mut self.spectrum.values);
-        self.spectrum.transform();
-        for (line, &first_bin) in self.lines.iter_mut().zip(&self.first_bins) {
-            self.spectrum.powers(self.level, first_bin, line);
-            kernels::sums_and_peaks(self.level, line, GROUP, &mut self.groups);
-            for (powers, &(sum, _)) in line.chunks_exact_mut(GROUP).zip(&self.groups) {
-                let scale = GROUP as f32 / sum.max(1e-30);
-                powers.iter_mut().for_each(|power| *power *= scale);
-            }
-        }
-        self.extend_tracks()
-    }
-
-    fn extend_tracks(&mut self) -> bool {
-        // Unlike `f32::min` and `max`, these vectorise, and a NaN on the left is dropped.
-        let least = |a: f32, b: f32| if a < b { a } else { b };
-        let most = |a: f32, b: f32| if a > b { a } else { b };
-        std::mem::swap(&mut self.tracks, &mut self.earlier_tracks);
-        let (lines, mut open) = (self.lines[0].iter().zip(&self.lines[1]), false);
-        let earlier = self.earlier_tracks.windows(3);
-        for ((track, earlier), (&lower, &upper)) in
-            self.tracks[1..].iter_mut().zip(earlier).zip(lines)
-        {
-            // Any carrier gives one line, so the weaker of the two limits the score.
-            let score = least(least(lower + upper, 1.0 + 3.0 * least(lower, upper)), MOST_A_FRAME);
-            *track = score + MEMORY * most(earlier[1], most(earlier[0], earlier[2]));
-            open |= *track > THRESHOLD;
-        }
-        open
     }
 }

@@ -5,13 +5,14 @@ use std::ops::Range;
 use super::band::Band;
 use super::demodulator::demodulate;
 use super::despread::{Lock, PREAMBLE_S, despread};
-use super::gate::Gate;
+use super::gate::{Change, Gate};
 use super::search::Search;
 use crate::dsp::{Complex, Ring, Tuner};
 use crate::message::spreading::{CHIP_RATE_HZ, CHIPS};
 use crate::receiver::burst::Burst;
 use crate::receiver::cut::Cut;
-use crate::receiver::stats::decibels;
+use crate::receiver::panorama::Panorama;
+use crate::receiver::stats::{decibels, mean};
 
 /// A cheap dongle's error and the beacon's own.
 const REACH_HZ: f64 = 12e3;
@@ -20,9 +21,12 @@ const WIDTH_HZ: f64 = 104e3;
 const BURST_S: f64 = CHIPS as f64 / CHIP_RATE_HZ;
 /// For the filters to settle.
 const MARGIN_S: f64 = 0.005;
-/// The gate opens no later than this after a burst's start,
-const LATEST_GATE_S: f64 = BURST_S + 0.25;
-/// and a search that was paused goes back as far.
+/// Where the noise is measured, from a burst's start.
+const QUIET_S: Range<f64> = -0.03..-0.002;
+/// The gate opens no later than this after a burst's start.
+const LATEST_GATE_S: f64 = 0.65;
+/// A burst at the input's start shows no rise, but by this time it has shown a fall.
+const OPENING_S: f64 = 1.85;
 const EARLIEST_START_S: f64 = -PREAMBLE_S / 2.0;
 /// A preamble this far below one that it overlaps is a sidelobe, or could not be read.
 const SIDELOBE_SHARE: f32 = 0.02;
@@ -35,18 +39,11 @@ struct View<'a> {
 }
 
 impl View<'_> {
-    fn tuner(&self) -> Tuner {
-        tuner(self.rate_hz, self.center_hz)
-    }
-
     fn band(&self, span_s: Range<f64>) -> Band {
         let span_s = span_s.start - MARGIN_S..span_s.end + MARGIN_S;
-        Band::new(Cut::through(self.tuner(), self.ring, self.rate_hz, span_s.clone(), span_s))
+        let tuner = Tuner::for_band(self.rate_hz, self.center_hz, WIDTH_HZ);
+        Band::new(Cut::through(tuner, self.ring, self.rate_hz, span_s.clone(), span_s))
     }
-}
-
-fn tuner(rate_hz: f64, center_hz: f64) -> Tuner {
-    Tuner::for_band(rate_hz, center_hz, WIDTH_HZ)
 }
 
 /// A search, and the start up to which it has run.
@@ -58,12 +55,7 @@ struct Sweep {
 pub struct Watch {
     rate_hz: f64,
     center_hz: f64,
-    /// Without one, the quick search always runs.
-    gate: Option<Gate>,
-    /// Whether the gate can read the ring as it is.
-    tuned: bool,
-    frame: Vec<Complex>,
-    frames: u64,
+    gate: Gate,
     /// When the gate was last open.
     open_s: f64,
     quick: Sweep,
@@ -76,14 +68,10 @@ impl Watch {
     /// `center_hz` is the nominal carrier in the ring. `None` if the ring misses its main lobe.
     pub fn new(rate_hz: f64, center_hz: f64) -> Option<Self> {
         const LEAST_HALF_WIDTH_HZ: f64 = 25e3;
-        let band_rate_hz = tuner(rate_hz, center_hz).rate_hz();
         (center_hz.abs() + LEAST_HALF_WIDTH_HZ <= rate_hz / 2.0).then(|| Self {
             rate_hz,
             center_hz,
-            gate: (band_rate_hz >= Gate::LEAST_RATE_HZ).then(|| Gate::new(band_rate_hz, REACH_HZ)),
-            tuned: center_hz == 0.0 && band_rate_hz == rate_hz,
-            frame: Vec::new(),
-            frames: 0,
+            gate: Gate::default(),
             open_s: f64::MIN,
             quick: Sweep { search: Search::quick(REACH_HZ), done_s: EARLIEST_START_S },
             deep: None,
@@ -97,15 +85,27 @@ impl Watch {
         self.deep = reach_hz.map(|reach_hz| self.deep.take().unwrap_or_else(|| sweep(reach_hz)));
     }
 
-    pub fn advance(&mut self, ring: &Ring<Complex>, ended: bool, out: &mut Vec<Burst>) {
+    pub fn advance(
+        &mut self,
+        ring: &Ring<Complex>,
+        panorama: &Panorama,
+        ended: bool,
+        out: &mut Vec<Burst>,
+    ) {
         let now_s = ring.end() as f64 / self.rate_hz;
         let view = View { ring, rate_hz: self.rate_hz, center_hz: self.center_hz };
-        self.run_gate(&view, now_s, ended);
-        let open_s = if self.gate.is_some() { self.open_s } else { now_s };
-        let sweeps = [(Some(&mut self.quick), open_s), (self.deep.as_mut(), now_s)];
+        match self.gate.observe(panorama, self.center_hz) {
+            Some(Change::Rise) => self.open_s = now_s,
+            Some(Change::Fall) if now_s < OPENING_S => self.open_s = now_s,
+            _ if ended && now_s < OPENING_S => self.open_s = now_s,
+            _ => {}
+        }
+        let sweeps = [(Some(&mut self.quick), self.open_s), (self.deep.as_mut(), now_s)];
         for (sweep, wanted_s) in sweeps.into_iter().filter_map(|(sweep, to_s)| Some((sweep?, to_s)))
         {
-            sweep.done_s = sweep.done_s.max(now_s - LATEST_GATE_S);
+            if now_s >= OPENING_S {
+                sweep.done_s = sweep.done_s.max(now_s - LATEST_GATE_S);
+            }
             while sweep.done_s < wanted_s - PREAMBLE_S / 2.0
                 && (ended || sweep.done_s + Search::BLOCK_S + MARGIN_S <= now_s)
             {
@@ -119,27 +119,6 @@ impl Watch {
             }
         }
         self.read_locks(&view, now_s, ended, out);
-    }
-
-    fn run_gate(&mut self, view: &View, now_s: f64, ended: bool) {
-        let Some(gate) = &mut self.gate else { return };
-        let needed_s = if ended { 0.0 } else { gate.frame_s() + MARGIN_S };
-        while self.frames as f64 * gate.frame_s() + needed_s < now_s {
-            let start_s = self.frames as f64 * gate.frame_s();
-            if self.tuned {
-                self.frame.resize(gate.input_len(), Complex::ZERO);
-                view.ring.read((start_s * self.rate_hz).round() as i64, &mut self.frame);
-            } else {
-                let span_s = start_s..start_s + gate.frame_s() + MARGIN_S;
-                self.frame =
-                    Cut::through(view.tuner(), view.ring, self.rate_hz, span_s.clone(), span_s)
-                        .samples;
-            }
-            self.frames += 1;
-            if gate.is_open(&mut self.frame) {
-                self.open_s = start_s + gate.frame_s();
-            }
-        }
     }
 
     fn read_locks(&mut self, view: &View, now_s: f64, ended: bool, out: &mut Vec<Burst>) {
@@ -157,8 +136,12 @@ impl Watch {
             if self.locks.iter().any(outshines) {
                 continue;
             }
-            let band = view.band(preamble.chip_s..preamble.chip_s + BURST_S);
-            let found = demodulate(&despread(&band, &preamble), preamble.self_test);
+            let quiet_s = preamble.chip_s + QUIET_S.start..preamble.chip_s + QUIET_S.end;
+            let band = view.band(quiet_s.start..preamble.chip_s + BURST_S);
+            let noise = (quiet_s.start > 0.0)
+                .then(|| band.filtered(preamble.offset_hz, quiet_s))
+                .map(|quiet| mean(quiet.iter().map(Complex::norm_sqr)));
+            let found = demodulate(&despread(&band, &preamble), preamble.self_test, noise);
             out.push(Burst {
                 generation: 2,
                 start_s: preamble.chip_s - 0.5 / CHIP_RATE_HZ,

@@ -84,7 +84,7 @@ fn a_burst_is_measured_and_reported_once_at_any_level_and_either_sense() {
                 "{got:?}"
             );
             assert!((got.level_dbfs.unwrap() - level_dbfs).abs() < 1.0, "{level_dbfs} {got:?}");
-            assert!(cn0_dbhz > 60.0 || (got.cn0_dbhz.unwrap() - cn0_dbhz).abs() < 1.5, "{got:?}");
+            assert!(cn0_dbhz > 80.0 || (got.cn0_dbhz.unwrap() - cn0_dbhz).abs() < 1.5, "{got:?}");
         }
     }
 }
