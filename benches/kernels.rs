@@ -97,8 +97,8 @@ fn mixing(criterion: &mut Criterion) {
         criterion,
         ("scale", OUTPUTS),
         noise.floats(2 * OUTPUTS),
-        |out| plain::scale(out, black_box(&signs)),
-        |level, out| kernels::scale(level, out, &signs),
+        |out| plain::scale(&signs, black_box(&signs), out),
+        |level, out| kernels::scale(level, &signs, &signs, out),
     );
 }
 
@@ -156,6 +156,13 @@ fn detection(criterion: &mut Criterion) {
         vec![(0.0, 0.0); BINS / 64],
         |out| plain::sums_and_peaks(&powers, 64, out),
         |level, out| kernels::sums_and_peaks(level, &powers, 64, out),
+    );
+    compare(
+        criterion,
+        ("orthonormalise", 20 * 176),
+        noise.floats(20 * 176),
+        |columns| plain::orthonormalise(columns, &[1.0; 176]),
+        |level, columns| kernels::orthonormalise(level, columns, &[1.0; 176]),
     );
     let terms = [(); 3].map(|()| noise.floats(OUTPUTS));
     let (terms, weights) = (terms.each_ref().map(Vec::as_slice), [1.0, -7.3, 0.4]);

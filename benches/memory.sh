@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Pipes 100 MB and 10 GB of cu8 at 2.4 MS/s through `decode -`, and compares their peak memory.
-# Fails if a burst is missed, or if the long run needs 100 MB, or a tenth more than the short one.
+# Fails if a burst is missed, or if the long run needs 40 MB, or a tenth more than the short one.
 # Needs GNU time. Usage: benches/memory.sh [RX406]
 set -euo pipefail
 rx406=${1:-target/release/rx406}
@@ -25,4 +25,4 @@ peak_kb() {
 
 short_kb=$(peak_kb 100000000)
 long_kb=$(peak_kb 10000000000)
-((long_kb * 1024 < 100000000 && long_kb * 10 <= short_kb * 11))
+((long_kb * 1024 < 40000000 && long_kb * 10 <= short_kb * 11))

@@ -11,9 +11,9 @@ use super::recordings;
 use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
-use crate::input::Source;
 use crate::output::Writer;
-use crate::pipeline::{Event, Outcome, Pipeline};
+use crate::pipeline::batch::{self, Title};
+use crate::pipeline::{Event, Outcome};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,26 +32,47 @@ pub fn run(args: Args) -> Result<Status> {
     let pipeline = args.save.attach(args.options.pipeline()?)?;
     let mut writer = args.style.writer()?;
     let mut worst = Status::Success;
-    for source in recordings::open_all(&args.paths, &args.options) {
-        let failure = match source {
-            Ok(source) => print_reports(&pipeline, source, &mut writer)?.failure,
-            Err(error) => Some(error),
-        };
-        // One bad file does not stop the rest.
+    // One bad file does not stop the rest.
+    let mut conclude = |failure: Option<anyhow::Error>| {
         worst = failure.map_or(worst, |error| worst.max(status::fail(&error)));
+    };
+    let files = recordings::find(&args.paths, &args.options);
+    let side_by_side = files.len() > 1 && pipeline.threads > 1;
+    let sources = recordings::open(files, &args.options);
+    if side_by_side {
+        batch::run(&pipeline, sources, |job| {
+            conclude(match job {
+                Ok(job) => {
+                    args.options.explain(&job.title);
+                    print_reports(&job.title, &mut writer, |sink| job.follow(sink))?.failure
+                }
+                Err(error) => Some(error),
+            });
+            Ok(())
+        })?;
+        return Ok(worst);
+    }
+    for source in sources {
+        conclude(match source {
+            Ok(source) => {
+                let title = Title::of(&*source);
+                args.options.explain(&title);
+                print_reports(&title, &mut writer, |sink| pipeline.run(source, sink))?.failure
+            }
+            Err(error) => Some(error),
+        });
     }
     Ok(worst)
 }
 
 /// Results go to standard output as they come, and warnings to standard error.
 pub fn print_reports(
-    pipeline: &Pipeline,
-    source: Box<dyn Source>,
+    Title { name, duration_s, .. }: &Title,
     writer: &mut Writer<impl io::Write>,
+    run: impl FnOnce(&mut dyn FnMut(Event) -> io::Result<()>) -> io::Result<Outcome>,
 ) -> Result<Outcome> {
-    let name = source.info().name.clone();
-    let mut progress = Progress::new(&name, source.duration_s().filter(|_| !source.is_live()));
-    let outcome = pipeline.run(source, |event| match event {
+    let mut progress = Progress::new(name, *duration_s);
+    let outcome = run(&mut |event| match event {
         Event::Report(report) => {
             progress.aside(|| writer.write(report).and_then(|()| writer.flush()))
         }
@@ -70,5 +91,5 @@ pub fn print_reports(
     if let Some(cause) = &outcome.diagnosis {
         status::note(&format!("{name}: no beacon read in {:.1} s: {cause}", outcome.received_s));
     }
-    Ok(Outcome { failure: outcome.failure.map(|error| error.context(name)), ..outcome })
+    Ok(Outcome { failure: outcome.failure.map(|error| error.context(name.clone())), ..outcome })
 }

@@ -17,6 +17,7 @@ use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
 use crate::input::{self, Feed, Overrides, Paced, RadioSettings, Source};
+use crate::pipeline::batch::Title;
 use crate::pipeline::{DISTRESS_BAND_HZ, Pipeline};
 
 /// What a shell reports for a program that Ctrl-C killed.
@@ -59,7 +60,8 @@ pub fn run(args: Args) -> Result<Status> {
     watch.start(pipeline.registry.clone())?;
     let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
     stop_on_signals(pipeline.stop.clone())?;
-    args.options.explain(&*source);
+    let title = Title::of(&*source);
+    args.options.explain(&title);
     let info = source.info();
     let center = info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6));
     status::note(&format!(
@@ -68,7 +70,8 @@ pub fn run(args: Args) -> Result<Status> {
         info.rate_hz,
         center.unwrap_or_default()
     ));
-    let outcome = print_reports(&pipeline, source, &mut args.style.writer()?)?;
+    let outcome =
+        print_reports(&title, &mut args.style.writer()?, |sink| pipeline.run(source, sink))?;
     status::note(&format!(
         "received {:.1} s; bursts read: {}; gaps: {} ({:.3} s lost)",
         outcome.received_s, outcome.bursts_read, outcome.gaps, outcome.lost_s

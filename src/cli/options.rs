@@ -7,8 +7,9 @@ use std::sync::Arc;
 use std::thread;
 
 use super::{quantity, status};
-use crate::input::{Content, Overrides, RawFormat, Source};
+use crate::input::{Content, Overrides, RawFormat};
 use crate::pipeline::Pipeline;
+use crate::pipeline::batch::Title;
 use crate::registry::Registry;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -88,9 +89,9 @@ impl ReceiveOptions {
     }
 
     /// With `--verbose`, says what is known of an input, and from where.
-    pub fn explain(&self, source: &dyn Source) {
-        for line in source.provenance().iter().filter(|_| self.verbose) {
-            status::note(&format!("{}: {line}", source.info().name));
+    pub fn explain(&self, title: &Title) {
+        for line in title.provenance.iter().filter(|_| self.verbose) {
+            status::note(&format!("{}: {line}", title.name));
         }
     }
 

@@ -9,24 +9,29 @@ use super::folder;
 use super::options::ReceiveOptions;
 use crate::input::{self, Overrides, Source};
 
-/// Opens each recording when its turn comes. One that cannot be opened is an error in its place.
-pub fn open_all<'a>(
-    paths: &'a [PathBuf],
-    options: &'a ReceiveOptions,
-) -> impl Iterator<Item = Result<Box<dyn Source>>> + 'a {
+/// The files that the paths name or hold. One that cannot be found is an error in its place.
+pub fn find(paths: &[PathBuf], options: &ReceiveOptions) -> Vec<Result<PathBuf>> {
     let overrides = options.overrides();
     let mut files: Vec<_> = paths.iter().flat_map(|path| recordings(path, &overrides)).collect();
     let companions: HashSet<_> =
         files.iter().flatten().filter_map(|file| input::companion(file)).collect();
     files.retain(|file| !file.as_ref().is_ok_and(|file| companions.contains(file)));
-    let sources = files.into_iter().flat_map(move |file| match file {
-        Ok(path) => open(&path, &overrides),
-        Err(error) => vec![Err(error)],
-    });
-    sources.map(|source| source.inspect(|source| options.explain(&**source)))
+    files
 }
 
-fn open(path: &Path, overrides: &Overrides) -> Vec<Result<Box<dyn Source>>> {
+/// Opens each recording when its turn comes. One that cannot be opened is an error in its place.
+pub fn open(
+    files: Vec<Result<PathBuf>>,
+    options: &ReceiveOptions,
+) -> impl Iterator<Item = Result<Box<dyn Source>>> + Send + use<> {
+    let overrides = options.overrides();
+    files.into_iter().flat_map(move |file| match file {
+        Ok(path) => open_file(&path, &overrides),
+        Err(error) => vec![Err(error)],
+    })
+}
+
+fn open_file(path: &Path, overrides: &Overrides) -> Vec<Result<Box<dyn Source>>> {
     let parts = if path == Path::new("-") {
         vec![input::open_stdin(overrides)]
     } else {

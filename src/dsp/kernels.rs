@@ -1,7 +1,7 @@
 //! Conversion, mixing, filtering and power over slices that the caller owns.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*, u64x8};
 use fearless_simd_macros::simd;
 
 use super::{Complex, Samples};
@@ -35,11 +35,34 @@ pub fn widen_signed(level: Level, input: &[i8], out: &mut [i16]) {
     dispatch!(level, simd => map(simd, input, out, |v| 2 * i16::from(v)));
 }
 
+/// Eight complex samples, each turned by a quarter.
+#[inline(always)]
+pub(super) fn quarter_turned<S: Simd>(simd: S, samples: f32x16<S>) -> f32x16<S> {
+    const SIGN: u64 = 1 << 31;
+    let pairs: u64x8<S> = samples.bitcast();
+    (((pairs << 32) | (pairs >> 32)) ^ u64x8::splat(simd, SIGN)).bitcast()
+}
+
+/// Eight complex products.
+#[inline(always)]
+fn times<S: Simd>(simd: S, one: f32x16<S>, other: f32x16<S>) -> f32x16<S> {
+    let (real, imaginary) = (other.unzip_low(other), other.unzip_high(other));
+    one.mul_add(real.zip_low(real), quarter_turned(simd, one) * imaginary.zip_low(imaginary))
+}
+
 /// Multiplies each sample by its phasor and by `common`.
 pub fn mix(level: Level, samples: &mut [Complex], phasors: &[Complex], common: Complex) {
     #[simd]
-    fn run<S: Simd>(_: S, samples: &mut [Complex], phasors: &[Complex], common: Complex) {
-        for (sample, phasor) in samples.iter_mut().zip(phasors) {
+    fn run<S: Simd>(simd: S, samples: &mut [Complex], phasors: &[Complex], common: Complex) {
+        let len = samples.len().min(phasors.len());
+        let (whole, rest) = samples[..len].split_at_mut(len / 8 * 8);
+        let commons = f32x16::from_slice(simd, cast_slice(&[common; 8]));
+        for (lanes, phasors) in whole.chunks_exact_mut(8).zip(phasors.chunks_exact(8)) {
+            let turns = times(simd, f32x16::from_slice(simd, cast_slice(phasors)), commons);
+            let samples = f32x16::from_slice(simd, cast_slice(lanes));
+            times(simd, samples, turns).store_slice(cast_slice_mut(lanes));
+        }
+        for (sample, phasor) in rest.iter_mut().zip(&phasors[len / 8 * 8..]) {
             *sample *= phasor * common;
         }
     }
@@ -81,14 +104,14 @@ pub fn add_products(
 }
 
 /// Multiplies value by value.
-pub fn scale(level: Level, values: &mut [f32], factors: &[f32]) {
+pub fn scale(level: Level, values: &[f32], factors: &[f32], out: &mut [f32]) {
     #[simd]
-    fn run<S: Simd>(_: S, values: &mut [f32], factors: &[f32]) {
-        for (value, factor) in values.iter_mut().zip(factors) {
-            *value *= factor;
+    fn run<S: Simd>(_: S, values: &[f32], factors: &[f32], out: &mut [f32]) {
+        for ((out, value), factor) in out.iter_mut().zip(values).zip(factors) {
+            *out = value * factor;
         }
     }
-    dispatch!(level, simd => run(simd, values, factors));
+    dispatch!(level, simd => run(simd, values, factors, out));
 }
 
 pub fn power(level: Level, samples: &[Complex], out: &mut [f32]) {
@@ -128,9 +151,16 @@ pub fn add_filtered(level: Level, taps: &[f32], input: &[Complex], out: &mut [Co
     fn run<S: Simd>(simd: S, taps: &[f32], input: &[f32], out: &mut [f32]) {
         for (index, out) in out.chunks_exact_mut(64).enumerate() {
             let mut sums = [f32x16::splat(simd, 0.0); 4];
-            for (&tap, window) in taps.iter().zip(input[64 * index..].windows(64).step_by(2)) {
-                for (sum, lanes) in sums.iter_mut().zip(window.chunks_exact(16)) {
-                    *sum = f32x16::from_slice(simd, lanes).mul_add(tap, *sum);
+            // Taps that are a vector apart share their loads, which are slow for being unaligned.
+            for first in 0..taps.len().min(8) {
+                let (head, rest) = input[64 * index + 2 * first..].split_at(48);
+                let load = |at: usize| f32x16::from_slice(simd, &head[at..at + 16]);
+                let mut window = [load(0), load(0), load(16), load(32)];
+                for (taps, next) in taps[first..].chunks(8).zip(rest.chunks_exact(16)) {
+                    window = [window[1], window[2], window[3], f32x16::from_slice(simd, next)];
+                    for (sum, lanes) in sums.iter_mut().zip(window) {
+                        *sum = lanes.mul_add(taps[0], *sum);
+                    }
                 }
             }
             for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(16)) {
@@ -164,4 +194,37 @@ pub fn mean_resultant(level: Level, terms: [&[f32]; 3], weights: [f32; 3]) -> f3
         real.reduce_sum().hypot(imaginary.reduce_sum()) / terms[0].len() as f32
     }
     dispatch!(level, simd => run(simd, terms, weights))
+}
+
+/// Makes the columns orthonormal under `weights`, in order, by modified Gram-Schmidt. Each is as
+/// long as `weights`, a multiple of 16. One that is all zeros stays so.
+pub fn orthonormalise(level: Level, columns: &mut [f32], weights: &[f32]) {
+    #[simd]
+    fn dot<S: Simd>(simd: S, one: &[f32], other: &[f32]) -> f32 {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for (one, other) in one.chunks_exact(16).zip(other.chunks_exact(16)) {
+            sum = f32x16::from_slice(simd, one).mul_add(f32x16::from_slice(simd, other), sum);
+        }
+        sum.reduce_sum()
+    }
+    #[simd]
+    fn run<S: Simd>(simd: S, mut columns: &mut [f32], weights: &[f32], weighted: &mut [f32]) {
+        while let Some((first, later)) = columns.split_at_mut_checked(weights.len()) {
+            for ((weighted, value), weight) in weighted.iter_mut().zip(&*first).zip(weights) {
+                *weighted = value * weight;
+            }
+            let scale = dot(simd, first, weighted).max(1e-30).sqrt().recip();
+            first.iter_mut().for_each(|value| *value *= scale);
+            for column in later.chunks_exact_mut(weights.len()) {
+                let share = -scale * dot(simd, column, weighted);
+                for (lanes, unit) in column.chunks_exact_mut(16).zip(first.chunks_exact(16)) {
+                    let unit = f32x16::from_slice(simd, unit);
+                    unit.mul_add(share, f32x16::from_slice(simd, lanes)).store_slice(lanes);
+                }
+            }
+            columns = later;
+        }
+    }
+    let mut weighted = vec![0.0; weights.len()];
+    dispatch!(level, simd => run(simd, columns, weights, &mut weighted));
 }

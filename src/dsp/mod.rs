@@ -3,6 +3,7 @@
 //! Each kernel has one source, compiled for every instruction set and chosen at run time by its
 //! `Level` argument. `plain` holds the references that the tests and benchmarks compare with.
 
+mod decimator;
 mod design;
 #[cfg(test)]
 pub mod fixtures;
@@ -18,11 +19,12 @@ mod spectrum;
 mod tests;
 mod tuner;
 
+pub use decimator::Decimator;
 pub use fearless_simd::Level;
 pub use ring::Ring;
 pub use rotation::{phasor, rotate};
 pub use samples::Samples;
-pub use spectrum::{Spectrum, fast_fft_len};
+pub use spectrum::{Spectrum, fast_fft_len, fft_len_for};
 pub use tuner::Tuner;
 
 pub type Complex = num_complex::Complex32;

@@ -46,9 +46,24 @@ pub fn add_products(one: &[Complex], other: &[Complex], common: Complex, out: &m
     }
 }
 
-pub fn scale(values: &mut [f32], factors: &[f32]) {
-    for n in 0..values.len() {
-        values[n] *= factors[n];
+pub fn scale(values: &[f32], factors: &[f32], out: &mut [f32]) {
+    for n in 0..out.len() {
+        out[n] = values[n] * factors[n];
+    }
+}
+
+pub fn orthonormalise(columns: &mut [f32], weights: &[f32]) {
+    let len = weights.len();
+    let dot = |all: &[f32], a: usize, b: usize| {
+        (0..len).map(|n| weights[n] * all[a + n] * all[b + n]).sum::<f32>()
+    };
+    for column in (0..columns.len()).step_by(len) {
+        for earlier in (0..column).step_by(len) {
+            let share = dot(columns, column, earlier);
+            (0..len).for_each(|n| columns[column + n] -= share * columns[earlier + n]);
+        }
+        let norm = dot(columns, column, column).sqrt();
+        columns[column..][..len].iter_mut().for_each(|value| *value /= norm);
     }
 }
 

@@ -3,11 +3,14 @@
 //! With eight taps a phase, an input sample adds to eight complex outputs: one 16-lane vector.
 //! After each `factor` inputs the oldest output is complete and slides out of that vector.
 
-use bytemuck::cast_slice;
-use fearless_simd::{Level, dispatch, f32x16, i16x32, i32x16, prelude::*};
+use std::array::from_fn;
+
+use bytemuck::{cast, cast_slice, cast_slice_mut};
+use fearless_simd::{Level, dispatch, f32x16, f64x8, i16x32, i32x16, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::{Complex, design, kernels::WIDENED_FULL_SCALE, phasor};
+use super::kernels::{self, WIDENED_FULL_SCALE};
+use super::{Complex, design, phasor};
 
 pub const TAPS_PER_PHASE: usize = 8;
 /// The share of the output rate that is free of aliases.
@@ -21,12 +24,14 @@ const GROUP: usize = 4;
 #[repr(align(64))]
 struct Aligned<T>(T);
 
+#[derive(Clone)]
 pub struct Polyphase {
-    /// For each phase, what the real and the imaginary part of an input add to the outputs.
+    /// For each phase, the real and the imaginary parts of its taps, each twice.
     float_taps: Vec<Aligned<[[f32; 16]; 2]>>,
-    /// The same, interleaved for pairwise products.
+    /// For each phase, what the two parts of an input add to the outputs, paired for dot products.
     integer_taps: Vec<Aligned<[i16; 32]>>,
     integer_scale: f32,
+    /// The latest output, and the seven after it so far.
     unfinished: [f32; 16],
 }
 
@@ -42,24 +47,19 @@ impl Polyphase {
     pub fn new(taps: &[Complex]) -> Self {
         let factor = taps.len() / TAPS_PER_PHASE;
         let gain = f32::from(i16::MAX) / taps.iter().map(|tap| tap.norm()).fold(0.0, f32::max);
-        let float_taps: Vec<_> = (0..factor)
-            .map(|phase| {
-                let tap = |lane: usize| taps[lane / 2 * factor + factor - 1 - phase];
-                let times = |input: Complex| {
-                    std::array::from_fn(|lane| {
-                        let product = tap(lane) * input;
-                        [product.re, product.im][lane % 2]
-                    })
-                };
-                Aligned([times(Complex::ONE), times(Complex::I)])
-            })
-            .collect();
-        let integer_taps = float_taps
-            .iter()
-            .map(|row| {
-                Aligned(std::array::from_fn(|i| (row.0[i % 2][i / 2] * gain).round() as i16))
-            })
-            .collect();
+        let tap = |phase: usize, output: usize| taps[output * factor + factor - 1 - phase];
+        let floats = |phase| {
+            let parts = |part: fn(Complex) -> f32| from_fn(|lane| part(tap(phase, lane / 2)));
+            Aligned([parts(|tap| tap.re), parts(|tap| tap.im)])
+        };
+        let integers = |phase| {
+            Aligned(from_fn(|lane| {
+                let Complex { re, im } = tap(phase, lane / 4) * gain;
+                [re, -im, im, re][lane % 4].round() as i16
+            }))
+        };
+        let (float_taps, integer_taps) =
+            ((0..factor).map(floats).collect(), (0..factor).map(integers).collect());
         let integer_scale = 1.0 / (gain * WIDENED_FULL_SCALE);
         Self { float_taps, integer_taps, integer_scale, unfinished: [0.0; 16] }
     }
@@ -71,40 +71,65 @@ impl Polyphase {
 
     /// The same for widened 8-bit samples.
     pub fn run_integer(&mut self, level: Level, input: &[[i16; 2]], out: &mut [Complex]) {
-        dispatch!(level, simd => run_integer(simd, self, input, out));
+        dispatch!(level, simd => {
+            // Only the widest registers hold eight sums.
+            if is_widest(simd) && out.len().is_multiple_of(2 * GROUP) {
+                run_integer::<_, { 2 * GROUP }>(simd, self, input, out);
+            } else {
+                run_integer::<_, GROUP>(simd, self, input, out);
+            }
+        });
     }
+}
+
+fn is_widest<S: Simd>(_: S) -> bool {
+    size_of::<S::f32s>() == size_of::<f32x16<S>>()
 }
 
 #[simd]
 fn run_float<S: Simd>(simd: S, filter: &mut Polyphase, input: &[Complex], out: &mut [Complex]) {
-    let taps = &filter.float_taps[..];
+    let (taps, zero) = (&filter.float_taps[..], f32x16::splat(simd, 0.0));
+    let input: &[[u8; 8]] = cast_slice(input);
     let mut unfinished = f32x16::from_slice(simd, &filter.unfinished);
     for (input, out) in input.chunks_exact(GROUP * taps.len()).zip(out.chunks_exact_mut(GROUP)) {
-        let runs = runs(input, taps.len());
-        let mut sums = [[f32x16::splat(simd, 0.0); 2]; GROUP];
+        let runs: [_; GROUP] = runs(input, taps.len(), taps.len());
+        let mut sums = [[zero; 2]; GROUP];
         for (phase, row) in taps.iter().enumerate() {
-            let of_real = f32x16::from_slice(simd, &row.0[0]);
-            let of_imaginary = f32x16::from_slice(simd, &row.0[1]);
+            let real = f32x16::from_slice(simd, &row.0[0]);
+            let imaginary = f32x16::from_slice(simd, &row.0[1]);
             for (sum, run) in sums.iter_mut().zip(runs) {
-                sum[0] = of_real.mul_add(run[phase].re, sum[0]);
-                sum[1] = of_imaginary.mul_add(run[phase].im, sum[1]);
+                let sample: f32x16<S> =
+                    f64x8::splat(simd, f64::from_ne_bytes(run[phase])).bitcast();
+                *sum = [real.mul_add(sample, sum[0]), imaginary.mul_add(sample, sum[1])];
             }
         }
-        for (sum, out) in sums.into_iter().zip(out) {
-            *out = finish(simd, &mut unfinished, sum[0] + sum[1]);
+        for ([by_real, by_imaginary], out) in sums.into_iter().zip(out) {
+            let added = by_real + kernels::quarter_turned(simd, by_imaginary);
+            unfinished = unfinished.slide::<2>(zero) + added;
+            *out = Complex::new(unfinished[0], unfinished[1]);
         }
     }
     unfinished.store_slice(&mut filter.unfinished);
 }
 
+/// The sums stay integers until they are complete. So that none waits for the one before it, each
+/// part of the input is filtered as if silence came before, and the overlaps are added after.
 #[simd]
-fn run_integer<S: Simd>(simd: S, filter: &mut Polyphase, input: &[[i16; 2]], out: &mut [Complex]) {
-    let taps = &filter.integer_taps[..];
+fn run_integer<S: Simd, const PARTS: usize>(
+    simd: S,
+    filter: &mut Polyphase,
+    input: &[[i16; 2]],
+    out: &mut [Complex],
+) {
+    let (taps, zero) = (&filter.integer_taps[..], i32x16::splat(simd, 0));
+    let (part_len, scale) = (out.len() / PARTS, filter.integer_scale);
     let input: &[[u8; 4]] = cast_slice(input);
-    let mut unfinished = f32x16::from_slice(simd, &filter.unfinished);
-    for (input, out) in input.chunks_exact(GROUP * taps.len()).zip(out.chunks_exact_mut(GROUP)) {
-        let runs = runs(input, taps.len());
-        let mut sums = [i32x16::splat(simd, 0); GROUP];
+    let done: &mut [[i32; 2]] = cast_slice_mut(out);
+    let mut sums = [zero; PARTS];
+    for index in 0..part_len {
+        let runs: [_; PARTS] =
+            runs(&input[index * taps.len()..], part_len * taps.len(), taps.len());
+        sums.iter_mut().for_each(|sum| *sum = sum.slide::<2>(zero));
         for (phase, row) in taps.iter().enumerate() {
             let row = i16x32::from_slice(simd, &row.0);
             for (sum, run) in sums.iter_mut().zip(runs) {
@@ -113,20 +138,28 @@ fn run_integer<S: Simd>(simd: S, filter: &mut Polyphase, input: &[[i16; 2]], out
                 *sum += simd.pairwise_dot_product_i16x32(row, sample);
             }
         }
-        for (sum, out) in sums.into_iter().zip(out) {
-            *out = finish(simd, &mut unfinished, simd.cvt_f32_i32x16(sum) * filter.integer_scale);
+        for (part, sum) in sums.iter().enumerate() {
+            done[part * part_len + index] = [sum[0], sum[1]];
         }
     }
-    unfinished.store_slice(&mut filter.unfinished);
+    for value in cast_slice_mut::<_, f32>(out) {
+        *value = value.to_bits() as i32 as f32 * scale;
+    }
+    for (out, sum) in out.chunks_exact_mut(part_len.max(1)).zip(sums) {
+        let mut tail = [0.0; 16];
+        (simd.cvt_f32_i32x16(sum) * scale).store_slice(&mut tail);
+        let [earlier, tail]: [[Complex; TAPS_PER_PHASE]; 2] = cast([filter.unfinished, tail]);
+        out.iter_mut().zip(&earlier[1..]).for_each(|(out, earlier)| *out += earlier);
+        let carried = |at: usize| tail[at] + earlier.get(part_len + at).unwrap_or(&Complex::ZERO);
+        filter.unfinished = cast::<[Complex; TAPS_PER_PHASE], _>(from_fn(carried));
+    }
 }
 
 #[inline(always)]
-fn runs<T>(input: &[T], len: usize) -> [&[T]; GROUP] {
-    [&input[..len], &input[len..][..len], &input[2 * len..][..len], &input[3 * len..][..len]]
-}
-
-#[inline(always)]
-fn finish<S: Simd>(simd: S, unfinished: &mut f32x16<S>, added: f32x16<S>) -> Complex {
-    *unfinished = unfinished.slide::<2>(f32x16::splat(simd, 0.0)) + added;
-    Complex::new(unfinished[0], unfinished[1])
+fn runs<T, const COUNT: usize>(input: &[T], stride: usize, len: usize) -> [&[T]; COUNT] {
+    let mut runs = [&input[..len]; COUNT];
+    for (index, run) in runs.iter_mut().enumerate() {
+        *run = &input[index * stride..][..len];
+    }
+    runs
 }

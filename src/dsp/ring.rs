@@ -25,11 +25,16 @@ impl<T: Copy + Default> Ring<T> {
 
     /// Copies from position `start` on. What the ring does not hold reads as zero.
     pub fn read(&self, start: i64, out: &mut [T]) {
+        self.read_through(start, out, |_, held, out| out.copy_from_slice(held));
+    }
+
+    /// As `read`, with `copy` given each part that is held, and its offset from `start`.
+    pub fn read_through(&self, start: i64, out: &mut [T], copy: impl Fn(usize, &[T], &mut [T])) {
         let mut done = 0;
         for (at, held) in self.parts(start, out.len()) {
             out[done..at].fill(T::default());
             done = at + held.len();
-            out[at..done].copy_from_slice(&self.values[held]);
+            copy(at, &self.values[held], &mut out[at..done]);
         }
         out[done..].fill(T::default());
     }

@@ -13,10 +13,14 @@ pub fn rotate(samples: &mut [Complex], turns: impl Fn(f64) -> f64) {
     let mut start = turns(0.0);
     for (index, run) in samples.chunks_mut(RUN).enumerate() {
         let end = turns(((index + 1) * RUN) as f64);
-        let (mut turned, step) = (phasor(start), phasor((end - start) / RUN as f64));
-        for sample in run {
-            *sample *= turned;
-            turned *= step;
+        let (first, step) = (phasor(start), phasor((end - start) / RUN as f64));
+        // Four at a time, so that no product waits for the last.
+        let double = step * step;
+        let (mut turned, stride) =
+            ([first, first * step, first * double, first * step * double], double * double);
+        for samples in run.chunks_mut(4) {
+            samples.iter_mut().zip(turned).for_each(|(sample, turned)| *sample *= turned);
+            turned = turned.map(|turned| turned * stride);
         }
         start = end;
     }

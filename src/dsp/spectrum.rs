@@ -59,3 +59,9 @@ pub fn fast_fft_len(wanted: f64) -> usize {
     let error = |len: &usize| (*len as f64 - wanted).abs() as u64;
     [4, 5, 6, 8].map(|quarters| quarters * quarter).into_iter().min_by_key(error).unwrap_or(quarter)
 }
+
+/// The least length that transforms quickly and holds `len` samples.
+pub fn fft_len_for(len: usize) -> usize {
+    let power = len.next_power_of_two();
+    if len <= power / 4 * 3 { power / 4 * 3 } else { power }
+}

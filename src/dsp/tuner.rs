@@ -3,7 +3,7 @@
 //! The work is done in chunks of a fixed length, which stay in cache and make the output
 //! independent of how the input was cut.
 
-use bytemuck::cast_slice_mut;
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::polyphase::{self, CLEAN_SHARE, MAX_INTEGER_FACTOR, Polyphase, TAPS_PER_PHASE};
 use super::{Complex, Level, Samples, design, kernels, phasor};
@@ -13,6 +13,7 @@ const HALF_BAND_SHARE: f64 = 0.88;
 /// A chunk lasts from one to two times this, or less at high rates.
 const CHUNK_S: f64 = 0.008;
 
+#[derive(Clone)]
 pub struct Tuner {
     level: Level,
     filter: Option<Polyphase>,
@@ -85,7 +86,12 @@ impl Tuner {
             let count = (frames - done).min(self.floats.len() - self.gathered);
             let part = input.slice(2 * done..2 * (done + count));
             let room = self.gathered..self.gathered + count;
+            done += count;
             match part {
+                Samples::F32(values) if count == self.floats.len() => {
+                    emit(self.convert_chunk(Some(cast_slice(values))));
+                    continue;
+                }
                 Samples::U8(values) if self.integer_input => {
                     kernels::widen_unsigned(
                         self.level,
@@ -102,12 +108,35 @@ impl Tuner {
                 }
                 _ => kernels::to_float(self.level, part, cast_slice_mut(&mut self.floats[room])),
             }
-            done += count;
             self.gathered += count;
             if self.gathered == self.floats.len() {
-                emit(self.convert_chunk());
+                emit(self.convert_chunk(None));
             }
         }
+    }
+
+    /// Leaves the tuner as `push` would, with only the work that the filters' memory needs.
+    pub fn skip(&mut self, mut input: Samples) {
+        /// In outputs of the first stage.
+        const MEMORY: usize = 128;
+        let (chunk, frames) = (self.floats.len(), input.len() / 2);
+        let chunks = (self.gathered + frames) / chunk;
+        if let Some(passed @ 1..) = chunks.checked_sub(MEMORY.div_ceil(self.filtered.len())) {
+            input = input.slice(2 * (passed * chunk - self.gathered)..input.len());
+            self.gathered = 0;
+            (0..passed).for_each(|_| self.turn());
+        }
+        self.push(input, |_| {});
+    }
+
+    /// How many samples have come out once this many frames have gone in.
+    pub fn output_len(&self, frames: u64) -> u64 {
+        let chunk = self.half_band.as_ref().map_or(&self.filtered, |stage| &stage.out).len();
+        frames / self.floats.len() as u64 * chunk as u64
+    }
+
+    fn turn(&mut self) {
+        self.turns = (self.turns + self.turns_per_chunk).fract();
     }
 
     /// Pushes zeros until all the input so far has come out.
@@ -115,7 +144,7 @@ impl Tuner {
         for _ in 0..2 {
             self.floats[self.gathered..].fill(Complex::ZERO);
             self.integers.iter_mut().skip(self.gathered).for_each(|sample| *sample = [0; 2]);
-            emit(self.convert_chunk());
+            emit(self.convert_chunk(None));
         }
     }
 
@@ -134,18 +163,20 @@ impl Tuner {
         }
     }
 
-    fn convert_chunk(&mut self) -> &mut [Complex] {
+    /// Converts the gathered chunk, or one that needs no gathering.
+    fn convert_chunk(&mut self, whole: Option<&[Complex]>) -> &mut [Complex] {
         self.gathered = 0;
+        let floats = whole.unwrap_or(&self.floats);
         match &mut self.filter {
             Some(filter) if self.integer_input => {
                 filter.run_integer(self.level, &self.integers, &mut self.filtered);
             }
-            Some(filter) => filter.run(self.level, &self.floats, &mut self.filtered),
-            None => std::mem::swap(&mut self.floats, &mut self.filtered),
+            Some(filter) => filter.run(self.level, floats, &mut self.filtered),
+            None => self.filtered.copy_from_slice(floats),
         }
         if self.turns_per_chunk != 0.0 {
             kernels::mix(self.level, &mut self.filtered, &self.phasors, phasor(self.turns));
-            self.turns = (self.turns + self.turns_per_chunk).fract();
+            self.turn();
         }
         match &mut self.half_band {
             Some(stage) => stage.run(self.level, &self.filtered),
@@ -155,8 +186,9 @@ impl Tuner {
 }
 
 /// Halves the rate. Every other tap of such a filter is zero, but for the middle one.
+#[derive(Clone)]
 struct HalfBand {
-    /// The taps that fall on even samples, doubled so that the middle tap is 1.
+    /// The taps that fall on even samples.
     taps: Vec<f32>,
     even: Vec<Complex>,
     odd: Vec<Complex>,
@@ -168,7 +200,7 @@ impl HalfBand {
         let len = 2 * ((design::taps_for(transition) + 1.0) / 4.0).ceil() as usize;
         let taps = design::low_pass(2 * len - 1, 0.25).into_iter().step_by(2);
         Self {
-            taps: taps.map(|tap| 2.0 * tap).collect(),
+            taps: taps.collect(),
             even: vec![Complex::ZERO; len - 1 + chunk],
             odd: vec![Complex::ZERO; len / 2 + chunk],
             out: vec![Complex::ZERO; chunk],
@@ -180,9 +212,8 @@ impl HalfBand {
         self.even.copy_within(chunk.., 0);
         self.odd.copy_within(chunk.., 0);
         kernels::deal(level, input, &mut self.even[len - 1..], &mut self.odd[len / 2..]);
-        self.out.copy_from_slice(&self.odd[..chunk]);
+        self.out.iter_mut().zip(&self.odd).for_each(|(out, middle)| *out = middle * 0.5);
         kernels::add_filtered(level, &self.taps, &self.even, &mut self.out);
-        self.out.iter_mut().for_each(|sample| *sample *= 0.5);
         &mut self.out
     }
 }

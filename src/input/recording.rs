@@ -15,7 +15,7 @@ use super::resolve::{self, NAME, OPTIONS};
 use super::{RawFormat, sidecar};
 
 /// Stays in the processor's second-level cache.
-const FILE_BLOCK_BYTES: usize = 256 << 10;
+const FILE_BLOCK_BYTES: usize = 128 << 10;
 /// What a pipe holds.
 const PIPE_BLOCK_BYTES: usize = 64 << 10;
 /// Enough to tell the container and judge the format, without keeping a slow pipe waiting.

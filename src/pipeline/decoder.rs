@@ -11,10 +11,12 @@ use super::excerpt::Cutter;
 use super::reader::Parcel;
 use super::{DISTRESS_BAND_HZ, Outcome};
 use crate::input::{ArrivalClock, Content, StreamInfo};
-use crate::receiver::{self, Burst, Receiver, Settings};
+use crate::receiver::{self, Burst, Front, Receiver, Settings};
 
 /// Keeps the sidebands of a burst at the band's very edge.
 const BAND_MARGIN_HZ: f64 = 2e3;
+
+const FILE_SLACK_S: f64 = 0.4;
 
 pub enum Found {
     Burst {
@@ -62,9 +64,11 @@ impl Decoder {
             band_hz.as_ref().map_or(0.0, |band| band.start().midpoint(*band.end()));
         let StreamInfo { rate_hz, channels, .. } = *info;
         let settings = Settings { rate_hz, channels, content, band_hz, spread_offset_hz };
+        let mut receiver = Receiver::new(&settings);
+        receiver.slack_s = if live { 0.0 } else { FILE_SLACK_S };
         Self {
             info: info.clone(),
-            receiver: Receiver::new(&settings),
+            receiver,
             clock: live.then(ArrivalClock::default),
             bursts: Vec::new(),
             results,
@@ -83,13 +87,17 @@ impl Decoder {
         self.receiver.search_deeply(self.deep_reach_hz);
     }
 
+    pub fn front(&self) -> Option<Front> {
+        self.receiver.front()
+    }
+
     pub fn is_finished(&self) -> bool {
         self.finished
     }
 
     /// Empties the parcel, and returns what came of it.
     pub fn take(&mut self, parcel: &mut Parcel) -> impl Iterator<Item = Found> {
-        let Parcel { warnings, mut gaps, lost_s, dropped_s, block, arrived, end } =
+        let Parcel { warnings, mut gaps, lost_s, dropped_s, block, mut tuned, arrived, end } =
             mem::take(parcel);
         self.results.extend(warnings.into_iter().map(Found::Warning));
         if dropped_s > 0.0 {
@@ -119,7 +127,8 @@ impl Decoder {
             if let Some(cutter) = &mut self.cutter {
                 cutter.push(&block, self.outcome.received_s + self.outcome.lost_s);
             }
-            self.receiver.push(block.samples(), &mut self.bursts);
+            let tuned = Some(&tuned[..]).filter(|it| !it.is_empty());
+            self.receiver.push_tuned(block.samples(), tuned, &mut self.bursts);
             self.collect_bursts(false);
         }
         if let Some(end) = end {
@@ -131,7 +140,8 @@ impl Decoder {
                 self.outcome.diagnosis = end.doubt.or_else(|| Some(self.diagnose()));
             }
         }
-        parcel.block = block;
+        tuned.clear();
+        (parcel.block, parcel.tuned) = (block, tuned);
         self.results.drain(..)
     }
 

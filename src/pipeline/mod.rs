@@ -5,6 +5,7 @@
 //!    ^──empty blocks────┘
 //! ```
 
+pub mod batch;
 mod decoder;
 mod depth;
 mod diagnosis;
@@ -31,15 +32,15 @@ use reader::Parcel;
 /// Where beacons transmit (C/S T.012).
 pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
 
-/// Enough to keep both threads busy, and few enough to stay in the cache.
-const FILE_BLOCKS: usize = 4;
+/// Enough to keep the reader busy while a burst is demodulated.
+const FILE_BLOCKS: usize = 48;
 /// Rides out a couple of seconds in which the decoder gets no processor.
-const LIVE_BLOCKS: usize = 128;
+const LIVE_BLOCKS: usize = 256;
 const QUEUED_RESULTS: usize = 1024;
 /// How long a stop waits for a reader that is stuck, as on a silent pipe.
 const READER_GRACE: Duration = Duration::from_secs(1);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Pipeline {
     /// `None` for the distress band.
     pub band_hz: Option<RangeInclusive<f64>>,
@@ -104,7 +105,8 @@ impl Pipeline {
         }
 
         let blocks = if live { LIVE_BLOCKS } else { FILE_BLOCKS };
-        let (parcels, empties) = reader::spawn(source, blocks, self.stop.clone())?;
+        let front = decoder.front().filter(|_| !live);
+        let (parcels, empties) = reader::spawn(source, blocks, front, self.stop.clone())?;
         let (found, results) = bounded(QUEUED_RESULTS);
         thread::scope(|scope| {
             let decode = move || {

@@ -7,10 +7,15 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
+use crate::dsp::Complex;
 use crate::input::{Block, Read, Source};
+use crate::receiver::Front;
 
 /// A decoder that is stuck for days must not fill the memory with warnings.
 const MOST_WAITING_WARNINGS: usize = 16;
+
+/// With this many parcels waiting, the reader has time to take work off the decoder.
+const BACKLOG: usize = 3;
 
 /// A block, and all that happened since the last. News rides with the blocks so that their fixed
 /// number bounds the channel, and a live reader never finds it full.
@@ -23,6 +28,8 @@ pub struct Parcel {
     /// Signal that the decoder had no room for.
     pub dropped_s: f64,
     pub block: Block,
+    /// The block through the receiver's first stage. Empty if that is left to the decoder.
+    pub tuned: Vec<Complex>,
     /// When the block's samples arrived, if it holds any.
     pub arrived: Option<Timestamp>,
     pub end: Option<End>,
@@ -66,10 +73,13 @@ impl Parcel {
 
 /// Starts the reading thread. Returns its parcels, and where to send them once they are empty.
 ///
+/// With a `front`, it shares the tuning with the decoder, so that neither waits for the other.
+///
 /// Nothing joins the thread, because a read from a silent pipe cannot be interrupted.
 pub fn spawn(
     mut source: Box<dyn Source>,
     blocks: usize,
+    fresh_front: Option<Front>,
     stop: Arc<AtomicBool>,
 ) -> io::Result<(Receiver<Parcel>, Sender<Parcel>)> {
     let (filled, parcels) = bounded(blocks);
@@ -77,9 +87,19 @@ pub fn spawn(
     thread::Builder::new().name("reader".into()).spawn(move || {
         // Made only when none is free, so that memory is spent only on a real backlog.
         let mut unused = (1..blocks).map(|_| Parcel::default());
-        let mut parcel = Parcel::default();
+        let (mut parcel, mut front) = (Parcel::default(), fresh_front.clone());
         loop {
             parcel.fill(source.as_mut(), &stop);
+            if parcel.gaps > 0 {
+                front.clone_from(&fresh_front);
+            }
+            if let Some(front) = front.as_mut().filter(|_| parcel.arrived.is_some()) {
+                if filled.len() >= BACKLOG {
+                    front.run(parcel.block.samples(), |chunk| parcel.tuned.extend(chunk));
+                } else {
+                    front.skip(parcel.block.samples());
+                }
+            }
             if parcel.end.is_some() {
                 // The program may exit as soon as the last parcel is in, so the radio closes first.
                 drop(source);
@@ -149,7 +169,7 @@ mod tests {
         };
         let (done, finished) = bounded(1);
         let source = Box::new(Hundred { info, live, given: 0, done });
-        let (parcels, empties) = spawn(source, 4, Arc::default()).unwrap();
+        let (parcels, empties) = spawn(source, 4, None, Arc::default()).unwrap();
         (parcels, empties, finished)
     }
 

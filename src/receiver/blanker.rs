@@ -7,6 +7,7 @@ const THRESHOLD: f32 = 11.0;
 /// A big impulse hides its own ringing, and smaller ones, until it is gone.
 const MOST_PASSES: usize = 3;
 
+#[derive(Clone)]
 pub struct Blanker {
     level: Level,
     powers: Vec<f32>,

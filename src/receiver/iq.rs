@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::blanker::Blanker;
 use super::burst::Burst;
 use super::first::Watch;
+use super::front::Front;
 use super::second;
 use crate::dsp::{Complex, Ring, Samples, Tuner};
 
@@ -12,9 +12,10 @@ use crate::dsp::{Complex, Ring, Samples, Tuner};
 const LEAST_WIDTH_HZ: f64 = 10_000.0;
 
 pub struct IqChain {
-    tuner: Tuner,
+    pub front: Front,
+    staged: Vec<Complex>,
+    released: usize,
     center_hz: f64,
-    blanker: Blanker,
     ring: Ring<Complex>,
     watch: Watch,
     spread: Option<second::Watch>,
@@ -30,23 +31,36 @@ impl IqChain {
         let (center_hz, width_hz) = ((low_hz + high_hz) / 2.0, high_hz - low_hz);
         let tuner = Tuner::for_band(rate_hz, center_hz, width_hz.max(LEAST_WIDTH_HZ));
         Self {
+            staged: Vec::new(),
+            released: 0,
             center_hz,
-            blanker: Blanker::new(),
             ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
             watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0),
             spread: second::Watch::new(tuner.rate_hz(), spread_offset_hz - center_hz),
-            tuner,
+            front: Front::new(tuner),
             input_rate_hz: rate_hz,
             frames: 0,
         }
     }
 
-    pub fn push(&mut self, samples: Samples) {
-        self.frames += samples.len() as u64 / 2;
-        self.tuner.push(samples, |chunk| {
-            self.blanker.run(chunk);
-            self.ring.push(chunk);
-        });
+    /// Tunes samples for `release`. `tuned` is what another `Front` made of them, if one did.
+    pub fn stage(&mut self, samples: Samples, tuned: Option<&[Complex]>) {
+        self.staged.drain(..std::mem::take(&mut self.released));
+        if let Some(tuned) = tuned {
+            self.front.skip(samples);
+            self.staged.extend_from_slice(tuned);
+        } else {
+            self.front.run(samples, |chunk| self.staged.extend_from_slice(chunk));
+        }
+    }
+
+    /// Moves on by this many frames of the input.
+    pub fn release(&mut self, frames: usize) {
+        let before = self.front.tuner.output_len(self.frames);
+        self.frames += frames as u64;
+        let count = (self.front.tuner.output_len(self.frames) - before) as usize;
+        self.ring.push(&self.staged[self.released..][..count]);
+        self.released += count;
     }
 
     pub fn hears_spread_bursts(&self) -> bool {
@@ -63,9 +77,9 @@ impl IqChain {
 
     pub fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
         if ended {
-            self.tuner.flush(|chunk| self.ring.push(chunk));
+            self.front.tuner.flush(|chunk| self.ring.push(chunk));
         }
-        let (delay_s, before) = (self.tuner.delay_s(), out.len());
+        let (delay_s, before) = (self.front.tuner.delay_s(), out.len());
         let input_s = delay_s..delay_s + self.frames as f64 / self.input_rate_hz;
         self.watch.advance(&mut self.ring, input_s, ended, out);
         if let Some(spread) = &mut self.spread {

@@ -4,6 +4,7 @@
 //! likeliest down. A pattern that is not tried counts with the chance that a random word has of
 //! passing the parity checks, so the posterior stays honest when the search is cut short.
 
+use super::stats::softplus;
 use crate::message::Bits;
 use crate::message::bch::Code;
 
@@ -34,6 +35,13 @@ impl Decoded {
 /// The numbers of a field's bits, parity included.
 pub fn bit_numbers(code: &Code) -> std::ops::Range<usize> {
     code.first_bit..code.first_bit + code.data_len + code.parity_len
+}
+
+/// What `Decoded::best` would be for this word.
+pub fn likelihood(code: &Code, word: &Bits, llrs: &[f32]) -> f64 {
+    let against = |number| if word.bit(number) { -llrs[number - 1] } else { llrs[number - 1] };
+    let surprise: f32 = bit_numbers(code).map(|number| softplus(against(number))).sum();
+    2f64.powi(code.parity_len as i32) * f64::from(-surprise).exp()
 }
 
 /// Decodes from a whole message's log-likelihood ratios, which are positive for a 1.

@@ -8,6 +8,7 @@ mod blanker;
 mod burst;
 mod cut;
 mod first;
+mod front;
 mod iq;
 mod list_decoder;
 mod panorama;
@@ -19,12 +20,13 @@ mod wander;
 
 use std::ops::RangeInclusive;
 
-use crate::dsp::Samples;
+use crate::dsp::{Complex, Samples};
 use audio::AudioChain;
 pub use burst::Burst;
 #[cfg(test)]
 pub use burst::Reading;
 use burst::Recent;
+pub use front::Front;
 use iq::IqChain;
 
 /// No sound card is faster, so two channels above this are IQ.
@@ -32,7 +34,7 @@ const FASTEST_AUDIO_HZ: f64 = 192_000.0;
 /// Where the channels may be IQ, audio's bursts wait this long for IQ's better account of them.
 const AUDIO_WAIT_S: f64 = 0.7;
 /// Chains advance together in steps of this length, so that their order is fixed.
-const STEP_S: f64 = 0.02;
+const STEP_S: f64 = 0.01;
 
 /// What an input's channels hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,10 @@ pub struct Receiver {
     waiting: Vec<Burst>,
     recent: Recent,
     deep_reach_hz: Option<f64>,
+    staged_frames: usize,
+    /// Bursts may come this much later, and otherwise the same. Tuning and searching then take
+    /// longer turns, and evict less of each other from the cache.
+    pub slack_s: f64,
 }
 
 impl Receiver {
@@ -86,18 +92,47 @@ impl Receiver {
             waiting: Vec::new(),
             recent: Recent::default(),
             deep_reach_hz: None,
+            staged_frames: 0,
+            slack_s: 0.0,
         }
     }
 
     /// Takes whole frames, and adds the bursts that they complete to `out`.
     pub fn push(&mut self, samples: Samples, out: &mut Vec<Burst>) {
+        self.push_tuned(samples, None, out);
+    }
+
+    /// A copy of the IQ chain's first stage, for another thread. It holds until the next gap.
+    pub fn front(&self) -> Option<Front> {
+        self.iq.as_ref().map(|chain| chain.front.clone())
+    }
+
+    /// As `push`, with what that copy made of the samples if it ran them.
+    pub fn push_tuned(
+        &mut self,
+        samples: Samples,
+        tuned: Option<&[Complex]>,
+        out: &mut Vec<Burst>,
+    ) {
+        self.iq.iter_mut().for_each(|chain| chain.stage(samples, tuned));
+        self.staged_frames += samples.len() / self.settings.channels;
+        if !self.audio.is_empty()
+            || self.staged_frames as f64 >= self.slack_s * self.settings.rate_hz
+        {
+            self.step_through(samples, out);
+        }
+    }
+
+    /// Goes through the staged frames. Where there is audio, `samples` are those frames.
+    fn step_through(&mut self, samples: Samples, out: &mut Vec<Burst>) {
         let (channels, step) = (self.settings.channels, (STEP_S * self.settings.rate_hz) as u64);
-        let (mut done, frames) = (0, samples.len() / channels);
+        let (mut done, frames) = (0, std::mem::take(&mut self.staged_frames));
         while done < frames {
             let count = (frames - done).min((step - self.frames % step) as usize);
-            let part = samples.slice(done * channels..(done + count) * channels);
-            self.iq.iter_mut().for_each(|chain| chain.push(part));
-            self.audio.iter_mut().for_each(|chain| chain.push(part));
+            self.iq.iter_mut().for_each(|chain| chain.release(count));
+            for chain in &mut self.audio {
+                chain.push(samples.slice(done * channels..(done + count) * channels));
+            }
             done += count;
             self.frames += count as u64;
             if self.frames.is_multiple_of(step) {
@@ -111,7 +146,7 @@ impl Receiver {
         self.finish(out);
         let origin_s = self.origin_s + self.elapsed_s() + lost_s;
         let deep_reach_hz = self.deep_reach_hz;
-        *self = Self { origin_s, ..Self::new(&self.settings) };
+        *self = Self { origin_s, slack_s: self.slack_s, ..Self::new(&self.settings) };
         self.search_deeply(deep_reach_hz);
     }
 
@@ -128,6 +163,7 @@ impl Receiver {
 
     /// Reports the bursts that the input's end leaves open.
     pub fn finish(&mut self, out: &mut Vec<Burst>) {
+        self.step_through(Samples::F32(&[]), out);
         self.advance(true, out);
     }
 

@@ -1,5 +1,6 @@
 //! Small statistical helpers.
 
+use std::f32::consts::{LN_2, LOG2_E};
 use std::iter::Sum;
 use std::ops::{Add, Mul, Sub};
 
@@ -10,6 +11,15 @@ pub fn decibels(ratio: f32) -> f64 {
 pub fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
     let (sum, count) = values.into_iter().fold((0.0, 0), |(sum, n), value| (sum + value, n + 1));
     sum / count.max(1) as f32
+}
+
+/// In eight sums, so that it vectorises.
+pub fn dot(one: &[f32], other: &[f32]) -> f32 {
+    let ((one, one_rest), (other, other_rest)) = (one.as_chunks::<8>(), other.as_chunks::<8>());
+    let sums = one.iter().zip(other).fold([0.0; 8], |sums: [f32; 8], (one, other)| {
+        std::array::from_fn(|lane| sums[lane] + one[lane] * other[lane])
+    });
+    one_rest.iter().zip(other_rest).map(|(one, other)| one * other).chain(sums).sum()
 }
 
 pub fn median(values: &[f32]) -> f32 {
@@ -24,13 +34,30 @@ pub fn noise_power(powers: &[f32]) -> f32 {
     mean(powers.iter().copied().filter(|&power| power <= limit))
 }
 
-/// `ln(1 + e^x)`
-pub fn softplus(x: f32) -> f32 {
-    x.max(0.0) + if x.abs() < 12.0 { (-x.abs()).exp().ln_1p() } else { 0.0 }
+/// `e^-x` for `x` from 0 up, to five digits. Unlike `f32::exp`, it vectorises.
+#[inline]
+pub fn decay(x: f32) -> f32 {
+    /// Adding it leaves a whole number in the low bits.
+    const ROUNDING: f32 = 12_582_912.0;
+    let power = -LOG2_E * if x < 80.0 { x } else { 80.0 };
+    let whole = power + ROUNDING;
+    let rest = (power - (whole - ROUNDING)) * LN_2;
+    let series = [5.0, 4.0, 3.0, 2.0, 1.0].iter().fold(1.0, |sum, n| 1.0 + rest * (1.0 / n) * sum);
+    series * f32::from_bits(whole.to_bits().wrapping_add(127) << 23)
 }
 
+/// `ln(1 + e^x)`, to 0.00002.
+#[inline]
+pub fn softplus(x: f32) -> f32 {
+    let small = decay(x.abs());
+    let z = small / (2.0 + small);
+    let series = [7.0, 5.0, 3.0, 1.0].iter().fold(0.0, |sum, n| 2.0 / n + z * z * sum);
+    z * series + if x > 0.0 { x } else { 0.0 }
+}
+
+#[inline]
 pub fn ln_cosh(x: f32) -> f32 {
-    softplus(2.0 * x) - x - std::f32::consts::LN_2
+    softplus(2.0 * x) - x - LN_2
 }
 
 /// The item with the highest score, and that score.
@@ -74,21 +101,77 @@ impl<T: Copy + Default + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T
         Self([T::default()].into_iter().chain(sums).collect())
     }
 
+    #[inline]
     pub fn up_to(&self, position: f64) -> T {
-        let last = self.0.len() - 1;
-        let position = (position + 0.5).clamp(0.0, last as f64);
-        let index = position as usize;
-        let (before, after) = (self.0[index], self.0[last.min(index + 1)]);
-        before + (after - before) * (position - index as f64) as f32
+        let position = if position > -0.5 { position + 0.5 } else { 0.0 };
+        // This conversion is much quicker than one to `usize`.
+        let index = position as i32;
+        match self.0.get(index as usize..index as usize + 2) {
+            Some(&[before, after]) => {
+                before + (after - before) * (position - f64::from(index)) as f32
+            }
+            _ => self.0[self.0.len() - 1],
+        }
     }
 
+    /// The means of `count` spans, end to end.
+    pub fn means(&self, start: f64, len: f64, count: i32) -> impl Iterator<Item = T> {
+        let (mut before, scale) = (self.up_to(start), 1.0 / len as f32);
+        (1..count + 1).map(move |index| {
+            let after = self.up_to(start + f64::from(index) * len);
+            (after - std::mem::replace(&mut before, after)) * scale
+        })
+    }
+
+    /// `biphase` from each of the first `count` samples.
+    pub fn biphases(&self, len: f64, count: usize) -> Vec<T> {
+        let mut out = vec![T::default(); count];
+        for (offset, weight) in [(len / 2.0, 2.0), (0.0, -1.0), (len, -1.0)] {
+            let (skipped, share) = ((offset + 0.5) as usize, (offset + 0.5).fract() as f32);
+            let sums = &self.0[skipped.min(self.0.len() - 1)..];
+            let (within, beyond) = out.split_at_mut(count.min(sums.len() - 1));
+            for ((out, &before), &after) in within.iter_mut().zip(sums).zip(&sums[1..]) {
+                *out = *out + (before + (after - before) * share) * weight;
+            }
+            beyond.iter_mut().for_each(|out| *out = *out + sums[sums.len() - 1] * weight);
+        }
+        out.iter_mut().for_each(|out| *out = *out * (1.0 / len as f32));
+        out
+    }
+
+    #[inline]
     pub fn mean(&self, start: f64, len: f64) -> T {
         (self.up_to(start + len) - self.up_to(start)) * (1.0 / len as f32)
     }
 
     /// The biphase matched filter: half of the first half's mean less the second's.
+    #[inline]
     pub fn biphase(&self, start: f64, len: f64) -> T {
         let middle = self.up_to(start + len / 2.0);
         ((middle - self.up_to(start)) - (self.up_to(start + len) - middle)) * (1.0 / len as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_functions_match_the_exact_ones() {
+        for x in (-3000..3000).map(|step| step as f32 / 97.0) {
+            assert!((decay(x.abs()) / (-x.abs()).exp() - 1.0).abs() < 1e-5, "{x}");
+            assert!((softplus(x) - x.exp().ln_1p()).abs() < 2e-5, "{x}");
+        }
+    }
+
+    #[test]
+    fn runs_of_spans_match_single_ones_even_past_the_end() {
+        let integral = Integral::new((0..50).map(|n| (n as f32).sin()));
+        for (at, got) in integral.biphases(7.3, 60).into_iter().enumerate() {
+            assert!((got - integral.biphase(at as f64, 7.3)).abs() < 1e-5, "{at}");
+        }
+        for (at, got) in integral.means(-4.0, 2.6, 25).enumerate() {
+            assert!((got - integral.mean(at as f64 * 2.6 - 4.0, 2.6)).abs() < 1e-5, "{at}");
+        }
     }
 }

@@ -227,3 +227,21 @@ fn a_bad_file_in_a_folder_does_not_stop_the_rest() {
     assert_eq!((output.status.code(), stderr(&output).lines().count()), (Some(2), 1));
     assert_bursts_at(&records(&output), &[0.5], 0.02);
 }
+
+#[test]
+fn threads_change_neither_the_records_nor_their_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let wide = "--rate 960k --offset -240k --cn0 34";
+    for (name, count) in [("a.cu8", 4), ("b.cu8", 1), ("d.cu8", 2)] {
+        crate::recordings::synth(folder.path(), name, count, wide);
+    }
+    std::fs::write(folder.path().join("c.cu8"), "").unwrap();
+    for (path, count) in [(folder.path().join("a.cu8"), 4), (folder.path().into(), 7)] {
+        let [one, three] = ["1", "3"].map(|threads| {
+            let options = ["--json", "--rate", "960k", "--center", "406.3M", "--threads", threads];
+            rx406().arg("decode").arg(&path).args(options).output().unwrap()
+        });
+        assert_eq!(records(&one).len(), count);
+        assert_eq!(one, three);
+    }
+}

@@ -13,6 +13,7 @@ use super::Args;
 use super::expected::Expected;
 use crate::cli::recordings;
 use crate::pipeline::Event;
+use crate::pipeline::batch::Title;
 
 pub const SUFFIX: &str = ".expected.json";
 
@@ -102,8 +103,10 @@ impl Case {
         options.threads = NonZeroUsize::new(threads);
         let (pipeline, mut decoded) = (options.pipeline()?, Decoded::default());
         // A SigMF file may hold several recordings.
-        for source in recordings::open_all(std::slice::from_ref(&self.recording), &options) {
-            let outcome = pipeline.run(source?, |event| {
+        for source in recordings::open(vec![Ok(self.recording.clone())], &options) {
+            let source = source?;
+            options.explain(&Title::of(&*source));
+            let outcome = pipeline.run(source, |event| {
                 if let Event::Report(report) = event {
                     decoded.records.push(serde_json::to_value(report)?);
                 } else if let Event::Warning(text) = event {

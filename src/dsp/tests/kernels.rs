@@ -103,10 +103,9 @@ fn products() {
 #[test]
 fn scale() {
     for_each_case(LENGTHS, |level, len, noise, case| {
-        let (mut got, factors) = (noise.floats(len), noise.floats(len));
-        let mut wanted = got.clone();
-        kernels::scale(level, &mut got, &factors);
-        plain::scale(&mut wanted, &factors);
+        let [values, factors, mut got, mut wanted] = [(); 4].map(|()| noise.floats(len));
+        kernels::scale(level, &values, &factors, &mut got);
+        plain::scale(&values, &factors, &mut wanted);
         assert_eq!(got, wanted, "{case}");
     });
 }
@@ -169,6 +168,18 @@ fn mean_resultant() {
             let got = kernels::mean_resultant(level, terms, weights);
             assert_close(&[got], &[plain::mean_resultant(terms, weights)], 1e-3, case);
         }
+    });
+}
+
+#[test]
+fn orthonormalise() {
+    for_each_case(&[16, 48, 192], |level, len, noise, case| {
+        let weights: Vec<f32> = noise.floats(len).iter().map(|value| value.abs()).collect();
+        let mut got = noise.floats(len * len / 4);
+        let mut wanted = got.clone();
+        kernels::orthonormalise(level, &mut got, &weights);
+        plain::orthonormalise(&mut wanted, &weights);
+        assert_close(&got, &wanted, 1e-4, case);
     });
 }
 

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::{Clip, MARGIN_S};
-use crate::dsp::{Complex, Spectrum};
+use crate::dsp::{Complex, Spectrum, fft_len_for};
 use crate::receiver::first::format::{BIT_S, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs};
 use crate::receiver::first::timing::{Search, Timing};
 use crate::receiver::stats::{Integral, best_by, mean};
@@ -38,32 +38,25 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
     let integral = Integral::new(band.iter().copied());
     let reach = MARGIN_S * clip.rate_hz;
     let longest = SYNC_BITS as f64 * bit_len * (1.0 + STRAY_STRETCH);
-    let outputs: Vec<Complex> = (0..(2.0 * reach + longest) as usize + 1)
-        .map(|at| integral.biphase(at as f64, bit_len))
-        .collect();
-    let signs = [false, true].map(sync_signs);
-    let matched = |&(start, pattern, stretch): &(usize, usize, f64)| {
-        let at = |bit: usize| start + (bit as f64 * bit_len * (1.0 + stretch) + 0.5) as usize;
-        signs[pattern]
-            .iter()
-            .enumerate()
-            .map(|(bit, sign)| outputs[at(bit)] * sign)
-            .sum::<Complex>()
+    let outputs = integral.biphases(bit_len, (2.0 * reach + longest) as usize + 1);
+    let starts = (0.5 * reach) as usize..(1.5 * reach) as usize;
+    let best_start = |(stretch, self_test): (f64, bool)| {
+        let (bit_len, mut sums) = (bit_len * (1.0 + stretch), vec![Complex::ZERO; starts.len()]);
+        for (bit, sign) in sync_signs(self_test).into_iter().enumerate() {
+            let outputs = &outputs[starts.start + (bit as f64 * bit_len + 0.5) as usize..];
+            sums.iter_mut().zip(outputs).for_each(|(sum, output)| *sum += output * sign);
+        }
+        let ((start, sum), power) = best_by(starts.clone().zip(sums), |it| it.1.norm_sqr())?;
+        Some((start, bit_len, sum, power * if stretch == 0.0 { 1.0 } else { STRAY_HANDICAP }))
     };
-    let trials = ((0.5 * reach) as usize..(1.5 * reach) as usize)
-        .step_by(2)
-        .flat_map(|start| [(start, 0), (start, 1)])
-        .flat_map(|(start, pattern)| {
-            [0.0, -STRAY_STRETCH, STRAY_STRETCH].map(|by| (start, pattern, by))
-        });
-    let (best, _) = best_by(trials, |trial| {
-        matched(trial).norm_sqr() * if trial.2 == 0.0 { 1.0 } else { STRAY_HANDICAP }
-    })?;
-    let bit_len = bit_len * (1.0 + best.2);
+    let trials = [0.0, -STRAY_STRETCH, STRAY_STRETCH].map(|by| [(by, false), (by, true)]);
+    let ((start, bit_len, matched, _), _) =
+        best_by(trials.into_iter().flatten().filter_map(best_start), |trial| trial.3)?;
 
-    let gain = matched(&best) / SYNC_BITS as f32;
-    let signal = Integral::new(band.iter().map(|sample| sample.fdiv(gain).re.clamp(-PEAK, PEAK)));
-    let start = best.0 as f64;
+    let inverse_gain = (matched / SYNC_BITS as f32).finv();
+    let signal =
+        Integral::new(band.iter().map(|sample| (sample * inverse_gain).re.clamp(-PEAK, PEAK)));
+    let start = start as f64;
     let level = mean(
         (0..SHORT_BITS).map(|bit| signal.biphase(start + bit as f64 * bit_len, bit_len).abs()),
     );
@@ -84,12 +77,14 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
 
 /// The positive frequencies, each with the gain that `gain_at` gives for its hertz.
 pub fn analytic(samples: &[f32], rate_hz: f64, gain_at: impl Fn(f64) -> f32) -> Vec<Complex> {
-    let mut spectrum = Spectrum::new(samples.len().next_power_of_two());
+    let mut spectrum = Spectrum::new(fft_len_for(samples.len()));
     let bins = spectrum.of(samples.iter().map(Complex::from)).len();
-    for (bin, value) in spectrum.values.iter_mut().enumerate() {
-        let gain = if 2 * bin < bins { gain_at(bin as f64 / bins as f64 * rate_hz) } else { 0.0 };
-        *value = value.conj() * (gain / bins as f32);
+    let (positive, negative) = spectrum.values.split_at_mut(bins.div_ceil(2));
+    let (bin_hz, scale) = (rate_hz / bins as f64, 1.0 / bins as f32);
+    for (bin, value) in (0i32..).zip(positive) {
+        *value = value.conj() * (gain_at(f64::from(bin) * bin_hz) * scale);
     }
+    negative.fill(Complex::ZERO);
     spectrum.transform();
     spectrum.values[..samples.len()].iter().map(Complex::conj).collect()
 }

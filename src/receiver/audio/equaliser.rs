@@ -136,28 +136,26 @@ impl<'a> Fit<'a> {
     fn equalise(&self, shape: Shape, timing: &Timing) -> Vec<f32> {
         let step = timing.bit_len / shape.taps_per_bit as f64;
         let first = timing.start + (1.0 + shape.ahead) * timing.bit_len - shape.taps as f64 * step;
-        let spaced: Vec<f32> = (0..LONG_BITS * shape.taps_per_bit + shape.taps)
-            .map(|i| self.audio.mean(first + i as f64 * step, step))
-            .collect();
-        let rows: Vec<f32> = spaced
-            .windows(shape.taps)
-            .step_by(shape.taps_per_bit)
-            .take(LONG_BITS)
-            .flatten()
-            .copied()
-            .collect();
+        let count = LONG_BITS * shape.taps_per_bit + shape.taps;
+        let spaced: Vec<f32> = self.audio.means(first, step, count as i32).collect();
         let sync = sync_signs(timing.self_test);
-        let (targets, weights): (Vec<f32>, Vec<f32>) = (self.values.iter().enumerate())
-            .map(|(bit, &value)| match bit {
-                ..SYNC_BITS => (sync[bit], self.noise.clean_share(value).max(0.3)),
+        let shares: Vec<f32> = self.values.iter().map(|&it| self.noise.clean_share(it)).collect();
+        let (targets, weights): (Vec<f32>, Vec<f32>) = (self.values.iter().zip(shares).enumerate())
+            .map(|(bit, (&value, share))| match bit {
+                ..SYNC_BITS => (sync[bit], share.max(0.3)),
                 // The last bits' taps reach into the squelch tail.
                 _ if bit as f64 + 1.0 + shape.ahead.max(0.1) < self.sent as f64 => {
-                    (value.signum(), self.noise.clean_share(value).max(0.05))
+                    (value.signum(), share.max(0.05))
                 }
                 _ => (0.0, 0.0),
             })
             .unzip();
-        let mut values = least_squares::leave_one_out(&rows, shape.taps, &targets, &weights);
+        let mut values = least_squares::leave_one_out(
+            &spaced,
+            (shape.taps, shape.taps_per_bit),
+            &targets,
+            &weights,
+        );
         values[self.covered..].fill(0.0);
         values
     }
@@ -197,8 +195,8 @@ impl<'a> Fit<'a> {
         let caution = self.noise.caution();
         soft.llrs[bch::SECOND.first_bit - 1..].iter_mut().for_each(|llr| *llr *= caution);
         let (_, reading) = reading::read(std::slice::from_ref(&soft));
-        let evidence = |code| list_decoder::decode(code, &soft.llrs).best;
         let reading = reading.filter(|reading| {
+            let evidence = |code| list_decoder::likelihood(code, &reading.bits, &soft.llrs);
             let second = if reading.bits.len() == LONG_BITS { evidence(&bch::SECOND) } else { 1.0 };
             evidence(&bch::FIRST) * second.max(1.0) >= LEAST_CODE_EVIDENCE
                 && !self.may_have_slipped(reading, &soft)

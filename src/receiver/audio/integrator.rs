@@ -35,7 +35,7 @@ type Weights = [f32; 3];
 pub fn read(clip: &Clip, start_s: f64, bias: f32) -> Option<Burst> {
     // A digital receiver has no bias, and an estimate of it would only add error.
     [0.0, bias].into_iter().find_map(|bias| {
-        let integrals = Integrals::new(clip, start_s, bias)?;
+        let integrals = Integrals::new(clip, start_s, bias).filter(Integrals::has_clicks)?;
         demodulate(clip, &integrals, calibrate(&integrals)?)
     })
 }
@@ -59,6 +59,23 @@ impl Integrals {
             [once, twice, (index as f64 * step_s).powi(2) / 2.0]
         });
         (rms > 0.0).then(|| Self { terms: terms.collect(), used, rate_hz: clip.rate_hz })
+    }
+
+    /// Clicks fill the lowest frequencies, which a loudspeaker's filter leaves empty.
+    fn has_clicks(&self) -> bool {
+        /// The density below 40 Hz over that below 400 Hz.
+        const LEAST_RATIO: f32 = 0.12;
+        let density = |span_s: f64| {
+            let span = (span_s * self.rate_hz) as usize;
+            let twice: Vec<f64> =
+                self.terms[self.used.clone()].iter().step_by(span).map(|it| it[1]).collect();
+            let scale = self.rate_hz.powi(2) / (span as f64).powf(1.5);
+            // Second differences are the audio's sums under a triangle.
+            let sums = || twice.windows(3).map(|it| ((it[0] - 2.0 * it[1] + it[2]) * scale) as f32);
+            let middle = mean(sums());
+            mean(sums().map(|sum| (sum - middle).powi(2)))
+        };
+        density(0.01) > LEAST_RATIO * density(0.001)
     }
 
     /// How each term changes over `bits`.

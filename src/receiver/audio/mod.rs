@@ -12,14 +12,12 @@ mod noise;
 mod sideband;
 mod triggers;
 
-use bytemuck::cast_slice;
-
 use super::burst::{Burst, completeness};
 use super::first::Watch;
 use super::first::format::{BIT_RATE_REACH, BIT_S, CARRIER_S, LONG_BITS};
 use super::first::misfit::{self, Misfits};
 use super::stats::mean;
-use crate::dsp::{Complex, Level, Ring, Samples, Tuner, kernels};
+use crate::dsp::{Complex, Decimator, Level, Ring, Samples, kernels};
 use sideband::{TONE_HZ, Tone};
 use triggers::{Quieting, SyncTone};
 
@@ -57,8 +55,7 @@ pub struct AudioChain {
     channel: usize,
     channels: usize,
     floats: Vec<f32>,
-    complex: Vec<Complex>,
-    tuner: Tuner,
+    decimator: Decimator,
     ring: Ring<Complex>,
     sync_tone: SyncTone,
     quieting: Quieting,
@@ -73,21 +70,21 @@ pub struct AudioChain {
     misfits: Misfits<Clip>,
     /// When the last one in FM ended. The SSB search would spend long on its spectral lines.
     fm_end_s: f64,
+    ssb_done_s: f64,
     /// With a ring of its own, because it subtracts what it reads.
     ssb: Option<(Watch, Ring<Complex>)>,
 }
 
 impl AudioChain {
     pub fn new(rate_hz: f64, channel: usize, channels: usize, ssb: bool) -> Self {
-        let tuner = Tuner::new(rate_hz, 0.0, (rate_hz / WORKING_RATE_HZ).max(1.0) as usize);
-        let rate_hz = tuner.rate_hz();
+        let decimator = Decimator::new(rate_hz, (rate_hz / WORKING_RATE_HZ).max(1.0) as usize);
+        let rate_hz = decimator.rate_hz();
         let ring = |seconds: f64| Ring::new((seconds * rate_hz) as usize);
         Self {
             channel,
             channels,
             floats: Vec::new(),
-            complex: Vec::new(),
-            tuner,
+            decimator,
             ring: ring(HISTORY_S),
             sync_tone: SyncTone::new(rate_hz),
             quieting: Quieting::new(rate_hz),
@@ -97,6 +94,7 @@ impl AudioChain {
             candidates: Vec::new(),
             last_start_s: f64::MIN,
             fm_end_s: 0.0,
+            ssb_done_s: 0.0,
             misfits: Misfits::new(),
             ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), ring(Watch::HISTORY_S))),
         }
@@ -105,14 +103,17 @@ impl AudioChain {
     pub fn push(&mut self, samples: Samples) {
         self.floats.resize(samples.len(), 0.0);
         kernels::to_float(Level::new(), samples, &mut self.floats);
-        self.complex.clear();
-        let own = self.floats.chunks_exact(self.channels).map(|frame| frame[self.channel]);
-        self.complex.extend(own.map(Complex::from));
+        if self.channels > 1 {
+            let frames = self.floats.len() / self.channels;
+            (0..frames)
+                .for_each(|at| self.floats[at] = self.floats[at * self.channels + self.channel]);
+            self.floats.truncate(frames);
+        }
         self.feed(false);
     }
 
     fn feed(&mut self, flush: bool) {
-        let take = |chunk: &mut [Complex]| {
+        let take = |chunk: &[Complex]| {
             self.ring.push(chunk);
             self.ssb.iter_mut().for_each(|(_, ring)| ring.push(chunk));
             self.sync_tone.push(chunk, |data_start_s| {
@@ -127,9 +128,9 @@ impl AudioChain {
             });
         };
         if flush {
-            self.tuner.flush(take);
+            self.decimator.flush(take);
         } else {
-            self.tuner.push(Samples::F32(cast_slice(&self.complex)), take);
+            self.decimator.push(&self.floats, take);
         }
     }
 
@@ -137,7 +138,7 @@ impl AudioChain {
         if ended {
             self.feed(true);
         }
-        let (now_s, before) = (self.ring.end() as f64 / self.tuner.rate_hz(), out.len());
+        let (now_s, before) = (self.ring.end() as f64 / self.decimator.rate_hz(), out.len());
         // A fall in the noise waits for the tone that may follow it.
         let due = |c: &Candidate| {
             ended || c.start_s + BURST_S + MARGIN_S * if c.has_tone { 1.0 } else { 4.0 } <= now_s
@@ -157,6 +158,7 @@ impl AudioChain {
             if let Some(burst) = burst.as_ref().filter(|burst| burst.reading.is_some()) {
                 self.last_start_s = burst.start_s;
                 self.fm_end_s = (burst.start_s + BURST_S).min(now_s);
+                self.ssb.iter_mut().for_each(|(watch, _)| watch.pass_over(self.fm_end_s));
             } else {
                 // A carrier quiets the receiver.
                 self.misfits
@@ -164,8 +166,13 @@ impl AudioChain {
             }
             out.extend(burst);
         }
-        self.advance_ssb(now_s, ended, out);
-        out[before..].iter_mut().for_each(|burst| burst.start_s -= self.tuner.delay_s());
+        // What may be a burst in FM is read first.
+        let is_undecided = self.candidates.iter().any(|candidate| candidate.has_tone);
+        if ended || !is_undecided || now_s - self.ssb_done_s > BURST_S {
+            self.ssb_done_s = now_s;
+            self.advance_ssb(now_s, ended, out);
+        }
+        out[before..].iter_mut().for_each(|burst| burst.start_s -= self.decimator.delay_s());
     }
 
     pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
@@ -228,7 +235,7 @@ impl AudioChain {
     }
 
     fn clip(&self, start_s: f64) -> Clip {
-        let rate_hz = self.tuner.rate_hz();
+        let rate_hz = self.decimator.rate_hz();
         let first = ((start_s - 4.0 * MARGIN_S) * rate_hz) as i64;
         let len = ((BURST_S + 6.0 * MARGIN_S) * rate_hz) as i64;
         let mut samples = vec![Complex::ZERO; len.min(self.ring.end() - first).max(0) as usize];
@@ -251,6 +258,18 @@ impl AudioChain {
                 .and_then(|tone| tone.read(clip, start_s))
                 .filter(|ssb| completeness(&ssb.reading) == 2)
                 .or(linear);
+        }
+        // Noise makes a tone now and then, but a carrier also quiets the receiver.
+        let quieted = |other: &Candidate| {
+            !other.has_tone && (other.start_s - candidate.start_s).abs() < 2.0 * CARRIER_S
+        };
+        let has_lead_in = candidate.start_s > 2.0 * CARRIER_S;
+        if candidate.has_tone
+            && linear.is_none()
+            && has_lead_in
+            && !self.candidates.iter().any(quieted)
+        {
+            return None;
         }
         let coherent = integrator::read(clip, candidate.start_s, self.quieting.bias());
         if rank(&coherent) > rank(&linear) { coherent } else { linear }

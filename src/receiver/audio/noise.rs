@@ -1,6 +1,6 @@
 //! What an equaliser's outputs say of the bits.
 
-use crate::receiver::stats::mean;
+use crate::receiver::stats::{decay, dot, mean};
 
 /// The equaliser's error: Gaussian, but for the bits that an FM click hits.
 #[derive(Clone, Copy)]
@@ -16,6 +16,7 @@ impl Noise {
     const LEAST_VARIANCE: f32 = 0.01;
 
     /// The densities of a value without and with a click, given the bit's sign.
+    #[inline]
     fn densities(&self, value: f32, sign: f32) -> [f32; 2] {
         let error = value - sign * self.amplitude;
         [
@@ -24,6 +25,7 @@ impl Noise {
         ]
     }
 
+    #[inline]
     fn density(&self, value: f32, sign: f32) -> f32 {
         self.densities(value, sign).iter().sum()
     }
@@ -33,8 +35,10 @@ impl Noise {
     }
 
     /// The chance that a value is the bit that it looks like, with no click on it.
+    #[inline]
     pub fn clean_share(&self, value: f32) -> f32 {
-        self.densities(value.abs(), 1.0)[0] / (self.density(value, 1.0) + self.density(value, -1.0))
+        let [clean, clicked] = self.densities(value.abs(), 1.0);
+        clean / (clean + clicked + self.density(value.abs(), -1.0))
     }
 
     pub fn ln_likelihood(&self, values: &[f32]) -> f32 {
@@ -58,19 +62,17 @@ impl Noise {
     /// By expectation and maximisation.
     pub fn of(values: &[f32]) -> Self {
         let mut noise = Self { amplitude: 0.9, variance: 0.1, click_share: 0.05 };
+        // The chance that a value is free of clicks, and that times its expected sign.
+        let (mut either, mut signed) = (vec![0.0; values.len()], vec![0.0; values.len()]);
+        let (ones, powers): (Vec<f32>, Vec<f32>) = values.iter().map(|it| (1.0, it * it)).unzip();
         for _ in 0..5 {
-            let (mut clean, mut sum, mut squares) = (1e-6, 0.0, 0.0);
-            for &value in values {
-                let total = noise.density(value, 1.0) + noise.density(value, -1.0);
-                for sign in [1.0, -1.0] {
-                    let share = noise.densities(value, sign)[0] / total;
-                    (clean, sum, squares) = (
-                        clean + share,
-                        sum + share * sign * value,
-                        squares + share * value * value,
-                    );
-                }
+            for ((either, signed), &value) in either.iter_mut().zip(&mut signed).zip(values) {
+                let (one, zero) = (noise.densities(value, 1.0), noise.densities(value, -1.0));
+                let scale = (one[0] + one[1] + zero[0] + zero[1]).recip();
+                (*either, *signed) = ((one[0] + zero[0]) * scale, (one[0] - zero[0]) * scale);
             }
+            let clean = dot(&either, &ones) + 1e-6;
+            let (sum, squares) = (dot(&signed, values), dot(&either, &powers));
             let amplitude = sum / clean;
             noise = Self {
                 amplitude,
@@ -83,6 +85,7 @@ impl Noise {
     }
 }
 
+#[inline]
 fn gaussian(error: f32, variance: f32) -> f32 {
-    (-error * error / (2.0 * variance)).exp() / (std::f32::consts::TAU * variance).sqrt()
+    decay(error * error * (0.5 / variance)) * (std::f32::consts::TAU * variance).sqrt().recip()
 }

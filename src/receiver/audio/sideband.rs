@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::{Clip, bootstrap, equaliser};
-use crate::dsp::{Complex, Spectrum, phasor};
+use crate::dsp::{Complex, Spectrum, rotate};
 use crate::receiver::burst::Burst;
 use crate::receiver::first::format::CARRIER_S;
 use crate::receiver::stats::{Integral, best_by, decibels, noise_power, vertex};
@@ -36,7 +36,9 @@ impl Tone {
         let at = |time_s: f64| clip.position(start_s + time_s) as usize;
         let samples = clip.samples.get(at(GUARD_S)..at(CARRIER_S - GUARD_S))?;
         let len = samples.len() as f32;
-        let hann = |index: usize| (std::f32::consts::PI * index as f32 / len).sin().powi(2);
+        let mut turning = vec![Complex::ONE; samples.len()];
+        rotate(&mut turning, |index| index / f64::from(len));
+        let hann = |index: usize| 0.5 - 0.5 * turning[index].re;
         let mut spectrum = Spectrum::new(2 * samples.len().next_power_of_two());
         let values =
             spectrum.of(samples.iter().enumerate().map(|(i, v)| Complex::from(v * hann(i))));
@@ -75,9 +77,7 @@ impl Tone {
 
     pub fn read(&self, clip: &Clip, start_s: f64) -> Option<Burst> {
         let mut signal = bootstrap::analytic(&clip.samples, clip.rate_hz, |_| 1.0);
-        for (index, sample) in signal.iter_mut().enumerate() {
-            *sample *= phasor(-self.hz / clip.rate_hz * index as f64);
-        }
+        rotate(&mut signal, |index| -self.hz / clip.rate_hz * index);
         let (integral, span) = (Integral::new(signal.iter().copied()), SMOOTHING_S * clip.rate_hz);
         let quadrature = signal.iter().enumerate().map(|(index, sample)| {
             let carrier = integral.mean(index as f64 - span / 2.0, span);

@@ -6,6 +6,7 @@ use bytemuck::cast_slice;
 
 use crate::dsp::{Complex, Samples, Tuner};
 use crate::receiver::first::format::{BIT_S, LEADING_ONES};
+use crate::receiver::stats::dot;
 
 /// Reports the time of each peak of a score, once the score has stayed below it for a while.
 struct PeakPicker {
@@ -29,6 +30,8 @@ pub struct SyncTone {
     tuner: Tuner,
     /// The silence and then the tone, `span` samples each.
     recent: VecDeque<Complex>,
+    /// Of each half of `recent`, and of its power.
+    sums: ([Complex; 2], f32),
     span: usize,
     count: u64,
     picker: PeakPicker,
@@ -44,7 +47,8 @@ impl SyncTone {
         let tuner = Tuner::new(rate_hz, 1.0 / BIT_S, (rate_hz / Self::RATE_HZ) as usize);
         let span = (LEADING_ONES as f64 * BIT_S * tuner.rate_hz()) as usize;
         let recent = vec![Complex::ZERO; 2 * span].into();
-        Self { tuner, recent, span, count: 0, picker: PeakPicker { hold_s: 0.04, best: None } }
+        let picker = PeakPicker { hold_s: 0.04, best: None };
+        Self { tuner, recent, sums: Default::default(), span, count: 0, picker }
     }
 
     /// Tells `found` when each tone started.
@@ -52,16 +56,22 @@ impl SyncTone {
         let (rate_hz, delay_s, span) = (self.tuner.rate_hz(), self.tuner.delay_s(), self.span);
         self.tuner.push(Samples::F32(cast_slice(chunk)), |samples| {
             for &sample in &*samples {
-                self.recent.pop_front();
+                let oldest = self.recent.pop_front().unwrap_or_default();
                 self.recent.push_back(sample);
                 self.count += 1;
-                let energy = |part: std::ops::Range<usize>| {
-                    self.recent.range(part).sum::<Complex>().norm_sqr() / span as f32
-                };
-                let tone = energy(span..2 * span);
-                let total: f32 = self.recent.iter().map(Complex::norm_sqr).sum();
-                let noise = (total - tone) / (2 * span - 1) as f32;
-                let rose = tone > Self::THRESHOLD * noise && tone > 3.0 * energy(0..span);
+                let (([before, during], total), middle) = (&mut self.sums, self.recent[span - 1]);
+                *before += middle - oldest;
+                *during += sample - middle;
+                *total += sample.norm_sqr() - oldest.norm_sqr();
+                // Running sums keep the rounding errors of anything loud.
+                if self.count.is_multiple_of(span as u64) {
+                    *before = self.recent.range(..span).sum();
+                    *during = self.recent.range(span..).sum();
+                    *total = self.recent.iter().map(Complex::norm_sqr).sum();
+                }
+                let [silence, tone] = [before, during].map(|sum| sum.norm_sqr() / span as f32);
+                let noise = (*total - tone) / (2 * span - 1) as f32;
+                let rose = tone > Self::THRESHOLD * noise && tone > 3.0 * silence;
                 let start_s = (self.count as f64 - span as f64) / rate_hz - delay_s;
                 self.picker.push(start_s, rose.then_some(tone), &mut found);
             }
@@ -80,6 +90,8 @@ pub struct Quieting {
     count: u64,
     /// The mean, smoothed twice.
     bias: [f32; 2],
+    /// The mean step from one block's level to the next.
+    scatter: f32,
     picker: PeakPicker,
 }
 
@@ -89,6 +101,8 @@ impl Quieting {
     const DURING_BLOCKS: usize = 20;
     /// In nats of power: 0.65 dB, which 36 dB-Hz gives in a 12 kHz receiver.
     const THRESHOLD: f32 = 0.15;
+    /// The same over the scatter: 3.5 standard deviations. Filtered noise scatters more.
+    const LEAST_SCATTERS: f32 = 1.2;
     const BIAS_BLOCKS: u64 = 250;
 
     pub fn new(rate_hz: f64) -> Self {
@@ -100,6 +114,7 @@ impl Quieting {
             levels: VecDeque::new(),
             count: 0,
             bias: [0.0; 2],
+            scatter: 0.0,
             picker: PeakPicker { hold_s: 0.12, best: None },
         }
     }
@@ -110,11 +125,15 @@ impl Quieting {
     }
 
     /// Tells `found` when each quiet spell started.
-    pub fn push(&mut self, chunk: &[Complex], mut found: impl FnMut(f64)) {
-        for sample in chunk {
+    pub fn push(&mut self, mut chunk: &[Complex], mut found: impl FnMut(f64)) {
+        while !chunk.is_empty() {
             let (sum, squares, count) = self.block;
-            self.block = (sum + sample.re, squares + sample.re * sample.re, count + 1);
-            if count + 1 == self.block_len {
+            let (part, rest) = chunk.split_at(chunk.len().min(self.block_len - count));
+            // The imaginary parts are zero.
+            let values: &[f32] = cast_slice(part);
+            let both = (sum + part.iter().sum::<Complex>().re, squares + dot(values, values));
+            (self.block, chunk) = ((both.0, both.1, count + part.len()), rest);
+            if self.block.2 == self.block_len {
                 self.end_block(&mut found);
             }
         }
@@ -131,11 +150,16 @@ impl Quieting {
         if self.levels.len() == Self::BEFORE_BLOCKS + Self::DURING_BLOCKS {
             self.levels.pop_front();
         }
-        self.levels.push_back((squares / count as f32 - mean * mean).max(1e-20).ln());
+        let level = (squares / count as f32 - mean * mean).max(1e-20).ln();
+        let step = self.levels.back().map_or(0.0, |last| (level - last).abs());
+        // A burst's own edges must not count for much.
+        self.scatter += weight * (step.min(0.6) - self.scatter);
+        self.levels.push_back(level);
         let Some(before @ 3..) = self.levels.len().checked_sub(Self::DURING_BLOCKS) else { return };
         let fall = self.levels.range(..before).sum::<f32>() / before as f32
             - self.levels.range(before..).sum::<f32>() / Self::DURING_BLOCKS as f32;
         let start_s = (self.count as f64 - Self::DURING_BLOCKS as f64) * self.block_s;
-        self.picker.push(start_s, (fall > Self::THRESHOLD).then_some(fall), found);
+        let threshold = Self::THRESHOLD.max(Self::LEAST_SCATTERS * self.scatter);
+        self.picker.push(start_s, (fall > threshold).then_some(fall), found);
     }
 }

@@ -5,7 +5,7 @@
 
 use super::coherent::Demodulated;
 use super::format::{CARRIER_S, DATA_AMPLITUDE, RESIDUAL_CARRIER};
-use crate::dsp::{Complex, Ring, rotate};
+use crate::dsp::{Complex, Level, Ring, kernels, rotate};
 
 /// Steps in the shape of half a bit.
 const STEPS: usize = 40;
@@ -28,29 +28,39 @@ pub fn cancel(ring: &mut Ring<Complex>, rate_hz: f64, offset_hz: f64, burst: &De
         offset_hz * position / rate_hz + burst.turns_at((first as f64 + position) / rate_hz)
     });
     let mut received = vec![Complex::ZERO; len];
-    ring.read(first, &mut received);
-    received.iter_mut().zip(&carrier).for_each(|(sample, carrier)| *sample *= carrier.conj());
+    let level = Level::new();
+    ring.read_through(first, &mut received, |at, held, out| {
+        kernels::times_conjugate(level, held, &carrier[at..], out);
+    });
 
     // Each shape runs from the middle of one half-bit to the middle of the next.
     let plain_len = ((data_start - half_len / 2.0).max(0.0).ceil() as usize).min(len);
     let steps_per_sample = STEPS as f64 / half_len;
-    let shape_at = |index: usize| {
-        let step = ((index as f64 - data_start) * steps_per_sample + STEPS as f64 / 2.0) as usize;
-        let (edge, last) = (step / STEPS, levels.len() - 1);
-        (levels[edge.min(last)] * LEVELS + levels[last.min(edge + 1)]) * STEPS + step % STEPS
-    };
+    let last = levels.len() - 1;
+    let mut shape_at: Vec<u16> = Vec::with_capacity(len - plain_len);
+    for edge in 0..=last {
+        let shape = (levels[edge] * LEVELS + levels[last.min(edge + 1)]) * STEPS;
+        for step in 0..STEPS {
+            let steps = (edge * STEPS + step + 1) as f64 - STEPS as f64 / 2.0;
+            let end = (data_start + steps / steps_per_sample + 1.0) as usize;
+            shape_at.resize(end.clamp(plain_len, len) - plain_len, (shape + step) as u16);
+        }
+    }
     let mut shapes = [(Complex::ZERO, 0.0f32); LEVELS * LEVELS * STEPS];
-    for (index, sample) in received.iter().enumerate().skip(plain_len) {
-        let (sum, count) = &mut shapes[shape_at(index)];
+    for (&shape, sample) in shape_at.iter().zip(&received[plain_len..]) {
+        let (sum, count) = &mut shapes[usize::from(shape)];
         (*sum, *count) = (*sum + sample, *count + 1.0);
     }
     let shapes = plausible_shapes(&shapes, burst.sense);
     let (onset, gain) = plain_carrier(&received[..plain_len], (CARRIER_S * 0.9 * rate_hz) as usize);
+    let mut rebuilt = received;
+    rebuilt[..plain_len].fill(gain);
+    for (sample, &shape) in rebuilt[plain_len..].iter_mut().zip(&shape_at) {
+        *sample = shapes[usize::from(shape)];
+    }
+    kernels::mix(level, &mut rebuilt, &carrier, Complex::ONE);
     ring.for_each_part(first + onset as i64, len - onset, |at, part| {
-        for (index, sample) in (onset + at..).zip(part) {
-            *sample -=
-                carrier[index] * if index < plain_len { gain } else { shapes[shape_at(index)] };
-        }
+        part.iter_mut().zip(&rebuilt[onset + at..]).for_each(|(sample, own)| *sample -= own);
     });
 }
 

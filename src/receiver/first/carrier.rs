@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::format::{BIT_S, CARRIER_S, LONG_BITS, RESIDUAL_CARRIER, SHORT_BITS};
-use crate::dsp::{Complex, Spectrum, phasor};
+use crate::dsp::{Complex, Level, Spectrum, kernels, phasor};
 use crate::receiver::cut::Cut;
 use crate::receiver::stats::{Integral, best_by, mean, vertex};
 use crate::receiver::wander::Wander;
@@ -19,8 +19,7 @@ const FREQUENCY_REACH_HZ: f64 = 25.0;
 /// The means of `count` bit-long spans, which hold the carrier and little of the data.
 pub fn bit_means(cut: &Cut, start_s: f64, count: usize) -> Vec<Complex> {
     let integral = Integral::new(cut.samples.iter().copied());
-    let at = |bit: usize| cut.position(start_s + bit as f64 * BIT_S);
-    (0..count).map(|bit| integral.mean(at(bit), BIT_S * cut.rate_hz)).collect()
+    integral.means(cut.position(start_s), BIT_S * cut.rate_hz, count as i32).collect()
 }
 
 /// The variance of such means, from their differences.
@@ -78,7 +77,7 @@ impl Carrier {
             ((FREQUENCY_REACH_HZ / bin_hz) as i64, (drift_reach_hz_s / DRIFT_STEP_HZ_S) as i32);
         let mut trial: Vec<Complex> = dechirped(-drift_reach_hz_s).collect();
         let one_step: Vec<Complex> = chirp(DRIFT_STEP_HZ_S).collect();
-        let mut spectrum = Spectrum::new(BINS);
+        let (mut spectrum, level) = (Spectrum::new(BINS), Level::new());
         let mut best = (f32::MIN, 0.0, 0.0);
         for step in -steps..=steps {
             spectrum.of(trial.chunks(MERGED).map(|merged| merged.iter().sum()));
@@ -89,7 +88,7 @@ impl Carrier {
                 let bin = bin as f64 + vertex(power(bin - 1), top, power(bin + 1));
                 best = (evidence, bin * bin_hz, f64::from(step) * DRIFT_STEP_HZ_S);
             }
-            trial.iter_mut().zip(&one_step).for_each(|(value, step)| *value *= step);
+            kernels::mix(level, &mut trial, &one_step, Complex::ONE);
         }
         let (_, offset_hz, drift_hz_s) = best;
         let turned =

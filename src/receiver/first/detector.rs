@@ -1,8 +1,9 @@
 //! Finds carriers as they come up, in overlapped spectra of the whole band.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 
-use bytemuck::cast_slice_mut;
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::dsp::{Complex, Level, Ring, Spectrum, fast_fft_len, kernels};
 use crate::receiver::panorama::Panorama;
@@ -18,7 +19,7 @@ const THRESHOLD: f32 = 14.5;
 /// A carrier must be this much stronger than it was in the last frame clear of this one, which
 /// no steady spur is.
 const RISE: f32 = 4.0;
-const RISE_FRAMES: i64 = 3;
+const RISE_FRAMES: i64 = 2;
 /// Anything further below a frame's strongest line may be that line's leakage.
 const DYNAMIC_RANGE: f32 = 1e-7;
 /// Bounds the work on a band full of lines.
@@ -66,8 +67,15 @@ impl Detector {
         }
     }
 
+    /// A carrier that falls between two frames loses 0.9 dB.
     fn hop(&self) -> i64 {
-        self.spectrum.values.len() as i64 / 2
+        self.spectrum.values.len() as i64 / 4 * 3
+    }
+
+    /// Of the next frame, whose middle is a whole number of hops from the input's start.
+    fn frame(&self) -> Range<i64> {
+        let (middle, half) = (self.next_frame * self.hop(), self.spectrum.values.len() as i64 / 2);
+        middle - half..middle + half
     }
 
     pub fn panorama(&self) -> Panorama<'_> {
@@ -89,9 +97,16 @@ impl Detector {
         }
     }
 
+    /// Reports nothing before this time.
+    pub fn pass_over(&mut self, time_s: f64) {
+        let frame = (time_s * self.rate_hz / self.hop() as f64).ceil() as i64;
+        self.first_reported_frame = frame;
+        self.next_frame = self.next_frame.max(frame - RISE_FRAMES);
+    }
+
     /// Adds the peaks of every frame that ends by `now_s` and was not yet looked at.
     pub fn scan(&mut self, ring: &Ring<Complex>, now_s: f64, peaks: &mut Vec<Peak>) {
-        while ((self.next_frame + 1) * self.hop()) as f64 <= now_s * self.rate_hz {
+        while self.frame().end as f64 <= now_s * self.rate_hz {
             self.transform(ring);
             if self.next_frame >= self.first_reported_frame {
                 let before = peaks.len();
@@ -108,8 +123,15 @@ impl Detector {
     }
 
     fn transform(&mut self, ring: &Ring<Complex>) {
-        ring.read((self.next_frame - 1) * self.hop(), &mut self.spectrum.values);
-        kernels::scale(self.level, cast_slice_mut(&mut self.spectrum.values), &self.window);
+        let start = self.frame().start;
+        ring.read_through(start, &mut self.spectrum.values, |at, held, out| {
+            kernels::scale(
+                self.level,
+                cast_slice(held),
+                &self.window[2 * at..],
+                cast_slice_mut(out),
+            );
+        });
         self.spectrum.transform();
         let slot = self.slot(0);
         let powers = &mut self.frames[slot];
@@ -123,9 +145,10 @@ impl Detector {
         for (group, &(_, top)) in self.groups.iter().enumerate() {
             let near =
                 group.saturating_sub(FLOOR_REACH)..self.groups.len().min(group + FLOOR_REACH + 1);
-            let quietest =
-                self.groups[near.clone()].iter().fold(f32::MAX, |q, group| group.0.min(q));
-            if top <= THRESHOLD * quietest / GROUP as f32 {
+            // The exact floor is costly, and is seldom far below the third quietest group's mean.
+            let highest_sum = top * (GROUP as f32 / (0.8 * THRESHOLD));
+            let quiet = self.groups[near.clone()].iter().filter(|other| other.0 < highest_sum);
+            if quiet.count() < near.len() / 2 {
                 continue;
             }
             let threshold =

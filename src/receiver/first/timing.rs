@@ -1,5 +1,6 @@
 //! Searches the start of the data and the bit rate together.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::format::{
@@ -68,15 +69,27 @@ pub struct Search<'a> {
 impl Search<'_> {
     /// The likely timings that start in `starts`, best first.
     pub fn timings(&self, starts: Range<f64>) -> Vec<Timing> {
-        let halves: Vec<f32> =
-            (0..self.len).map(|at| self.half_llr(at as f64, self.nominal_bit_len)).collect();
+        let scale = self.amplitude / self.variance;
+        let mut halves = self.signal.biphases(self.nominal_bit_len, self.len);
+        halves.iter_mut().for_each(|half| *half *= scale);
         let unknowns: Vec<f32> = halves.iter().map(|&half| ln_cosh(half)).collect();
         let coarse = |timing: &Timing| {
-            self.evidence(timing, |at| nearest(&halves, at), |at| nearest(&unknowns, at))
+            self.evidence(timing, sync_match(timing, &halves), |bits| {
+                // Four sums, so that no addition waits for the last.
+                let (mut values, mut sums) = (nearest(&unknowns, timing, bits.start), [0.0; 4]);
+                for _ in 0..bits.len() / sums.len() {
+                    sums.iter_mut().for_each(|sum| *sum += values());
+                }
+                sums.iter().sum()
+            })
         };
         let exact = |timing: &Timing| {
-            let half = |at| self.half_llr(at, timing.bit_len);
-            self.evidence(timing, half, |at| ln_cosh(half(at)))
+            let halves: [f32; LONG_BITS] =
+                from_fn(|bit| self.signal.biphase(timing.bit_start(bit), timing.bit_len) * scale);
+            let signs = sync_signs(timing.self_test);
+            let sync: f32 = halves.iter().zip(signs).map(|(half, sign)| half * sign).sum();
+            let unknowns = halves.map(ln_cosh);
+            self.evidence(timing, timing.sense * sync, |bits| unknowns[bits].iter().sum())
         };
         let steps = (BIT_RATE_REACH / RATE_STEP) as i32;
         let mut timings: Vec<Timing> = Vec::new();
@@ -96,22 +109,12 @@ impl Search<'_> {
         timings
     }
 
-    fn half_llr(&self, start: f64, bit_len: f64) -> f32 {
-        self.signal.biphase(start, bit_len) * self.amplitude / self.variance
-    }
-
-    /// Correlation over the known bits, plus the log cosh of the rest.
-    fn evidence(
-        &self,
-        timing: &Timing,
-        known: impl Fn(f64) -> f32,
-        unknown: impl Fn(f64) -> f32,
-    ) -> f32 {
+    /// `sync` is the correlation over the known bits, and `unknown` sums the log cosh of others.
+    fn evidence(&self, timing: &Timing, sync: f32, unknown: impl Fn(Range<usize>) -> f32) -> f32 {
         let cost = self.amplitude * self.amplitude / (2.0 * self.variance);
-        let data =
-            |bits: Range<usize>| bits.map(|bit| unknown(timing.bit_start(bit)) - cost).sum::<f32>();
+        let data = |bits: Range<usize>| -cost * bits.len() as f32 + unknown(bits);
         let stray = (timing.bit_len / self.nominal_bit_len - 1.0).abs() > 1.1 * BIT_RATE_TOLERANCE;
-        sync_match(timing, known) - cost * SYNC_BITS as f32
+        sync - cost * SYNC_BITS as f32
             + data(SYNC_BITS..SHORT_BITS)
             + if self.may_be_long { softplus(data(SHORT_BITS..LONG_BITS)) } else { 0.0 }
             - if stray { STRAY_RATE_PENALTY } else { 0.0 }
@@ -125,7 +128,7 @@ impl Search<'_> {
             for self_test in [false, true] {
                 let timing =
                     Timing { start: start as f64, bit_len, sense: 1.0, self_test, evidence: 0.0 };
-                let matched = sync_match(&timing, |at| nearest(halves, at));
+                let matched = sync_match(&timing, halves);
                 peaks.push(Timing { sense: matched.signum(), evidence: matched.abs(), ..timing });
             }
         }
@@ -134,13 +137,21 @@ impl Search<'_> {
     }
 }
 
-fn nearest(values: &[f32], position: f64) -> f32 {
-    values.get((position + 0.5) as usize).copied().unwrap_or(0.0)
+/// Gives the value nearest to the start of each bit in turn, from bit `first` on.
+fn nearest(values: &[f32], timing: &Timing, first: usize) -> impl FnMut() -> f32 {
+    const FRACTION_BITS: u32 = 24;
+    let fixed = |samples: f64| (samples * f64::from(1 << FRACTION_BITS)) as i64;
+    let (mut position, step) = (fixed(timing.bit_start(first) + 0.5), fixed(timing.bit_len));
+    move || {
+        let value = values.get((position >> FRACTION_BITS) as usize).copied().unwrap_or(0.0);
+        position += step;
+        value
+    }
 }
 
-fn sync_match(timing: &Timing, value_at: impl Fn(f64) -> f32) -> f32 {
-    let signs = sync_signs(timing.self_test).into_iter().enumerate();
-    timing.sense * signs.map(|(bit, sign)| sign * value_at(timing.bit_start(bit))).sum::<f32>()
+fn sync_match(timing: &Timing, halves: &[f32]) -> f32 {
+    let mut half = nearest(halves, timing, 0);
+    timing.sense * sync_signs(timing.self_test).iter().map(|sign| sign * half()).sum::<f32>()
 }
 
 /// Keeps the few best timings within `margin` of the best, and one of any that nearly coincide.

@@ -25,6 +25,8 @@ const LOOK_S: Range<f64> = -0.2..0.26;
 const NEXT_LOOK_S: f64 = 0.2;
 const LONGEST_CARRIER_S: f64 = 5.0;
 const DATA_S: f64 = LONG_BITS as f64 * BIT_S * (1.0 + BIT_RATE_TOLERANCE);
+/// The wait for data that starts later than the first look said. It adds to every record's delay.
+const LATE_START_S: f64 = 0.02;
 /// Peaks this close in time and frequency are one carrier's.
 const SAME_CARRIER_S: f64 = 0.22;
 const SAME_CARRIER_HZ: f64 = 30.0;
@@ -53,7 +55,7 @@ impl Candidate {
 
     fn due_s(&self) -> f64 {
         self.data_start_s
-            .map_or(self.peak.time_s + LOOK_S.end, |start_s| start_s + DATA_S + START_REACH_S)
+            .map_or(self.peak.time_s + LOOK_S.end, |start_s| start_s + DATA_S + LATE_START_S)
     }
 }
 
@@ -137,6 +139,12 @@ impl Watch {
                 self.conclude(ring, &peak, burst, out);
             }
         }
+    }
+
+    /// Gives up all that came before this time.
+    pub fn pass_over(&mut self, time_s: f64) {
+        self.candidates.retain(|candidate| candidate.peak.time_s > time_s);
+        self.detector.pass_over(time_s);
     }
 
     pub fn panorama(&self) -> Panorama<'_> {

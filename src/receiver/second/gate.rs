@@ -6,16 +6,15 @@
 use std::collections::VecDeque;
 
 use crate::receiver::panorama::Panorama;
-use crate::receiver::stats::median;
 
 /// Most of the main lobe, at any offset that is searched.
 const HALF_WIDTH_HZ: f64 = 25e3;
-/// Spectra are summed over this many frames, a third of a second,
-const RUN: usize = 5;
+/// Spectra are summed over this many frames, 0.4 s,
+const RUN: usize = 4;
 /// and compared with as many earlier runs. That keeps the gate open while a burst lasts.
 const EARLIER_RUNS: usize = 3;
 /// Four standard deviations of steady noise.
-const RISE: f32 = 1.06;
+const RISE: f32 = 1.062;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Change {
@@ -27,6 +26,8 @@ pub enum Change {
 pub struct Gate {
     /// Newest first.
     frames: VecDeque<Vec<f32>>,
+    /// The sum of the run that ends with each frame.
+    runs: VecDeque<Vec<f32>>,
     last_number: i64,
 }
 
@@ -39,17 +40,18 @@ impl Gate {
         }
         self.last_number = panorama.number;
         let near = panorama.densities().filter(|(hz, _)| (hz - center_hz).abs() < HALF_WIDTH_HZ);
-        self.frames.truncate(RUN * (EARLIER_RUNS + 1) - 1);
+        self.frames.truncate(RUN - 1);
         self.frames.push_front(near.map(|(_, density)| density).collect());
-        let runs: Vec<Vec<f32>> =
-            self.frames.make_contiguous().chunks_exact(RUN).map(sum).collect();
-        let (latest, earlier) = runs.split_first()?;
-        // The median takes no notice of narrow signals.
-        let ratios = earlier.iter().map(|run| {
-            median(&latest.iter().zip(run).map(|(now, then)| now / then).collect::<Vec<_>>())
-        });
-        let (least, most) = ratios.fold((1.0, 1.0), |(a, b), ratio| (ratio.min(a), ratio.max(b)));
-        (most > RISE).then_some(Change::Rise).or((least < 1.0 / RISE).then_some(Change::Fall))
+        self.runs.truncate(RUN * EARLIER_RUNS);
+        self.runs.push_front(sum(self.frames.make_contiguous().get(..RUN)?));
+        let (latest, earlier) = (&self.runs[0], self.runs.iter().skip(RUN).step_by(RUN));
+        // Counting, like a median, takes no notice of narrow signals.
+        let exceeds = |one: &[f32], other: &[f32]| {
+            2 * one.iter().zip(other).filter(|(one, other)| **one > RISE * **other).count()
+                > one.len()
+        };
+        let rise = earlier.clone().any(|run| exceeds(latest, run)).then_some(Change::Rise);
+        rise.or_else(|| earlier.clone().any(|run| exceeds(run, latest)).then_some(Change::Fall))
     }
 }
 

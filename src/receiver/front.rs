@@ -1,0 +1,30 @@
+//! The part of the IQ chain that works at the input's rate: tuning and blanking.
+//!
+//! It remembers so little that two copies on two threads can share a stream's blocks: each runs
+//! some and skips the rest.
+
+use super::blanker::Blanker;
+use crate::dsp::{Complex, Samples, Tuner};
+
+#[derive(Clone)]
+pub struct Front {
+    pub(super) tuner: Tuner,
+    blanker: Blanker,
+}
+
+impl Front {
+    pub(super) fn new(tuner: Tuner) -> Self {
+        Self { tuner, blanker: Blanker::new() }
+    }
+
+    pub fn run(&mut self, samples: Samples, mut emit: impl FnMut(&[Complex])) {
+        self.tuner.push(samples, |chunk| {
+            self.blanker.run(chunk);
+            emit(chunk);
+        });
+    }
+
+    pub fn skip(&mut self, samples: Samples) {
+        self.tuner.skip(samples);
+    }
+}
