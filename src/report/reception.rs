@@ -52,7 +52,8 @@ fn rounded(value: f64, steps_a_unit: f64) -> f64 {
 }
 
 fn time_after(start: Timestamp, seconds: f64) -> Option<String> {
-    let time = start.checked_add(SignedDuration::try_from_secs_f64(seconds).ok()?).ok()?;
+    // Formatting drops the further digits, so this rounds.
+    let time = start.checked_add(SignedDuration::try_from_secs_f64(seconds + 5e-4).ok()?).ok()?;
     Some(format!("{time:.3}"))
 }
 

@@ -104,7 +104,8 @@ impl Watch {
             let Some(index) = self.next_due(now_s, ended) else { return };
             let candidate @ Candidate { peak, data_start_s, followed_s } =
                 self.candidates.remove(index);
-            let cut = |span_s| {
+            let cut = |span_s: Range<f64>| {
+                let span_s = span_s.start..if ended { span_s.end } else { span_s.end.min(now_s) };
                 let factor = (self.rate_hz / CUT_RATE_HZ).max(1.0) as usize;
                 let tuner = Tuner::new(self.rate_hz, peak.offset_hz, factor);
                 Cut::through(tuner, ring, self.rate_hz, span_s, input_s.clone())

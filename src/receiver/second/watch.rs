@@ -100,6 +100,11 @@ impl Watch {
             _ if ended && now_s < OPENING_S => self.open_s = now_s,
             _ => {}
         }
+        // A burst that follows another closely shows no rise.
+        if self.locks.iter().any(|(lock, _)| now_s < lock.preamble.chip_s + BURST_S + LATEST_GATE_S)
+        {
+            self.open_s = now_s;
+        }
         let sweeps = [(Some(&mut self.quick), self.open_s), (self.deep.as_mut(), now_s)];
         for (sweep, wanted_s) in sweeps.into_iter().filter_map(|(sweep, to_s)| Some((sweep?, to_s)))
         {
