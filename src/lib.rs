@@ -2,14 +2,17 @@
 
 mod cli;
 mod dsp;
+mod geo;
 mod identity;
 mod input;
+mod limits;
 mod message;
 mod output;
 mod pipeline;
 mod receiver;
 mod registry;
 mod report;
+mod station;
 mod synth;
 
 #[doc(hidden)]

@@ -7,6 +7,9 @@ mod list_decoder;
 #[path = "../../src/message/mod.rs"]
 #[allow(dead_code, unused_imports)]
 mod message;
+#[allow(dead_code, unused_imports, reason = "only the list decoder needs it")]
+#[path = "../../src/receiver/stats.rs"]
+mod stats;
 
 mod limit;
 mod picture;

@@ -80,6 +80,7 @@ pub fn print_reports(
             progress.reach(received_s);
             Ok(())
         }
+        Event::Gap { .. } | Event::Signal(_) => Ok(()),
         Event::Warning(text) => {
             progress.aside(|| status::warn(&format!("{name}: {text}")));
             Ok(())

@@ -6,6 +6,7 @@ mod encode;
 mod folder;
 mod hex;
 mod listen;
+mod log;
 mod options;
 mod progress;
 mod quantity;
@@ -16,9 +17,12 @@ mod status;
 mod style;
 mod synth;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use anyhow::Context;
+use clap::{CommandFactory, Parser, Subcommand};
 
 use status::Status;
 
@@ -37,7 +41,9 @@ enum Command {
     /// Find and read the bursts in recordings
     Decode(decode::Args),
     /// Receive live, from a radio or a pipe
-    Listen(listen::Args),
+    Listen(Box<listen::Args>),
+    /// Query a station's log
+    Log(log::Args),
     /// List the radios that are plugged in
     Devices(devices::Args),
     /// Hold recordings against their expected bursts
@@ -56,7 +62,8 @@ impl Command {
     fn run(self) -> anyhow::Result<Status> {
         match self {
             Self::Decode(args) => decode::run(args),
-            Self::Listen(args) => listen::run(args),
+            Self::Listen(args) => listen::run(*args),
+            Self::Log(args) => log::run(args),
             Self::Devices(args) => devices::run(args),
             Self::Regress(args) => regress::run(args),
             Self::Hex(args) => hex::run(args),
@@ -67,8 +74,30 @@ impl Command {
     }
 }
 
+/// Reads the command line, and then again with what its settings file adds.
+fn parse() -> anyhow::Result<Cli> {
+    let (command, mut arguments) = (Cli::command(), std::env::args_os().collect::<Vec<_>>());
+    let matches = command.clone().get_matches();
+    if let Some((listen, given)) =
+        command.find_subcommand("listen").zip(matches.subcommand_matches("listen"))
+        && let Some(path) = given.get_one::<PathBuf>("config")
+    {
+        let name = || path.display().to_string();
+        let added = listen::config::arguments(path, listen, given).with_context(name)?;
+        arguments.splice(2..2, added.into_iter().map(OsString::from));
+        let first_line = |error: clap::Error| {
+            anyhow::anyhow!(
+                "{}",
+                error.to_string().trim_start_matches("error: ").lines().next().unwrap_or_default()
+            )
+        };
+        return Cli::try_parse_from(arguments).map_err(first_line).with_context(name);
+    }
+    Ok(Cli::parse())
+}
+
 /// The binary's whole `main`. It is no part of the library's interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    Cli::parse().command.run().unwrap_or_else(|error| status::fail(&error)).into()
+    parse().and_then(|cli| cli.command.run()).unwrap_or_else(|error| status::fail(&error)).into()
 }

@@ -109,6 +109,7 @@ impl ReceiveOptions {
             deep_reach_hz: self.deep_reach_hz(false),
             unverified: self.unverified,
             registry: Arc::new(Registry::load(&self.registry, status::warn)?.into()),
+            monitored: false,
             excerpts: None,
             stop: Arc::default(),
         })

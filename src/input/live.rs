@@ -28,7 +28,7 @@ pub fn describe(
 
 /// A recording, played in real time.
 pub struct Paced {
-    source: PcmSource,
+    source: Box<dyn Source>,
     started: Option<Instant>,
     position_s: f64,
 }
@@ -36,7 +36,12 @@ pub struct Paced {
 impl Paced {
     pub fn replay(mut source: PcmSource) -> Self {
         source.limit_blocks_to(LIVE_BLOCK_S);
-        Self { source, started: None, position_s: 0.0 }
+        Self::new(source)
+    }
+
+    /// The source's blocks must be short.
+    pub fn new(source: impl Source + 'static) -> Self {
+        Self { source: Box::new(source), started: None, position_s: 0.0 }
     }
 }
 

@@ -47,6 +47,14 @@ impl<W: Write> Writer<W> {
         self.out.flush()
     }
 
+    /// A stored record, for which the text is `line`.
+    pub fn write_stored(&mut self, record: &impl serde::Serialize, line: &str) -> io::Result<()> {
+        match self.style {
+            Style::Text { .. } => writeln!(self.out, "{}", printable(line.trim_end())),
+            _ => self.write_record(record),
+        }
+    }
+
     fn write_record(&mut self, record: &impl serde::Serialize) -> io::Result<()> {
         if let Style::Csv = self.style {
             return csv::write_row(&mut self.out, &serde_json::to_value(record)?);

@@ -62,6 +62,14 @@ pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<
     if let Some(reception) = &report.reception {
         write_reception(out, reception)?;
     }
+    if let Some(filing) = &report.filing {
+        let warning = if filing.logged == Some(false) { ", NOT YET IN THE LOG" } else { "" };
+        line(
+            out,
+            "Station",
+            format_args!("{}, burst {}{warning}", filing.station, filing.burst_id),
+        )?;
+    }
     if let Some(message) = &report.message {
         line(out, "Message", message)?;
         line(out, "Status", status(report))?;
@@ -98,6 +106,7 @@ fn headline(report: &Report) -> String {
         Class::SelfTest => "SELF-TEST (no alert)",
         Class::TestProtocol => "TEST (no alert)",
         Class::System => "SYSTEM BEACON (no alert)",
+        Class::AnnouncedTest => "ANNOUNCED TEST (no alert)",
         Class::Id => "BEACON ID",
         Class::Unverified => "UNVERIFIED (not read)",
     };

@@ -88,6 +88,7 @@ pub fn run(
                         let news = match event {
                             Event::Report(report) => News::Report(Box::new(report.clone())),
                             Event::Warning(text) => News::Warning(text.into()),
+                            Event::Gap { .. } | Event::Signal(_) => return Ok(()),
                             Event::Progress { .. } if !tell.is_empty() => return Ok(()),
                             Event::Progress { received_s } => News::Progress(received_s),
                         };

@@ -8,6 +8,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::depth::Depth;
 use super::diagnosis::Evidence;
 use super::excerpt::Cutter;
+use super::monitor::{Monitor, Signal};
 use super::reader::Parcel;
 use super::{DISTRESS_BAND_HZ, Outcome};
 use crate::input::{ArrivalClock, Content, StreamInfo};
@@ -25,6 +26,11 @@ pub enum Found {
         start_time: Option<Timestamp>,
     },
     Warning(String),
+    Gap {
+        lost_s: f64,
+        cause: String,
+    },
+    Signal(Signal),
     Progress {
         received_s: f64,
     },
@@ -43,6 +49,7 @@ pub struct Decoder {
     deep_reach_hz: Option<f64>,
     depth: Depth,
     pub cutter: Option<Cutter>,
+    pub monitor: Option<Monitor>,
     pub outcome: Outcome,
 }
 
@@ -78,6 +85,7 @@ impl Decoder {
             deep_reach_hz: None,
             depth: Depth::new(),
             cutter: None,
+            monitor: None,
             outcome: Outcome::default(),
         }
     }
@@ -97,17 +105,19 @@ impl Decoder {
 
     /// Empties the parcel, and returns what came of it.
     pub fn take(&mut self, parcel: &mut Parcel) -> impl Iterator<Item = Found> {
-        let Parcel { warnings, mut gaps, lost_s, dropped_s, block, mut tuned, arrived, end } =
+        let Parcel { mut warnings, mut gaps, lost_s, dropped_s, block, mut tuned, arrived, end } =
             mem::take(parcel);
-        self.results.extend(warnings.into_iter().map(Found::Warning));
         if dropped_s > 0.0 {
             gaps += 1;
-            self.results.push(Found::Warning(format!(
+            warnings.push(format!(
                 "the decoder fell behind; {dropped_s:.3} s of signal lost; lower --rate or free \
                  the processor"
-            )));
+            ));
         }
+        self.results.extend(warnings.iter().cloned().map(Found::Warning));
         if gaps > 0 {
+            self.results
+                .push(Found::Gap { lost_s: lost_s + dropped_s, cause: warnings.join("; ") });
             self.outcome.gaps += gaps;
             self.outcome.lost_s += lost_s + dropped_s;
             self.receiver.skip(lost_s + dropped_s, &mut self.bursts);
@@ -130,6 +140,15 @@ impl Decoder {
             let tuned = Some(&tuned[..]).filter(|it| !it.is_empty());
             self.receiver.push_tuned(block.samples(), tuned, &mut self.bursts);
             self.collect_bursts(false);
+            if let Some(monitor) = &mut self.monitor {
+                let signal = monitor.observe(
+                    block.samples(),
+                    &self.receiver,
+                    self.info.center_hz,
+                    received_s,
+                );
+                self.results.extend(signal.map(Found::Signal));
+            }
         }
         if let Some(end) = end {
             self.finished = true;

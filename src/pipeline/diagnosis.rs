@@ -2,14 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use crate::dsp::{Level, Samples, kernels};
+use super::monitor::{CLIPPED_LEVEL, probe};
+use crate::dsp::Samples;
 use crate::input::{Content, StreamInfo};
 use crate::receiver::Burst;
 
-/// This many values of each block are looked at.
-const PROBE_LEN: usize = 2048;
-/// A value this near to full scale is clipped, and this share of them is too many.
-const CLIPPED_LEVEL: f32 = 0.99;
+/// This share of clipped values is too many.
 const CLIPPED_SHARE: f64 = 0.02;
 /// The receiver reads bursts this far from 400 bit/s.
 const READ_BIT_RATES_BPS: RangeInclusive<f64> = 390.0..=410.0;
@@ -36,12 +34,13 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn add_samples(&mut self, samples: Samples) {
-        let values = &mut [0.0; PROBE_LEN][..samples.len().min(PROBE_LEN)];
-        kernels::to_float(Level::new(), samples.slice(0..values.len()), values);
-        self.probed += values.len() as u64;
-        self.clipped += values.iter().filter(|value| value.abs() > CLIPPED_LEVEL).count() as u64;
-        self.overrange |= values.iter().any(|value| value.abs() > 1.01);
-        self.varies |= values.windows(3).any(|three| three[0] != three[2]);
+        probe(samples, |values| {
+            self.probed += values.len() as u64;
+            self.clipped +=
+                values.iter().filter(|value| value.abs() > CLIPPED_LEVEL).count() as u64;
+            self.overrange |= values.iter().any(|value| value.abs() > 1.01);
+            self.varies |= values.windows(3).any(|three| three[0] != three[2]);
+        });
     }
 
     pub fn add_unread(&mut self, burst: &Burst) {

@@ -10,6 +10,7 @@ mod decoder;
 mod depth;
 mod diagnosis;
 mod excerpt;
+mod monitor;
 mod reader;
 
 use std::io;
@@ -27,6 +28,7 @@ use crate::report::Report;
 use decoder::{Decoder, Found};
 use excerpt::Cutter;
 pub use excerpt::Excerpt;
+pub use monitor::Signal;
 use reader::Parcel;
 
 /// Where beacons transmit (C/S T.012).
@@ -51,6 +53,8 @@ pub struct Pipeline {
     pub deep_reach_hz: Option<f64>,
     /// Whether to report bursts that were heard but not read.
     pub unverified: bool,
+    /// Whether to tell of the signal a few times a second.
+    pub monitored: bool,
     /// Another thread may replace it during a run.
     pub registry: Arc<RwLock<Registry>>,
     /// Where to send each burst's samples, if they are wanted.
@@ -62,6 +66,12 @@ pub struct Pipeline {
 pub enum Event<'a> {
     Report(&'a Report),
     Warning(&'a str),
+    /// A warning has told of it too.
+    Gap {
+        lost_s: f64,
+        cause: &'a str,
+    },
+    Signal(&'a Signal),
     /// After each second of signal.
     Progress {
         received_s: f64,
@@ -92,6 +102,7 @@ impl Pipeline {
         let mut decoder = Decoder::new(&info, self.band_hz.as_ref(), live);
         decoder.search_deeply(self.deep_reach_hz);
         decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(&info, live, out));
+        decoder.monitor = self.monitored.then(Default::default);
         let mut deliver = |result| {
             self.deliver(result, &info, &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))
         };
@@ -140,6 +151,8 @@ impl Pipeline {
     ) -> io::Result<()> {
         match result {
             Found::Progress { received_s } => sink(Event::Progress { received_s }),
+            Found::Gap { lost_s, cause } => sink(Event::Gap { lost_s, cause: &cause }),
+            Found::Signal(signal) => sink(Event::Signal(&signal)),
             Found::Warning(text) => sink(Event::Warning(&text)),
             Found::Burst { burst, .. } if burst.reading.is_none() && !self.unverified => Ok(()),
             Found::Burst { burst, start_time } => {

@@ -45,7 +45,8 @@ impl Burst {
         const SAME_START_S: f64 = 0.003;
         const OVERLAP_S: f64 = 0.5;
         const SIDEBAND_HZ: f64 = 6000.0;
-        const SIDEBAND_DB: f64 = 10.0;
+        /// A run of equal bits has lines this far below the whole burst.
+        const SIDEBAND_DB: f64 = 5.0;
         /// An overloaded receiver spreads a burst over the whole band.
         const SPLATTER_DB: f64 = 20.0;
         let apart_s = (self.start_s - earlier.start_s).abs();

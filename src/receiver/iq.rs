@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::burst::Burst;
 use super::first::Watch;
 use super::front::Front;
+use super::panorama::Panorama;
 use super::second;
 use crate::dsp::{Complex, Ring, Samples, Tuner};
 
@@ -61,6 +62,12 @@ impl IqChain {
         let count = (self.front.tuner.output_len(self.frames) - before) as usize;
         self.ring.push(&self.staged[self.released..][..count]);
         self.released += count;
+    }
+
+    /// With its frequencies from the input's centre.
+    pub fn panorama(&self) -> Panorama<'_> {
+        let panorama = self.watch.panorama();
+        Panorama { low_hz: panorama.low_hz + self.center_hz, ..panorama }
     }
 
     pub fn hears_spread_bursts(&self) -> bool {

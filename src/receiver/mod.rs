@@ -150,6 +150,10 @@ impl Receiver {
         self.search_deeply(deep_reach_hz);
     }
 
+    pub fn panorama(&self) -> Option<panorama::Panorama<'_>> {
+        self.iq.as_ref().map(IqChain::panorama)
+    }
+
     /// Whether the input holds enough of the second generation's band.
     pub fn hears_spread_bursts(&self) -> bool {
         self.iq.as_ref().is_some_and(IqChain::hears_spread_bursts)

@@ -7,7 +7,7 @@ use crate::identity::{address_of, compact, registration_of};
 use crate::message::Finding;
 
 /// The user's files are the authority for these findings, and each text names its rows.
-pub(super) const SOURCE: &str = "the registry";
+pub const SOURCE: &str = "the registry";
 
 pub(super) fn error(rule: &'static str, source: &'static str, text: String) -> Finding {
     Finding { severity: "error", ..Finding::warning(rule, source, text) }

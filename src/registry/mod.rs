@@ -27,9 +27,10 @@ use std::path::Path;
 pub use audit::RowFinding;
 pub use field::Field;
 use file::File;
+pub use findings::SOURCE;
 use key::Key;
 pub use key::KeyKind;
-pub use look_up::Keys;
+pub use look_up::{Keys, is_current};
 pub use problem::RegistryError;
 pub use row::Match;
 

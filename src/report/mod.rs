@@ -2,11 +2,12 @@
 
 mod coding;
 mod reception;
+mod relayed;
 mod subject;
 #[cfg(test)]
 mod tests;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::input::StreamInfo;
 pub use crate::message::Status;
@@ -29,6 +30,8 @@ pub struct Report {
     schema: u8,
     #[serde(flatten)]
     pub reception: Option<Reception>,
+    #[serde(flatten)]
+    pub filing: Option<Filing>,
     pub generation: u8,
     /// Whether this is a call for help.
     pub alert: bool,
@@ -58,7 +61,19 @@ pub struct Report {
     pub bit_table: Vec<BitRow>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// Where a station put a burst.
+#[derive(Clone, Debug, Serialize)]
+pub struct Filing {
+    pub station: String,
+    pub burst_id: i64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub activation_id: Option<i64>,
+    /// False if the log could not be written before the burst was shown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub logged: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Class {
     Distress,
@@ -66,9 +81,18 @@ pub enum Class {
     SelfTest,
     TestProtocol,
     System,
+    AnnouncedTest,
     /// An ID names a beacon, and does not say that it sent anything.
+    #[value(skip)]
     Id,
     Unverified,
+}
+
+impl Class {
+    /// As the record has it.
+    pub fn name(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().into()
+    }
 }
 
 /// The record for a line that is no message.
@@ -162,6 +186,7 @@ impl Report {
             kind,
             schema: SCHEMA,
             reception: None,
+            filing: None,
             generation,
             alert: false,
             class: Class::Unverified,

@@ -1,7 +1,7 @@
 //! When, where in the band and how strongly a burst was heard.
 
 use jiff::{SignedDuration, Timestamp};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::input::StreamInfo;
 use crate::receiver::Burst;
@@ -11,7 +11,7 @@ const CHANNEL_A_HZ: f64 = 406_022_000.0;
 const CHANNEL_STEP_HZ: f64 = 3000.0;
 const CHANNELS: &[u8] = b"ABCDEFGHIJKLMNOPQRS";
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Reception {
     pub source: String,
     pub start_s: f64,

@@ -18,6 +18,7 @@ mod shared_messages;
 #[cfg(feature = "soapy")]
 mod soapy;
 mod sound_card;
+mod station;
 mod streams;
 mod synth;
 mod usage;

@@ -125,15 +125,15 @@ fn every_vessel_id_and_rotating_field_round_trips_at_its_bits() {
     for (name, value, numbers, code) in [
         ("mmsi", "002651234", 91..=123, 1 << 30 | 2_651_234),
         ("ais_mmsi_ending", "0042", 124..=137, 42),
-        ("call_sign", "SA", 91..=111, 0o2_64_70_44),
-        ("aircraft_marking", "SE-ABC", 91..=105, 0o3_44_64),
+        ("call_sign", "SA", 91..=111, 0o2_647_044),
+        ("aircraft_marking", "SE-ABC", 91..=105, 0o34464),
         ("aircraft_address", "4A8443", 91..=137, 0x44A_8443 << 20),
         ("operator_3ld", "ZGA", 118..=137, 0b1000_1010_1111_0000_0000),
         ("operator", "SAS", 121..=137, 0x1FFFF),
         ("altitude_m", "-384", 176..=185, 1),
         ("position_time", "23:59:59", 155..=175, 1 << 17 | 86_399),
         ("rlm_copy", "ABCDE", 155..=158, 2),
-        ("national_data", &"10".repeat(22), 155..=160, 0b0011_10),
+        ("national_data", &"10".repeat(22), 155..=160, 0b00_1110),
         ("twc_answer_c", "9", 199..=202, 9),
     ] {
         let bits = encoded(&[(name, value)]);

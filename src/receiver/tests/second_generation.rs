@@ -125,7 +125,7 @@ fn a_first_generation_burst_and_a_spur_on_top_hide_nothing() {
 fn a_burst_is_found_however_soon_it_follows_the_last_or_the_start() {
     for first_s in [0.0, 0.15, 0.3, 0.45] {
         let mut scene = series(12, 4, 38.0, 1200.0, ChipShape::Rectangular);
-        for (burst, after_s) in scene.bursts.iter_mut().zip([0.0, 1.0, 2.2, 3.65]) {
+        for (burst, after_s) in scene.bursts.iter_mut().zip([0.0, 1.5, 2.5, 3.7]) {
             burst.start_s = first_s + after_s;
         }
         assert_eq!(score(&scene, None), Score::all(4), "{first_s}");

@@ -1,44 +1,25 @@
-//! `rx406 listen`: a live input to records, until it ends or is interrupted.
+//! From the name of a live source to its samples.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
-use std::{process, thread};
 
-use anyhow::{Context, Result, ensure};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
+use anyhow::{Result, ensure};
 
-use super::decode::print_reports;
-use super::options::ReceiveOptions;
-use super::registry::Watch;
-use super::regress::SaveOptions;
-use super::status::{self, Status};
-use super::style::StyleOptions;
+use crate::geo::Place;
 use crate::input::{self, Feed, Overrides, Paced, RadioSettings, Source};
-use crate::pipeline::batch::Title;
 use crate::pipeline::{DISTRESS_BAND_HZ, Pipeline};
+use crate::station::Simulation;
 
-/// What a shell reports for a program that Ctrl-C killed.
-const INTERRUPTED: i32 = 130;
-/// Reached only if, say, nobody reads standard output.
-const LONGEST_STOP: Duration = Duration::from_secs(5);
+const SIMULATION: &str = "simulation:";
 /// Ten times the error of the worst dongles.
 const LARGEST_PPM: f64 = 1000.0;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct SourceOptions {
     /// soapy:ARGS or rtl_tcp://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio, -
-    /// for standard input, or a recording to replay in real time
+    /// for standard input, a recording to replay in real time, mqtt://HOST for other stations, or
+    /// simulation: for a made-up band
     #[arg(default_value = "soapy:")]
-    source: PathBuf,
-    #[command(flatten)]
-    style: StyleOptions,
-    #[command(flatten)]
-    options: ReceiveOptions,
-    #[command(flatten)]
-    save: SaveOptions,
+    pub source: PathBuf,
     /// The UDP audio has two channels
     #[arg(long)]
     stereo: bool,
@@ -53,49 +34,18 @@ pub struct Args {
     ppm: Option<f64>,
 }
 
-pub fn run(args: Args) -> Result<Status> {
-    let watch = Watch::new(&args.options.registry);
-    let deep_reach_hz = args.options.deep_reach_hz(true);
-    let pipeline = args.save.attach(Pipeline { deep_reach_hz, ..args.options.pipeline()? })?;
-    watch.start(pipeline.registry.clone())?;
-    let source = open(&args, &pipeline).with_context(|| args.source.display().to_string())?;
-    stop_on_signals(pipeline.stop.clone())?;
-    let title = Title::of(&*source);
-    args.options.explain(&title);
-    let info = source.info();
-    let center = info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6));
-    status::note(&format!(
-        "listening to {} at {:.0} S/s{}; Ctrl-C stops",
-        info.name,
-        info.rate_hz,
-        center.unwrap_or_default()
-    ));
-    let outcome =
-        print_reports(&title, &mut args.style.writer()?, |sink| pipeline.run(source, sink))?;
-    status::note(&format!(
-        "received {:.1} s; bursts read: {}; gaps: {} ({:.3} s lost)",
-        outcome.received_s, outcome.bursts_read, outcome.gaps, outcome.lost_s
-    ));
-    outcome.failure.map_or(Ok(Status::Success), Err)
-}
-
-/// A second signal cannot be the way out of a stop that hangs, because `timeout` always sends two.
-fn stop_on_signals(stop: Arc<AtomicBool>) -> Result<()> {
-    for signal in [SIGINT, SIGTERM] {
-        flag::register(signal, stop.clone())?;
+impl SourceOptions {
+    pub fn is_simulated(&self) -> bool {
+        self.source == Path::new(SIMULATION)
     }
-    thread::Builder::new().name("stop".into()).spawn(move || {
-        while !stop.load(Relaxed) {
-            thread::sleep(LONGEST_STOP / 10);
-        }
-        thread::sleep(LONGEST_STOP);
-        process::exit(INTERRUPTED);
-    })?;
-    Ok(())
 }
 
-fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {
-    let overrides = args.options.overrides();
+pub fn open(
+    args: &SourceOptions,
+    overrides: Overrides,
+    pipeline: &Pipeline,
+    place: Option<Place>,
+) -> Result<Box<dyn Source>> {
     let name = args.source.to_string_lossy();
     ensure!(
         !args.stereo || name.starts_with("udp://"),
@@ -116,6 +66,9 @@ fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {
         args.gain.is_none() && args.antenna.is_none() && args.ppm.is_none(),
         "--gain, --antenna and --ppm set a radio; leave them out for any other source"
     );
+    if args.is_simulated() {
+        return Ok(Box::new(Paced::new(Simulation::new(place.unwrap_or(Simulation::PLACE)))));
+    }
     if let Some(place) = name.strip_prefix("udp://") {
         return Ok(Box::new(input::open_udp(place, args.stereo, &overrides)?));
     }
@@ -125,7 +78,7 @@ fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {
     ensure!(
         !name.contains("://"),
         "this kind of source is unknown; give soapy:ARGS, rtl_tcp://HOST:PORT, udp://HOST:PORT, \
-         audio:DEVICE, - or a file"
+         audio:DEVICE, mqtt://HOST, simulation:, - or a file"
     );
     if args.source == Path::new("-") {
         return Ok(Box::new(Feed::pipe(input::open_stdin(&overrides)?)?));
@@ -135,7 +88,7 @@ fn open(args: &Args, pipeline: &Pipeline) -> Result<Box<dyn Source>> {
 
 fn radio_settings(
     which: &str,
-    args: &Args,
+    args: &SourceOptions,
     overrides: &Overrides,
     pipeline: &Pipeline,
 ) -> Result<RadioSettings> {

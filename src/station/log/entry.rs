@@ -1,0 +1,99 @@
+//! What is written to the log.
+
+use jiff::Timestamp;
+use rusqlite::{Connection, params};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::station::activation::Activation;
+use crate::station::alert::Alert;
+
+/// Each but a gap replaces an earlier one with its key.
+pub enum Entry {
+    Burst {
+        id: i64,
+        time: Timestamp,
+        record: Value,
+    },
+    Hearing {
+        burst: i64,
+        hearing: Hearing,
+    },
+    Activation(Activation),
+    Alert(Alert),
+    Gap {
+        time: Timestamp,
+        lost_s: f64,
+        cause: String,
+    },
+    /// A value that the station keeps from one run to the next.
+    Mark {
+        name: &'static str,
+        value: Value,
+    },
+}
+
+/// One station's reception of a burst.
+#[derive(Clone, Debug, Serialize)]
+pub struct Hearing {
+    pub station: String,
+    pub time: Timestamp,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cn0_dbhz: Option<f64>,
+}
+
+/// A registration or an ID in the one spelling that is searched.
+pub fn plain(text: &str) -> String {
+    text.replace([' ', '-'], "").to_ascii_uppercase()
+}
+
+impl Entry {
+    pub fn write(&self, database: &Connection) -> rusqlite::Result<usize> {
+        let put = |table: &str, values: &[&dyn rusqlite::ToSql]| {
+            let places = vec!["?"; values.len()].join(",");
+            database
+                .prepare_cached(&format!("REPLACE INTO {table} VALUES ({places})"))?
+                .execute(values)
+        };
+        match self {
+            Self::Burst { id, time, record } => put(
+                "bursts",
+                params![
+                    id,
+                    time.as_millisecond(),
+                    record["hex_id"].as_str(),
+                    record["registration"].as_str().map(plain),
+                    record["class"].as_str(),
+                    record["activation_id"].as_i64(),
+                    record.to_string()
+                ],
+            ),
+            Self::Hearing { burst, hearing: Hearing { station, time, cn0_dbhz } } => {
+                put("hearings", params![burst, station, time.as_millisecond(), cn0_dbhz])
+            }
+            Self::Activation(it) => put(
+                "activations",
+                params![it.id, it.hex_id, it.last.as_millisecond(), json!(it).to_string()],
+            ),
+            Self::Alert(it) => put(
+                "alerts",
+                params![it.id, it.is_open() || !it.owed.is_empty(), json!(it).to_string()],
+            ),
+            Self::Gap { time, lost_s, cause } => {
+                put("gaps", params![None::<i64>, time.as_millisecond(), lost_s, cause])
+            }
+            Self::Mark { name, value } => put("marks", params![name, value.to_string()]),
+        }
+    }
+
+    /// Whether writing this makes it needless to write `older`.
+    pub fn replaces(&self, older: &Self) -> bool {
+        match (self, older) {
+            (Self::Burst { id, .. }, Self::Burst { id: other, .. }) => id == other,
+            (Self::Activation(new), Self::Activation(old)) => new.id == old.id,
+            (Self::Alert(new), Self::Alert(old)) => new.id == old.id,
+            (Self::Mark { name, .. }, Self::Mark { name: other, .. }) => name == other,
+            _ => false,
+        }
+    }
+}

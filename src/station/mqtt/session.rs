@@ -1,0 +1,78 @@
+//! One connection to the broker, from when it is made until it breaks.
+
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
+use rumqttc::{Client, ConnectionError, Event, MqttOptions, Packet};
+
+use super::Broker;
+use crate::station::hub::Hub;
+
+/// Neither side sends more than this before it hears from the other.
+pub const BATCH: usize = 256;
+pub const ANSWER_TIME: Duration = Duration::from_secs(30);
+const FIRST_WAIT: Duration = Duration::from_millis(250);
+const LONGEST_WAIT: Duration = Duration::from_secs(8);
+
+pub struct Session {
+    pub client: Client,
+    packets: Receiver<Result<Packet, ConnectionError>>,
+}
+
+impl Session {
+    fn open(options: MqttOptions) -> Result<Self> {
+        let (client, mut connection) = Client::new(options, 4 * BATCH);
+        let (sender, packets) = bounded(BATCH);
+        thread::Builder::new().name("broker".into()).spawn(move || {
+            for event in connection.iter() {
+                let packet = match event {
+                    Ok(Event::Outgoing(_)) => continue,
+                    Ok(Event::Incoming(packet)) => Ok(packet),
+                    Err(error) => Err(error),
+                };
+                let broke = packet.is_err();
+                if sender.send(packet).is_err() || broke {
+                    return;
+                }
+            }
+        })?;
+        let session = Self { client, packets };
+        let Some(Packet::ConnAck(_)) = session.next(ANSWER_TIME)? else {
+            bail!("it does not answer")
+        };
+        Ok(session)
+    }
+
+    pub fn next(&self, patience: Duration) -> Result<Option<Packet>> {
+        match self.packets.recv_timeout(patience) {
+            Ok(packet) => packet.map(Some).map_err(|error| anyhow!("{error}")),
+            Err(RecvTimeoutError::Timeout) => Ok(None),
+            Err(RecvTimeoutError::Disconnected) => bail!("the connection closed"),
+        }
+    }
+
+    /// Runs `work` on one connection after another, until it succeeds or `is_over`.
+    pub fn keep(
+        (hub, part): (&Hub, &'static str),
+        (broker, options): (&Broker, MqttOptions),
+        is_over: impl Fn() -> bool,
+        mut work: impl FnMut(&Self) -> Result<()>,
+    ) {
+        let mut wait = FIRST_WAIT;
+        while !is_over() {
+            let worked = Self::open(options.clone()).and_then(|session| {
+                hub.set_fault(part, None);
+                wait = FIRST_WAIT;
+                work(&session)
+            });
+            let Err(error) = worked else { return };
+            hub.set_fault(part, Some(format!("{broker}: {error:#}; trying again")));
+            // In steps, so that a stop is seen, and unevenly, so that stations do not come back at once.
+            let step = wait.mul_f64(0.5 + fastrand::f64()) / 16;
+            (0..16).take_while(|_| !is_over()).for_each(|_| thread::sleep(step));
+            wait = LONGEST_WAIT.min(2 * wait);
+        }
+    }
+}

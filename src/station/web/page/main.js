@@ -1,0 +1,152 @@
+// Holds the station's state, and has the other modules show it.
+
+import { showAlert, showAlerts, startSound } from "./alerts.js";
+import { listBeacons, showDetail } from "./beacons.js";
+import { button, byId, html, refill, stamp } from "./dom.js";
+import { follow, get, send } from "./link.js";
+import { drawPlan } from "./plan.js";
+import { addSpectrum, markBurst } from "./waterfall.js";
+
+const KEPT_BEACONS = 1000;
+const CLIPPING_SHARE = 0.02;
+// Other stations' hearings raise no events, so they are fetched this often.
+const NETWORK_MS = 5000;
+
+const state = { station: undefined, beacons: [], chosenId: undefined, track: [], peers: [] };
+let isDrawDue = false;
+
+function draw() {
+  if (isDrawDue) return;
+  isDrawDue = true;
+  setTimeout(() => {
+    isDrawDue = false;
+    state.beacons.sort((a, b) => Date.parse(b.last) - Date.parse(a.last)).splice(KEPT_BEACONS);
+    listBeacons(state.beacons, state.chosenId, choose);
+    drawPlan(state);
+  }, 50);
+}
+
+async function fetchDetail() {
+  const beacon = state.beacons.find((it) => it.id === state.chosenId);
+  if (!beacon) return;
+  const bursts = await get(`bursts?activation=${beacon.id}&limit=50`);
+  if (beacon.id !== state.chosenId) return;
+  state.track = bursts.filter((it) => it.latitude !== undefined && it.status === "verified");
+  showDetail(beacon, bursts);
+  draw();
+}
+
+async function choose(id) {
+  state.chosenId = id;
+  await fetchDetail();
+  byId("detail").focus();
+}
+
+async function fetchNetwork() {
+  if (!state.station?.merges) return;
+  state.peers = Object.entries(await get("stations")).sort(([, a], [, b]) => a.online - b.online);
+  const line = ([name, peer]) =>
+    html(
+      "li",
+      { class: peer.online ? "" : "error" },
+      `${name}: ${peer.online ? "online" : "OFFLINE"}`,
+      peer.last_burst && `, last burst ${stamp(peer.last_burst)}`,
+    );
+  refill(byId("stations"), state.peers.slice(0, 30).map(line));
+  draw();
+  await fetchDetail();
+}
+
+const showFaults = (texts) =>
+  refill(
+    byId("faults"),
+    texts.map((text) => html("p", {}, text)),
+  );
+
+function showHealth(health) {
+  const item = (text, bad) => html("li", { class: bad ? "error" : "quiet" }, text);
+  const ofReceiver = () => [
+    item(`Level ${health.level_dbfs?.toFixed(0) ?? "?"} dBFS`),
+    item(
+      `Clipping ${(100 * health.clipped_share).toFixed(0)} %`,
+      health.clipped_share > CLIPPING_SHARE,
+    ),
+    item(`Gaps ${health.gaps} (${health.lost_s.toFixed(1)} s)`),
+    item(`Last samples ${health.since_samples_s.toFixed(0)} s ago`, health.since_samples_s > 2),
+  ];
+  refill(byId("health"), [
+    html("li", { class: health.ok ? "good" : "error" }, health.ok ? "● Working" : "● Fault"),
+    ...(state.station.merges ? [item(`${health.stations_online} stations online`)] : ofReceiver()),
+    ...(state.station.keeps_log ? [] : [item("No log is kept")]),
+  ]);
+  showFaults(
+    Object.entries(health.faults).map(([part, text]) => `The ${part} has failed: ${text}`),
+  );
+}
+
+function showAnnouncements(announcements) {
+  const line = (it) =>
+    html(
+      "li",
+      { class: "row" },
+      `${it.hex_id}, ${stamp(it.from)} to ${stamp(it.to)}, by ${it.name}`,
+      button("Withdraw", () => send(`announcements/${it.hex_id}`, {}, "DELETE")),
+    );
+  refill(
+    byId("announcements"),
+    announcements.filter((it) => Date.parse(it.to) > Date.now()).map(line),
+  );
+}
+
+function addBeacon(beacon) {
+  state.beacons = [beacon, ...state.beacons.filter((it) => it.id !== beacon.id)];
+  if (beacon.id === state.chosenId) fetchDetail().catch(console.warn);
+  draw();
+}
+
+async function connected() {
+  const [station, beacons, alerts, announcements] = await Promise.all(
+    ["station", "beacons", "alerts", "announcements"].map(get),
+  );
+  Object.assign(state, { station, beacons });
+  byId("name").textContent = station.name;
+  byId("simulated").hidden = !station.simulated;
+  byId("band").hidden = station.merges;
+  byId("network").hidden = !station.merges;
+  showAlerts(alerts);
+  showAnnouncements(announcements);
+  draw();
+  await fetchNetwork();
+}
+
+function lost() {
+  byId("health").replaceChildren(html("li", { class: "error" }, "● Not connected"));
+  showFaults(["The station cannot be reached, so this page may be out of date. Trying again."]);
+}
+
+function onSubmit(id, take) {
+  byId(id).addEventListener("submit", (event) => {
+    event.preventDefault();
+    take(Object.fromEntries(new FormData(event.target)), event.target);
+  });
+}
+
+onSubmit("login", ({ token }) => localStorage.setItem("token", token.trim()));
+onSubmit("announce", async ({ hex_id, from, to }, form) => {
+  if (await send("announcements", { hex_id, from: `${from}Z`, to: `${to}Z` })) form.reset();
+});
+byId("operator").value = localStorage.getItem("operator") ?? "";
+byId("operator").addEventListener("input", (event) =>
+  localStorage.setItem("operator", event.target.value),
+);
+startSound();
+setInterval(() => fetchNetwork().catch(console.warn), NETWORK_MS);
+const handlers = {
+  health: showHealth,
+  spectrum: addSpectrum,
+  burst: markBurst,
+  beacon: addBeacon,
+  alert: showAlert,
+  announcements: showAnnouncements,
+};
+follow({ connected, lost, event: (name, data) => handlers[name]?.(data) });

@@ -1,0 +1,89 @@
+// The band over the last minute, with its channels and bursts marked.
+
+import { byId, html, refill, who } from "./dom.js";
+
+const ROWS = 240;
+// In tenths of a decibel over the noise.
+const RANGE = 180;
+// The assigned channels of C/S T.012, in MHz, and the second generation's.
+const CHANNELS = {
+  B: 406.025,
+  C: 406.028,
+  D: 406.031,
+  F: 406.037,
+  G: 406.04,
+  "2nd": 406.05,
+  S: 406.076,
+};
+
+const picture = document.createElement("canvas");
+let band;
+let marks = [];
+
+const across = (hz) => (hz - band.low_hz) / (band.high_hz - band.low_hz);
+const channels = () => (band.absolute ? Object.entries(CHANNELS) : []);
+
+function drawScale() {
+  const step = 10 ** Math.ceil(Math.log10((band.high_hz - band.low_hz) / 2)) / 5;
+  const ticks = [];
+  for (let hz = Math.ceil(band.low_hz / step) * step; hz < band.high_hz; hz += step) {
+    ticks.push({ hz, text: band.absolute ? (hz / 1e6).toFixed(3) : `${hz / 1e3} kHz`, kind: "" });
+  }
+  ticks.push(...channels().map(([text, mhz]) => ({ hz: mhz * 1e6, text, kind: "channel" })));
+  const spans = ticks
+    .filter(({ hz }) => Math.abs(across(hz) - 0.5) < 0.46)
+    .map(({ hz, text, kind }) => {
+      const span = html("span", { class: kind }, text);
+      span.style.left = `${100 * across(hz)}%`;
+      return span;
+    });
+  refill(byId("scale"), spans);
+}
+
+function draw() {
+  const canvas = byId("waterfall");
+  const width = canvas.clientWidth;
+  Object.assign(canvas, { width: width * devicePixelRatio, height: ROWS * devicePixelRatio });
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.drawImage(picture, 0, 0, width, ROWS);
+  pen.fillStyle = "#ffffff22";
+  for (const [, mhz] of channels()) pen.fillRect(across(mhz * 1e6) * width, 0, 1, ROWS);
+  pen.font = "12px system-ui";
+  for (const mark of marks) {
+    const x = across(mark.hz) * width;
+    pen.fillStyle = pen.strokeStyle = mark.alert ? "#ff8a8a" : "#fff";
+    pen.strokeRect(x - 9, mark.age - 2, 18, 9);
+    pen.textAlign = x > width * 0.65 ? "right" : "left";
+    pen.fillText(mark.text, x + (x > width * 0.65 ? -14 : 14), mark.age + 9);
+  }
+}
+
+export function addSpectrum(spectrum) {
+  const { levels } = spectrum;
+  band = spectrum;
+  if (picture.width !== levels.length)
+    Object.assign(picture, { width: levels.length, height: ROWS });
+  const pen = picture.getContext("2d");
+  const floor = levels.toSorted((a, b) => a - b)[levels.length >> 3];
+  const row = pen.createImageData(levels.length, 1);
+  levels.forEach((level, column) => {
+    const share = Math.min(1, Math.max(0, (level - floor) / RANGE));
+    row.data.set(
+      [7 + 400 * share ** 2, 11 + 330 * share, 24 + 700 * share * (1 - share), 255],
+      4 * column,
+    );
+  });
+  pen.drawImage(picture, 0, 1);
+  pen.putImageData(row, 0, 0);
+  marks = marks.map((mark) => ({ ...mark, age: mark.age + 1 })).filter((mark) => mark.age < ROWS);
+  byId("no-spectrum").hidden = true;
+  drawScale();
+  draw();
+}
+
+export function markBurst(record) {
+  const hz = band?.absolute ? record.frequency_hz : record.offset_hz;
+  if (band && hz !== undefined)
+    marks.push({ hz, age: 0, text: who(record) ?? "unread", alert: record.alert });
+}
