@@ -37,10 +37,15 @@ export function refill(element, children) {
   }
 }
 
+const UNITS = { hz: "Hz", dbhz: "dB-Hz", deg: "°", m: "m" };
 const CAPITALS = /\b(id|mmsi|elt|rls|rlm|ssr|gnss|ais|hdop|vdop)\b/g;
 
 export function label(name) {
-  const words = name.replaceAll("_", " ").replace(CAPITALS, (word) => word.toUpperCase());
+  const words = name
+    .replace("cn0", "C/N0")
+    .replace(/_(hz|dbhz|deg|m)$/, (_, unit) => ` (${UNITS[unit]})`)
+    .replaceAll("_", " ")
+    .replace(CAPITALS, (word) => word.toUpperCase());
   return words[0].toUpperCase() + words.slice(1);
 }
 
@@ -49,7 +54,7 @@ export const stamp = (time) => `${time.slice(0, 10)} ${clock(time)}`;
 export const degrees = (place) => `${place.latitude.toFixed(5)}, ${place.longitude.toFixed(5)}`;
 export const length = (m) => (m < 1000 ? `${Math.round(m)} m` : `${+(m / 1000).toFixed(1)} km`);
 export const who = (record) =>
-  record.registration ?? record.mmsi ?? record.call_sign ?? record.hex_id;
+  record.registration ?? record.mmsi ?? record.call_sign ?? record.hex_id_15 ?? record.hex_id;
 
 let noticeTimer;
 
