@@ -14,6 +14,7 @@ mod registry;
 mod report;
 mod station;
 mod synth;
+mod tester;
 
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -7,12 +7,14 @@ mod folder;
 mod hex;
 mod listen;
 mod log;
+mod measure_options;
 mod options;
 mod progress;
 mod quantity;
 mod recordings;
 mod registry;
 mod regress;
+mod report;
 mod status;
 mod style;
 mod synth;
@@ -44,6 +46,8 @@ enum Command {
     Listen(Box<listen::Args>),
     /// Query a station's log
     Log(log::Args),
+    /// Write a beacon's test report, from a recording or a log
+    Report(Box<report::Args>),
     /// List the radios that are plugged in
     Devices(devices::Args),
     /// Hold recordings against their expected bursts
@@ -63,6 +67,7 @@ impl Command {
         match self {
             Self::Decode(args) => decode::run(args),
             Self::Listen(args) => listen::run(*args),
+            Self::Report(args) => report::run(*args),
             Self::Log(args) => log::run(args),
             Self::Devices(args) => devices::run(args),
             Self::Regress(args) => regress::run(args),

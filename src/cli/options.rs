@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread;
 
+use super::measure_options::MeasureOptions;
 use super::{quantity, status};
 use crate::input::{Content, Overrides, RawFormat};
 use crate::pipeline::Pipeline;
@@ -57,6 +58,8 @@ pub struct ReceiveOptions {
     /// Say where each input's format, rate, centre and start time came from
     #[arg(long, short)]
     pub verbose: bool,
+    #[command(flatten)]
+    pub measuring: MeasureOptions,
 }
 
 pub fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
@@ -109,6 +112,7 @@ impl ReceiveOptions {
             deep_reach_hz: self.deep_reach_hz(false),
             unverified: self.unverified,
             registry: Arc::new(Registry::load(&self.registry, status::warn)?.into()),
+            measure: self.measuring.instrument(),
             monitored: false,
             excerpts: None,
             stop: Arc::default(),

@@ -13,6 +13,8 @@ pub enum Status {
     CheckFailed = 1,
     /// The input or the call could not be used.
     Unusable = 2,
+    /// A test report could say neither pass nor fail.
+    Inconclusive = 3,
 }
 
 impl From<Status> for ExitCode {

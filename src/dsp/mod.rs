@@ -11,6 +11,7 @@ pub mod kernels;
 #[cfg(test)]
 pub mod plain;
 pub mod polyphase;
+mod regression;
 mod ring;
 mod rotation;
 mod samples;
@@ -21,6 +22,7 @@ mod tuner;
 
 pub use decimator::Decimator;
 pub use fearless_simd::Level;
+pub use regression::{Regression, Solution};
 pub use ring::Ring;
 pub use rotation::{phasor, rotate};
 pub use samples::Samples;

@@ -10,6 +10,7 @@ mod frame;
 mod given;
 mod meaning;
 mod pasted;
+pub mod schedule;
 pub mod second_generation;
 pub mod spreading;
 

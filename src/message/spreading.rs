@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use super::Bits;
+
 /// On each of the two arms, I and Q. Q is half a chip late.
 pub const CHIP_RATE_HZ: f64 = 38_400.0;
 pub const CHIPS: usize = 38_400;
@@ -17,6 +19,18 @@ pub fn chip_levels(self_test: bool) -> &'static [Vec<f32>; 2] {
     static LEVELS: LazyLock<[[Vec<f32>; 2]; 2]> =
         LazyLock::new(|| SEEDS.map(|arms| arms.map(levels)));
     &LEVELS[usize::from(self_test)]
+}
+
+/// The same with the message on them. Odd bits go on I and even bits on Q (2.2.7).
+pub fn sent_levels(bits: &Bits, self_test: bool) -> [Vec<f32>; 2] {
+    [0, 1].map(|arm| {
+        let is_inverted = |chip: usize| {
+            chip.checked_sub(PREAMBLE_CHIPS)
+                .is_some_and(|it| bits.bit(2 * (it / CHIPS_A_BIT) + arm + 1))
+        };
+        let levels = chip_levels(self_test)[arm].iter().enumerate();
+        levels.map(|(chip, &level)| if is_inverted(chip) { -level } else { level }).collect()
+    })
 }
 
 /// Figure 2-2.

@@ -1,6 +1,7 @@
 //! Reports as text for people, JSON Lines for programs, or CSV for spreadsheets.
 
 mod csv;
+pub mod sheet;
 pub mod text;
 
 use std::io::{self, BufWriter, Write};
@@ -62,6 +63,21 @@ impl<W: Write> Writer<W> {
         serde_json::to_writer(&mut self.out, record)?;
         self.out.write_all(b"\n")
     }
+}
+
+/// Text for HTML or XML.
+pub fn escaped(text: &str) -> String {
+    [
+        ('&', "&amp;"),
+        ('<', "&lt;"),
+        ('>', "&gt;"),
+        ('"', "&quot;"),
+        ('\'', "&#39;"),
+        ('\u{FFFE}', ""),
+        ('\u{FFFF}', ""),
+    ]
+    .iter()
+    .fold(printable(text), |text, (character, entity)| text.replace(*character, entity))
 }
 
 /// Keeps a file's name or contents from acting on the terminal or reordering its line.

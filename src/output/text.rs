@@ -9,6 +9,7 @@ use super::printable;
 use crate::message::{BitRow, Finding, Meaning, Position};
 use crate::registry::Match;
 use crate::report::{Class, Reception, Report, Status, Subject, Unreadable};
+use crate::tester;
 
 /// Labels that are not simply the field's name with spaces.
 const LABELS: &[(&str, &str)] = &[
@@ -78,6 +79,19 @@ pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<
         line(out, "Note", "Without its frame pattern, a self-test reads the same as a distress.")?;
     }
     write_findings(out, &report.findings)?;
+    for (key, it) in report.measurements.iter().flat_map(|all| &all.0) {
+        let named = tester::line(key, report.generation);
+        let limits = Some(it.limits()).filter(|it| !it.is_empty()).map(|it| format!(" [{it}]"));
+        let note = it.note.as_ref().map(|note| format!(": {note}"));
+        let reading =
+            format!("{} {}", it.reading(), if it.value.is_some() { named.unit } else { "" });
+        let remarks = limits.into_iter().chain(note).collect::<String>();
+        line(
+            out,
+            named.name,
+            format_args!("{:<13} {}{remarks}", it.verdict.word(), reading.trim_end()),
+        )?;
+    }
     write_bit_table(out, &report.bit_table)?;
     writeln!(out)
 }
@@ -92,7 +106,7 @@ fn line(out: &mut impl Write, label: &str, value: impl Display) -> io::Result<()
     writeln!(out, "  {:<20} {}", printable(label), printable(&value.to_string()))
 }
 
-fn label(name: &str) -> String {
+pub fn label(name: &str) -> String {
     match LABELS.iter().find(|(it, _)| *it == name) {
         Some((_, label)) => (*label).into(),
         None => name[..1].to_ascii_uppercase() + &name[1..].replace('_', " "),

@@ -7,6 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::depth::Depth;
 use super::diagnosis::Evidence;
+use super::examiner::{Examined, Examiner};
 use super::excerpt::Cutter;
 use super::monitor::{Monitor, Signal};
 use super::reader::Parcel;
@@ -24,6 +25,7 @@ pub enum Found {
         burst: Burst,
         /// When the stream began, as best known when the burst was heard.
         start_time: Option<Timestamp>,
+        examined: Examined,
     },
     Warning(String),
     Gap {
@@ -49,6 +51,7 @@ pub struct Decoder {
     deep_reach_hz: Option<f64>,
     depth: Depth,
     pub cutter: Option<Cutter>,
+    pub examiner: Option<Examiner>,
     pub monitor: Option<Monitor>,
     pub outcome: Outcome,
 }
@@ -85,6 +88,7 @@ impl Decoder {
             deep_reach_hz: None,
             depth: Depth::new(),
             cutter: None,
+            examiner: None,
             monitor: None,
             outcome: Outcome::default(),
         }
@@ -134,8 +138,9 @@ impl Decoder {
             }
             self.set_time(arrived);
             self.adjust_depth(arrived);
-            if let Some(cutter) = &mut self.cutter {
-                cutter.push(&block, self.outcome.received_s + self.outcome.lost_s);
+            let histories = self.cutter.iter_mut().map(|it| &mut it.history);
+            for history in histories.chain(self.examiner.iter_mut().map(|it| &mut it.history)) {
+                history.push(&block, self.outcome.received_s + self.outcome.lost_s);
             }
             let tuned = Some(&tuned[..]).filter(|it| !it.is_empty());
             self.receiver.push_tuned(block.samples(), tuned, &mut self.bursts);
@@ -199,12 +204,16 @@ impl Decoder {
             let warnings = cutter.cut(&self.bursts, self.info.start_time, broken);
             self.results.extend(warnings.into_iter().map(Found::Warning));
         }
-        for burst in self.bursts.drain(..) {
+        let bursts = match &mut self.examiner {
+            Some(examiner) => examiner.take(self.bursts.drain(..), broken),
+            None => self.bursts.drain(..).map(|burst| (burst, None)).collect(),
+        };
+        for (burst, examined) in bursts {
             match burst.reading {
                 Some(_) => self.outcome.bursts_read += 1,
                 None => self.evidence.add_unread(&burst),
             }
-            self.results.push(Found::Burst { burst, start_time: self.info.start_time });
+            self.results.push(Found::Burst { burst, start_time: self.info.start_time, examined });
         }
     }
 }

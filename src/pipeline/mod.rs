@@ -9,9 +9,13 @@ pub mod batch;
 mod decoder;
 mod depth;
 mod diagnosis;
+mod examiner;
 mod excerpt;
+mod history;
 mod monitor;
 mod reader;
+#[cfg(test)]
+mod tests;
 
 use std::io;
 use std::ops::RangeInclusive;
@@ -25,7 +29,9 @@ use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 use crate::input::{Source, StreamInfo};
 use crate::registry::Registry;
 use crate::report::Report;
+use crate::tester::{Instrument, Tester};
 use decoder::{Decoder, Found};
+use examiner::Examiner;
 use excerpt::Cutter;
 pub use excerpt::Excerpt;
 pub use monitor::Signal;
@@ -42,7 +48,7 @@ const QUEUED_RESULTS: usize = 1024;
 /// How long a stop waits for a reader that is stuck, as on a silent pipe.
 const READER_GRACE: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Pipeline {
     /// `None` for the distress band.
     pub band_hz: Option<RangeInclusive<f64>>,
@@ -53,6 +59,8 @@ pub struct Pipeline {
     pub deep_reach_hz: Option<f64>,
     /// Whether to report bursts that were heard but not read.
     pub unverified: bool,
+    /// What is known of the receiver, if bursts are to be measured.
+    pub measure: Option<Instrument>,
     /// Whether to tell of the signal a few times a second.
     pub monitored: bool,
     /// Another thread may replace it during a run.
@@ -103,8 +111,11 @@ impl Pipeline {
         decoder.search_deeply(self.deep_reach_hz);
         decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(&info, live, out));
         decoder.monitor = self.monitored.then(Default::default);
+        decoder.examiner = self.measure.is_some().then(|| Examiner::new(&info));
+        let mut tester = self.measure.clone().map(Tester::new);
         let mut deliver = |result| {
-            self.deliver(result, &info, &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))
+            self.deliver(result, &info, tester.as_mut(), &mut sink)
+                .inspect_err(|_| self.stop.store(true, Relaxed))
         };
         if self.threads == 1 && !live {
             let mut parcel = Parcel::default();
@@ -147,6 +158,7 @@ impl Pipeline {
         &self,
         result: Found,
         info: &StreamInfo,
+        tester: Option<&mut Tester>,
         sink: &mut impl FnMut(Event) -> io::Result<()>,
     ) -> io::Result<()> {
         match result {
@@ -155,11 +167,14 @@ impl Pipeline {
             Found::Signal(signal) => sink(Event::Signal(&signal)),
             Found::Warning(text) => sink(Event::Warning(&text)),
             Found::Burst { burst, .. } if burst.reading.is_none() && !self.unverified => Ok(()),
-            Found::Burst { burst, start_time } => {
+            Found::Burst { burst, start_time, examined } => {
                 let info = StreamInfo { start_time, ..info.clone() };
                 let registry = self.registry.read().unwrap_or_else(PoisonError::into_inner);
-                let report = Report::from_burst(&burst, &info, &registry);
+                let mut report = Report::from_burst(&burst, &info, &registry);
                 drop(registry);
+                if let Some((tester, examined)) = tester.zip(examined) {
+                    report.measure(tester, &burst, info.center_hz, *examined);
+                }
                 sink(Event::Report(&report))
             }
         }

@@ -13,6 +13,21 @@ pub struct Burst {
     pub level_dbfs: Option<f64>,
     /// `None` for a burst that was heard but not read.
     pub reading: Option<Reading>,
+    /// Only for a burst that was read from IQ.
+    pub waveform: Option<Waveform>,
+}
+
+/// With a burst's start and offset, enough to rebuild it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Waveform {
+    /// All that were sent: the reading's, and then the likeliest.
+    pub bits: Bits,
+    pub self_test: bool,
+    /// A bit's length, or a chip's.
+    pub symbol_s: f64,
+    /// -1 where the spectrum is inverted.
+    pub sense: f32,
+    pub drift_hz_s: f64,
 }
 
 /// The part of a message that is right with a probability of 0.999.

@@ -11,6 +11,7 @@ mod first;
 mod front;
 mod iq;
 mod list_decoder;
+pub mod measure;
 mod panorama;
 mod second;
 mod stats;

@@ -16,7 +16,9 @@ use crate::message::second_generation;
 use crate::message::{BitRow, Bits, Finding, HexError, LONG_LEN, Meaning, Pasted, Purpose};
 use crate::message::{SYNC_BITS, announced_len};
 use crate::receiver::Burst;
+use crate::receiver::measure::{Examination, Traces};
 use crate::registry::Registry;
+use crate::tester::{Disturbance, Measurements, Specimen, Tester};
 pub use reception::Reception;
 pub use subject::Subject;
 
@@ -57,6 +59,10 @@ pub struct Report {
     pub subject: Subject,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<Finding>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measurements: Option<Measurements>,
+    #[serde(skip)]
+    pub traces: Option<Box<Traces>>,
     #[serde(rename = "bits", skip_serializing_if = "Vec::is_empty")]
     pub bit_table: Vec<BitRow>,
 }
@@ -135,6 +141,21 @@ impl Report {
         report
     }
 
+    pub fn measure(
+        &mut self,
+        tester: &mut Tester,
+        burst: &Burst,
+        center_hz: Option<f64>,
+        (examination, disturbance): (Examination, Disturbance),
+    ) {
+        if let Some(meaning) = &self.meaning {
+            self.measurements = Some(
+                tester.judge(&Specimen { burst, meaning, center_hz, disturbance }, &examination),
+            );
+            self.traces = Some(examination.traces.into());
+        }
+    }
+
     /// Explains pasted hex: a message or an ID.
     pub fn from_hex(text: &str, registry: &Registry, bit_table: bool) -> Result<Self, HexError> {
         let mut report = Self::unread("message", 1);
@@ -200,6 +221,8 @@ impl Report {
             meaning: None,
             subject: Subject::default(),
             findings: Vec::new(),
+            measurements: None,
+            traces: None,
             bit_table: Vec::new(),
         }
     }

@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::{Reception, Report, Status};
 use crate::message::sync_pattern;
 use crate::registry::Registry;
+use crate::tester::Measurements;
 
 /// All that is believed. Identity, position and class are read again from the message.
 #[derive(Deserialize)]
@@ -16,6 +17,7 @@ struct Relayed {
     message: String,
     corrected_bits: Option<u32>,
     combined_bursts: Option<u32>,
+    measurements: Option<Measurements>,
     #[serde(flatten)]
     reception: Reception,
 }
@@ -30,6 +32,7 @@ impl Report {
             message,
             corrected_bits,
             combined_bursts,
+            measurements,
             reception,
         } = Relayed::deserialize(record).map_err(|error| error.to_string())?;
         let pasted = match (generation, message.chars().next().and_then(|it| it.to_digit(16))) {
@@ -50,6 +53,14 @@ impl Report {
         // The other station leaves out the unprotected fields that it is not sure of.
         meaning.fields.0.retain(|(name, _)| record.get(name).is_some());
         let reception = Some(reception);
-        Ok(Self { kind: "burst", reception, status, corrected_bits, combined_bursts, ..report })
+        Ok(Self {
+            kind: "burst",
+            reception,
+            status,
+            corrected_bits,
+            combined_bursts,
+            measurements,
+            ..report
+        })
     }
 }

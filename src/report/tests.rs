@@ -18,6 +18,7 @@ fn reading(hex: &str) -> Reading {
 
 fn record(reading: Option<Reading>) -> Value {
     let burst = Burst {
+        waveform: None,
         generation: 1,
         start_s: 1.25,
         offset_hz: Some(-12_900.04),

@@ -128,6 +128,9 @@ impl Desk {
         stamp(&mut heard, id, activation_id);
         self.log.add(Entry::Burst { id, time: heard.time, record: heard.record.clone() });
         self.log.add(Entry::Hearing { burst: id, hearing });
+        if let Some(traces) = &report.traces {
+            self.log.add(Entry::Traces { burst: id, traces: json!(traces) });
+        }
         self.changes.push(Change::Burst(heard.record.clone()));
         if let Some(activation) = activation_id.and_then(|id| self.activations.get_mut(&id)) {
             activation.add(&heard);

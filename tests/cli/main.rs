@@ -12,6 +12,7 @@ mod readme;
 mod recordings;
 mod registry;
 mod regress;
+mod report;
 mod save_bursts;
 mod second_generation;
 mod shared_messages;

@@ -80,6 +80,7 @@ pub fn read(clip: &Clip, data_start_s: f64) -> Option<Burst> {
         offset_hz: None,
         cn0_dbhz: None,
         level_dbfs: None,
+        waveform: None,
         reading,
     })
 }

@@ -172,7 +172,11 @@ impl AudioChain {
             self.ssb_done_s = now_s;
             self.advance_ssb(now_s, ended, out);
         }
-        out[before..].iter_mut().for_each(|burst| burst.start_s -= self.decimator.delay_s());
+        for burst in &mut out[before..] {
+            burst.start_s -= self.decimator.delay_s();
+            // Audio has been through a receiver's filter, which would be measured with it.
+            burst.waveform = None;
+        }
     }
 
     pub fn misfit_bit_rate_bps(&self) -> Option<f64> {

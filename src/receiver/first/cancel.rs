@@ -85,11 +85,8 @@ fn plausible_shapes(sums: &[(Complex, f32)], sense: f32) -> Vec<Complex> {
 
 /// The carrier's level, 0, and then 1 or 2 for each half-bit.
 fn half_bit_levels(burst: &Demodulated) -> Vec<usize> {
-    let bit = |index: usize| match &burst.reading {
-        Some(reading) if index < reading.bits.len() => reading.bits.bit(index + 1),
-        _ => burst.soft.llrs[index] > 0.0,
-    };
-    let halves = (0..burst.bits_sent()).flat_map(|index| if bit(index) { [2, 1] } else { [1, 2] });
+    let bits = burst.waveform().bits;
+    let halves = (1..=bits.len()).flat_map(|number| if bits.bit(number) { [2, 1] } else { [1, 2] });
     [0].into_iter().chain(halves).collect()
 }
 

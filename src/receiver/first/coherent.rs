@@ -10,7 +10,8 @@ use super::format::{
 use super::reading::{self, SoftBits};
 use super::timing::{Search, Timing};
 use crate::dsp::{Complex, Spectrum, phasor};
-use crate::receiver::burst::{Reading, completeness};
+use crate::message::Bits;
+use crate::receiver::burst::{Reading, Waveform, completeness};
 use crate::receiver::cut::Cut;
 use crate::receiver::stats::{Integral, decibels, ln_cosh, mean, moving_sum, noise_power};
 use crate::receiver::wander::Wander;
@@ -65,7 +66,21 @@ impl Demodulated {
         self.reading.is_some() || over_db > 0.0 && f64::from(self.soft.sync_evidence()) > needed
     }
 
-    pub fn bits_sent(&self) -> usize {
+    /// A reading's bits where it has them, and otherwise each bit's likelier value.
+    pub fn waveform(&self) -> Waveform {
+        let mut bits = Bits::zeros(self.bits_sent());
+        for number in 1..=bits.len() {
+            let read = self.reading.as_ref().filter(|it| number <= it.bits.len());
+            bits.set_bit(
+                number,
+                read.map_or(self.soft.llrs[number - 1] > 0.0, |it| it.bits.bit(number)),
+            );
+        }
+        let (self_test, drift_hz_s) = (self.soft.self_test(), self.carrier.drift_hz_s);
+        Waveform { bits, self_test, symbol_s: self.bit_s, sense: self.sense, drift_hz_s }
+    }
+
+    fn bits_sent(&self) -> usize {
         if self.soft.tail_sent() { LONG_BITS } else { SHORT_BITS }
     }
 }

@@ -225,6 +225,7 @@ impl Watch {
             offset_hz: Some(offset_hz),
             cn0_dbhz: Some(cn0_dbhz),
             level_dbfs: Some(decibels(found.power)),
+            waveform: found.reading.is_some().then(|| found.waveform()),
             reading: found.reading,
         };
         if self.recent.has_source_of(&burst) {

@@ -18,7 +18,7 @@ pub const CHIP_GAIN: f32 = 0.8;
 /// within a decibel of the other shapes'.
 const EDGE_HZ: f64 = 50e3;
 /// Positions between two input samples for which taps are made.
-const PHASES: usize = 32;
+const PHASES: usize = 256;
 
 /// Free of narrow signals.
 pub struct Band(Cut);
@@ -29,8 +29,19 @@ impl Band {
         Self(cut)
     }
 
+    /// With nothing taken out, for measuring.
+    pub fn as_it_is(cut: Cut) -> Self {
+        Self(cut)
+    }
+
     /// The matched filter's output over `span_s`, for a carrier at `offset_hz`.
     pub fn filtered(&self, offset_hz: f64, span_s: Range<f64>) -> Vec<Complex> {
+        let len = ((span_s.end - span_s.start) * FILTERED_RATE_HZ).round() as usize;
+        self.sampled(offset_hz, span_s.start, 1.0 / FILTERED_RATE_HZ, len)
+    }
+
+    /// The same at any times that are evenly spaced.
+    pub fn sampled(&self, offset_hz: f64, first_s: f64, step_s: f64, len: usize) -> Vec<Complex> {
         let cut = &self.0;
         let edge = EDGE_HZ.min(cut.rate_hz / 2.0) / cut.rate_hz;
         let reach = (1.25 / edge).ceil() as usize;
@@ -40,11 +51,12 @@ impl Band {
                 tap((index % (2 * reach)) as f64 + 1.0 - reach as f64 - after, edge)
             })
             .collect();
-        let end = (cut.position(span_s.end) as usize + reach + 1).min(cut.samples.len());
+        let end = (cut.position(first_s + len as f64 * step_s) as usize + reach + 1)
+            .min(cut.samples.len());
         let mut mixed = cut.samples[..end].to_vec();
         rotate(&mut mixed, |position| -offset_hz / cut.rate_hz * position);
 
-        let (first, step) = (cut.position(span_s.start), cut.rate_hz / FILTERED_RATE_HZ);
+        let (first, step) = (cut.position(first_s), cut.rate_hz * step_s);
         let output = |index: usize| {
             let phases = ((first + index as f64 * step) * PHASES as f64) as usize;
             let start = (phases / PHASES + 1).checked_sub(reach)?;
@@ -53,7 +65,6 @@ impl Band {
                 mixed.get(start..start + 2 * reach)?.iter().zip(taps).map(|(s, tap)| s * tap).sum(),
             )
         };
-        let len = ((span_s.end - span_s.start) * FILTERED_RATE_HZ).round() as usize;
         (0..len).map(|index| output(index).unwrap_or(Complex::ZERO)).collect()
     }
 }

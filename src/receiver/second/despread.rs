@@ -56,8 +56,14 @@ impl Preamble {
     }
 }
 
-/// The mean of each part's chips on I and on Q, both on I's axis.
-pub fn despread(band: &Band, preamble: &Preamble) -> [Vec<Complex>; 2] {
+pub struct Despread {
+    /// The mean of each part's chips on I and on Q, both on I's axis.
+    pub arms: [Vec<Complex>; 2],
+    pub start_s: f64,
+    pub chip_s: f64,
+}
+
+pub fn despread(band: &Band, preamble: &Preamble) -> Despread {
     let margin_s = (DELAY_REACH + OVERSAMPLING) as f64 / FILTERED_RATE_HZ;
     let first_s = preamble.chip_s - DELAY_REACH as f64 / FILTERED_RATE_HZ;
     let end_s = preamble.chip_s + CHIPS as f64 / CHIP_RATE_HZ + margin_s;
@@ -77,14 +83,16 @@ pub fn despread(band: &Band, preamble: &Preamble) -> [Vec<Complex>; 2] {
         levels.enumerate().map(part).collect::<Vec<_>>()
     });
     let track = Track::fit(&arms);
-    arms.map(|parts| {
+    let arms = arms.map(|parts| {
         let sample = |(part, delays): (usize, &Delays<Complex>)| {
             let delay = track.delay_at((part as f64 + 0.5) * PART_S);
             let (index, share) = (delay as usize, delay.fract() as f32);
             delays[index] * (1.0 - share) + delays[index + 1] * share
         };
         parts.iter().enumerate().map(sample).collect()
-    })
+    });
+    let start_s = first_s + track.delay_at(0.0) / FILTERED_RATE_HZ - 0.5 / CHIP_RATE_HZ;
+    Despread { arms, start_s, chip_s: (1.0 + track.slip / FILTERED_RATE_HZ) / CHIP_RATE_HZ }
 }
 
 /// A value for each delay of the code.

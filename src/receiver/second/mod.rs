@@ -11,4 +11,5 @@ mod gate;
 mod search;
 mod watch;
 
+pub use band::Band;
 pub use watch::Watch;

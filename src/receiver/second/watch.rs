@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::band::Band;
 use super::demodulator::demodulate;
-use super::despread::{Lock, PREAMBLE_S, despread};
+use super::despread::{Despread, Lock, PREAMBLE_S, despread};
 use super::gate::{Change, Gate};
 use super::search::Search;
 use crate::dsp::{Complex, Ring, Tuner};
 use crate::message::spreading::{CHIP_RATE_HZ, CHIPS};
-use crate::receiver::burst::Burst;
+use crate::receiver::burst::{Burst, Waveform};
 use crate::receiver::cut::Cut;
 use crate::receiver::panorama::Panorama;
 use crate::receiver::stats::{decibels, mean};
@@ -146,13 +146,22 @@ impl Watch {
             let noise = (quiet_s.start > 0.0)
                 .then(|| band.filtered(preamble.offset_hz, quiet_s))
                 .map(|quiet| mean(quiet.iter().map(Complex::norm_sqr)));
-            let found = demodulate(&despread(&band, &preamble), preamble.self_test, noise);
+            let Despread { arms, start_s, chip_s } = despread(&band, &preamble);
+            let found = demodulate(&arms, preamble.self_test, noise);
             out.push(Burst {
                 generation: 2,
-                start_s: preamble.chip_s - 0.5 / CHIP_RATE_HZ,
+                start_s,
                 offset_hz: Some(self.center_hz + preamble.offset_hz),
                 cn0_dbhz: Some(decibels(found.cn0_hz)),
                 level_dbfs: Some(decibels(found.power)),
+                waveform: found.reading.as_ref().map(|reading| Waveform {
+                    bits: reading.bits,
+                    self_test: reading.self_test,
+                    symbol_s: chip_s,
+                    sense: preamble.sense,
+                    // Its users follow the phase themselves.
+                    drift_hz_s: 0.0,
+                }),
                 reading: found.reading,
             });
         }

@@ -19,6 +19,10 @@ pub enum Entry {
         burst: i64,
         hearing: Hearing,
     },
+    Traces {
+        burst: i64,
+        traces: Value,
+    },
     Activation(Activation),
     Alert(Alert),
     Gap {
@@ -71,6 +75,7 @@ impl Entry {
             Self::Hearing { burst, hearing: Hearing { station, time, cn0_dbhz } } => {
                 put("hearings", params![burst, station, time.as_millisecond(), cn0_dbhz])
             }
+            Self::Traces { burst, traces } => put("traces", params![burst, traces.to_string()]),
             Self::Activation(it) => put(
                 "activations",
                 params![it.id, it.hex_id, it.last.as_millisecond(), json!(it).to_string()],

@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::{Hearing, Logged, PATIENCE, plain, schema};
+use crate::receiver::measure::Traces;
 use crate::report::Class;
 use crate::station::activation::Activation;
 use crate::station::alert::Alert;
@@ -218,6 +219,13 @@ impl Reader {
 
     pub fn alert(&self, id: i64) -> Option<Alert> {
         self.all("SELECT state FROM alerts WHERE id = ?", [id], |row| state(row, 0)).ok()?.pop()
+    }
+
+    /// A log of version 1 has none.
+    pub fn traces(&self, burst: i64) -> Option<Traces> {
+        self.all("SELECT state FROM traces WHERE burst = ?", [burst], |row| state(row, 0))
+            .ok()?
+            .pop()
     }
 
     pub fn mark<T: DeserializeOwned>(&self, name: &str) -> Option<T> {

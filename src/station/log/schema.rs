@@ -25,7 +25,7 @@ const STEPS: &[&str] = &["
     CREATE TABLE gaps (
         id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, lost_s REAL NOT NULL, cause TEXT NOT NULL);
     CREATE TABLE marks (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
-"];
+", "CREATE TABLE traces (burst INTEGER PRIMARY KEY, state TEXT NOT NULL);"];
 
 /// 0 for an empty database.
 pub fn version(database: &Connection) -> Result<usize> {

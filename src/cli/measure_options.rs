@@ -1,0 +1,72 @@
+//! The options that describe the receiver as an instrument.
+
+use super::quantity;
+use crate::tester::Instrument;
+
+#[derive(clap::Args)]
+pub struct MeasureOptions {
+    /// Measure each IQ burst against the specification
+    #[arg(long, help_heading = "Measuring")]
+    pub measure: bool,
+    /// How far the receiver's clock may be out. Without it, frequency gets no verdict
+    #[arg(long, value_name = "PPM", value_parser = amount, help_heading = "Measuring")]
+    clock_accuracy: Option<f64>,
+    /// How far that clock may move within 15 minutes [default: its accuracy]
+    #[arg(long, value_name = "PPB", value_parser = amount, help_heading = "Measuring")]
+    clock_stability: Option<f64>,
+    /// How fast that clock is known to run, if --ppm has not corrected it already
+    #[arg(long, value_name = "PPM", value_parser = error, allow_negative_numbers = true, help_heading = "Measuring")]
+    clock_error: Option<f64>,
+    /// A beacon of known frequency, whose bursts then give the clock's error
+    #[arg(long, value_name = "ID,FREQUENCY", value_parser = reference, help_heading = "Measuring")]
+    reference: Option<(String, f64)>,
+    /// The beacon's power in dBm that reads 0 dBFS, and its uncertainty [default: 1 dB]
+    #[arg(long, value_name = "DBM[,DB]", value_parser = calibration, allow_hyphen_values = true, help_heading = "Measuring")]
+    power_calibration: Option<[f64; 2]>,
+}
+
+fn error(text: &str) -> Result<f64, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|it: &f64| it.abs() <= 1e3)
+        .ok_or("give a number from -1000 to 1000")
+}
+
+fn amount(text: &str) -> Result<f64, &'static str> {
+    error(text).ok().filter(|&it| it >= 0.0).ok_or("give a number from 0 to 1000")
+}
+
+fn reference(text: &str) -> Result<(String, f64), String> {
+    let is_id = |(id, _): &(&str, &str)| {
+        [15, 23].contains(&id.len()) && id.bytes().all(|it| it.is_ascii_hexdigit())
+    };
+    let (id, hz) = text
+        .split_once(',')
+        .filter(is_id)
+        .ok_or("write a Hex ID and a frequency, such as ADCD00800440401,406.022M")?;
+    Ok((id.to_ascii_uppercase(), quantity::hertz(hz)?))
+}
+
+fn calibration(text: &str) -> Result<[f64; 2], &'static str> {
+    let (dbm, uncertainty) = text.split_once(',').unwrap_or((text, "1"));
+    Ok([error(dbm)?, amount(uncertainty)?])
+}
+
+impl MeasureOptions {
+    /// `None` unless one of the options is given.
+    pub fn instrument(&self) -> Option<Instrument> {
+        let numbers = [self.clock_accuracy, self.clock_stability, self.clock_error];
+        let is_wanted = self.measure
+            || numbers != [None; 3]
+            || self.reference.is_some()
+            || self.power_calibration.is_some();
+        is_wanted.then(|| Instrument {
+            error_ppm: self.clock_error.unwrap_or(0.0),
+            accuracy_ppm: self.clock_accuracy,
+            stability_ppb: self.clock_stability,
+            calibration: self.power_calibration,
+            reference: self.reference.clone(),
+        })
+    }
+}

@@ -1,0 +1,206 @@
+//! `rx406 report`: a recording, or a beacon in a log, to a test report.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::options::ReceiveOptions;
+use super::recordings;
+use super::status::{self, Status};
+use crate::output::sheet::Sheet;
+use crate::pipeline::Event;
+use crate::receiver::measure::Traces;
+use crate::station::log::{Filter, Reader, plain};
+use crate::tester::{Measurements, Verdict};
+
+/// The lines that several bursts make together.
+const OF_SERIES: [&str; 2] = ["repetition_", "medium_term_"];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A recording, or a station's log
+    input: PathBuf,
+    /// The page to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Which beacon, if there are several: a Hex ID, its start, or a registration
+    #[arg(long)]
+    id: Option<String>,
+    /// The Hex ID or registration that the beacon should have
+    #[arg(long, value_name = "ID")]
+    expect: Option<String>,
+    /// The station or workshop [default: the log's station]
+    #[arg(long)]
+    name: Option<String>,
+    #[command(flatten)]
+    options: ReceiveOptions,
+}
+
+/// One beacon's bursts.
+#[derive(Default)]
+struct Beacon {
+    strongest: Value,
+    traces: Traces,
+    series: Measurements,
+    count: usize,
+}
+
+impl Beacon {
+    fn add(&mut self, record: Value, traces: impl FnOnce() -> Option<Traces>) {
+        self.count += 1;
+        let of_series = measurements(&record)
+            .0
+            .into_iter()
+            .filter(|(key, _)| OF_SERIES.iter().any(|it| key.starts_with(it)));
+        // One failure stands, and otherwise the latest that was conclusive.
+        let rank = |verdict| {
+            [Verdict::Inconclusive, Verdict::Pass, Verdict::Fail]
+                .iter()
+                .position(|&it| it == verdict)
+        };
+        for (key, new) in of_series {
+            if self.series.get(&key).is_none_or(|old| rank(new.verdict) >= rank(old.verdict)) {
+                self.series.0.retain(|it| it.0 != key);
+                self.series.add(&key, new);
+            }
+        }
+        let merit = |it: &Value| {
+            (it["measurements"].is_object(), it["status"] == "verified", it["cn0_dbhz"].as_f64())
+        };
+        if merit(&record) >= merit(&self.strongest) {
+            (self.strongest, self.traces) = (record, traces().unwrap_or_default());
+        }
+    }
+
+    fn is(&self, wanted: &str) -> bool {
+        let names =
+            ["hex_id", "hex_id_15", "registration", "aircraft_address", "mmsi", "call_sign"];
+        names
+            .iter()
+            .filter_map(|name| self.strongest[name].as_str())
+            .any(|it| plain(it) == plain(wanted))
+    }
+}
+
+fn measurements(record: &Value) -> Measurements {
+    Measurements::deserialize(&record["measurements"]).unwrap_or_default()
+}
+
+pub fn run(mut args: Args) -> Result<Status> {
+    args.options.measuring.measure = true;
+    let canonical = |path: &Path| fs::canonicalize(path).ok();
+    ensure!(
+        args.output
+            .as_deref()
+            .and_then(canonical)
+            .is_none_or(|it| Some(it) != canonical(&args.input)),
+        "the report would replace its input; give --output another name"
+    );
+    let name = || args.input.display().to_string();
+    let beacons = if is_log(&args.input) {
+        from_log(&args).with_context(name)?
+    } else {
+        from_recording(&args)?
+    };
+    let beacon = choose(beacons, &args).with_context(name)?;
+    let mut all = measurements(&beacon.strongest);
+    all.0.retain(|(key, _)| beacon.series.get(key).is_none());
+    all.0.extend_from_slice(&beacon.series.0);
+    let sheet = Sheet {
+        expected: args.expect.map(|wanted| (wanted.clone(), beacon.is(&wanted))),
+        station: args
+            .name
+            .or(beacon.strongest["station"].as_str().map(String::from))
+            .unwrap_or("not stated".into()),
+        record: beacon.strongest,
+        measurements: all,
+        traces: beacon.traces,
+        bursts: beacon.count,
+    };
+    match &args.output {
+        Some(path) => fs::write(path, sheet.html()).with_context(|| {
+            format!("cannot write {} (check the folder and its free space)", path.display())
+        })?,
+        // A reader that has left must not turn a failure into a pass.
+        None => io::stdout()
+            .write_all(sheet.html().as_bytes())
+            .or_else(|error| bail!("cannot write the report: {error}"))?,
+    }
+    let (verdict, reason) = sheet.result();
+    status::note(&format!("{}: {reason}", verdict.word()));
+    Ok([Status::Success, Status::Inconclusive, Status::CheckFailed][verdict as usize])
+}
+
+fn is_log(path: &Path) -> bool {
+    let mut start = [0; 15];
+    path.is_file()
+        && File::open(path).and_then(|mut it| it.read_exact(&mut start)).is_ok()
+        && start == *b"SQLite format 3"
+}
+
+fn from_recording(args: &Args) -> Result<BTreeMap<String, Beacon>> {
+    let (pipeline, mut beacons) = (args.options.pipeline()?, BTreeMap::<_, Beacon>::new());
+    for source in recordings::open(
+        recordings::find(std::slice::from_ref(&args.input), &args.options),
+        &args.options,
+    ) {
+        let outcome = pipeline.run(source?, |event| {
+            if let Event::Report(report) = event
+                && let Some(meaning) = &report.meaning
+            {
+                beacons
+                    .entry(meaning.hex_id.clone())
+                    .or_default()
+                    .add(json!(report), || report.traces.as_deref().cloned());
+            } else if let Event::Warning(text) = event {
+                status::warn(text);
+            }
+            Ok(())
+        })?;
+        outcome.diagnosis.iter().for_each(|cause| status::note(cause));
+        outcome.failure.iter().for_each(|error| status::warn(&format!("{error:#}")));
+    }
+    Ok(beacons)
+}
+
+/// Each beacon's latest activation.
+fn from_log(args: &Args) -> Result<BTreeMap<String, Beacon>> {
+    ensure!(
+        args.options.registry.is_empty(),
+        "a log has its registry matches already; leave out --registry"
+    );
+    let (reader, mut beacons) = (Reader::open(&args.input)?, BTreeMap::<_, Beacon>::new());
+    let mut latest = BTreeMap::new();
+    reader.activations(&Filter::default(), false, |activation, _| {
+        latest.insert(activation.hex_id, activation.id);
+        Ok(())
+    })?;
+    for (hex_id, id) in latest {
+        let beacon = beacons.entry(hex_id).or_default();
+        reader.bursts(&Filter { activation: Some(id), ..Filter::default() }, |record| {
+            let burst = record["burst_id"].as_i64();
+            beacon.add(record, || reader.traces(burst?));
+            Ok(())
+        })?;
+    }
+    Ok(beacons)
+}
+
+fn choose(mut beacons: BTreeMap<String, Beacon>, args: &Args) -> Result<Beacon> {
+    ensure!(!beacons.is_empty(), "no beacon was read, so there is nothing to report");
+    let heard: Vec<_> = beacons.keys().take(10).cloned().collect();
+    if let Some(id) = &args.id {
+        beacons.retain(|hex_id, beacon| hex_id.starts_with(&plain(id)) || beacon.is(id));
+    } else if let Some(wanted) =
+        args.expect.as_ref().filter(|it| beacons.values().any(|beacon| beacon.is(it)))
+    {
+        beacons.retain(|_, beacon| beacon.is(wanted));
+    }
+    ensure!(beacons.len() == 1, "choose one beacon with --id; among them are {}", heard.join(", "));
+    Ok(beacons.into_values().next().unwrap_or_default())
+}

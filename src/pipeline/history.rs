@@ -1,0 +1,112 @@
+//! The last seconds of the input as it came. The receiver's own ring will not do for a closer look
+//! at a burst, because it has the bursts subtracted from it.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use bytemuck::cast_slice;
+
+use crate::dsp::{Level, Samples, Tuner, kernels};
+use crate::input::{Block, StreamInfo};
+use crate::receiver::Burst;
+
+/// From this the noise is learnt.
+const LEAD_S: f64 = 0.5;
+const TAIL_S: f64 = 0.15;
+/// The lead, and the longest that the receiver takes to report a burst.
+const HISTORY_S: f64 = LEAD_S + 3.0;
+
+/// The longest that such a burst lasts.
+pub fn length_s(burst: &Burst) -> f64 {
+    if burst.generation == 1 { 0.526 } else { 1.001 }
+}
+
+pub struct History {
+    pub info: StreamInfo,
+    /// With no gap between them, and in the input's own format, which is the smallest.
+    blocks: VecDeque<Block>,
+    held_s: Range<f64>,
+}
+
+/// A burst with its margins.
+pub struct Piece {
+    /// Interleaved, with a full scale of 1.
+    pub values: Vec<f32>,
+    pub rate_hz: f64,
+    /// Of the first frame.
+    pub start_s: f64,
+}
+
+impl History {
+    pub fn new(info: &StreamInfo) -> Self {
+        Self { info: info.clone(), blocks: VecDeque::new(), held_s: 0.0..0.0 }
+    }
+
+    /// Keeps a block that ends at `end_s`.
+    pub fn push(&mut self, block: &Block, end_s: f64) {
+        let start_s = end_s - self.info.duration_s(block);
+        while let Some(oldest_s) = self.blocks.front().map(|oldest| self.info.duration_s(oldest))
+            && self.held_s.start + oldest_s < start_s - HISTORY_S
+        {
+            self.held_s.start += oldest_s;
+            self.blocks.pop_front();
+        }
+        self.held_s = if self.blocks.is_empty() { start_s } else { self.held_s.start }..end_s;
+        self.blocks.push_back(block.clone());
+    }
+
+    /// At a gap.
+    pub fn clear(&mut self) {
+        self.blocks.clear();
+    }
+
+    pub fn has_tail_of(&self, burst: &Burst) -> bool {
+        burst.start_s + length_s(burst) + TAIL_S <= self.held_s.end
+    }
+
+    /// Through `tuner`, if one is given for IQ.
+    pub fn piece(&self, burst: &Burst, tuner: Option<Tuner>) -> Piece {
+        let (rate_hz, frames, mut values) = (self.info.rate_hz, self.frames(burst), Vec::new());
+        let start_s = self.held_s.start + frames.start as f64 / rate_hz;
+        let Some(mut tuner) = tuner else {
+            for part in self.parts(burst) {
+                let done = values.len();
+                values.resize(done + part.len(), 0.0);
+                kernels::to_float(Level::new(), part, &mut values[done..]);
+            }
+            return Piece { values, rate_hz, start_s };
+        };
+        self.parts(burst)
+            .for_each(|part| tuner.push(part, |chunk| values.extend(cast_slice(chunk))));
+        tuner.flush(|chunk| values.extend(cast_slice(chunk)));
+        let duration_s = frames.len() as f64 / rate_hz + tuner.delay_s();
+        values.truncate(2 * (duration_s * tuner.rate_hz()) as usize);
+        Piece { values, rate_hz: tuner.rate_hz(), start_s: start_s - tuner.delay_s() }
+    }
+
+    /// Counted from the oldest that is held.
+    fn frames(&self, burst: &Burst) -> Range<usize> {
+        let frame = |time_s: f64| {
+            ((time_s.min(self.held_s.end) - self.held_s.start) * self.info.rate_hz).round() as usize
+        };
+        frame(burst.start_s - LEAD_S)..frame(burst.start_s + length_s(burst) + TAIL_S)
+    }
+
+    /// The samples of a piece.
+    pub fn parts(&self, burst: &Burst) -> impl Iterator<Item = Samples<'_>> {
+        let (frames, mut passed) = (self.frames(burst), 0);
+        self.blocks.iter().filter_map(move |block| {
+            let within = |frame: usize| {
+                (frame * self.info.channels).saturating_sub(passed).min(block.value_count())
+            };
+            let range = within(frames.start)..within(frames.end);
+            passed += block.value_count();
+            (!range.is_empty()).then(|| block.samples().slice(range))
+        })
+    }
+
+    #[cfg(test)]
+    pub fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+}

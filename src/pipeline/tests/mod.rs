@@ -1,0 +1,48 @@
+//! From samples in memory to reports.
+
+mod beacon;
+mod measuring;
+
+use super::*;
+use crate::input::{Block, Content, Read};
+
+const CENTER_HZ: f64 = 406.05e6;
+
+struct Memory(StreamInfo, std::vec::IntoIter<f32>);
+
+impl Source for Memory {
+    fn info(&self) -> &StreamInfo {
+        &self.0
+    }
+
+    fn is_live(&self) -> bool {
+        false
+    }
+
+    fn read(&mut self, block: &mut Block) -> anyhow::Result<Read> {
+        *block = Block::F32(self.1.by_ref().take(4096 * self.0.channels).collect());
+        Ok(if block.value_count() == 0 { Read::End } else { Read::Samples })
+    }
+}
+
+/// `values` are frames of `channels` values.
+fn reports(pipeline: Pipeline, rate_hz: f64, channels: usize, values: Vec<f32>) -> Vec<Report> {
+    let (name, content, center_hz) = (String::new(), Content::Iq, Some(CENTER_HZ));
+    let info = StreamInfo { name, content, channels, rate_hz, center_hz, start_time: None };
+    let mut reports = Vec::new();
+    let keep = |event: Event| {
+        if let Event::Report(report) = event {
+            reports.push(report.clone());
+        }
+        Ok(())
+    };
+    Pipeline { threads: 1, ..pipeline }
+        .run(Box::new(Memory(info, values.into_iter())), keep)
+        .unwrap();
+    reports
+}
+
+/// How many times a simulation is run. `RX406_TRIALS` asks for more.
+fn trials(usual: u64) -> u64 {
+    std::env::var("RX406_TRIALS").map_or(usual, |it| it.parse().unwrap())
+}

@@ -1,0 +1,89 @@
+//! The carrier's frequency, which is only as good as the receiver's clock.
+
+use super::{Instrument, Measurement, Measurements, NO_LIMITS, Specimen, Verdict};
+use crate::receiver::measure::{Estimate, Examination};
+
+pub const PPB_A_HERTZ: f64 = 1e9 / 406.05e6;
+pub const STABILITY_UNSTATED: &str =
+    "the receiver's clock may be the cause; give --clock-stability";
+
+/// Each assigned channel of T.012, and how far a beacon in service may be below and above it
+/// (T.001 2.3.1).
+const CHANNELS_HZ: [[f64; 3]; 6] = [
+    [406_025e3, -5e3, 5e3],
+    [406_028e3, -5e3, 2e3],
+    [406_031e3, -5e3, 5e3],
+    [406_037e3, -5e3, 5e3],
+    [406_040e3, -5e3, 5e3],
+    [406_076e3, -5e3, 5e3],
+];
+/// T.018 2.3.1.1.
+const SPREAD_CHANNEL_HZ: [[f64; 3]; 1] = [[406_050e3, -1200.0, 1200.0]];
+
+/// The nearest that allows the frequency, or else the nearest.
+fn channel(generation: u8, hz: f64) -> [f64; 3] {
+    let channels: &[[f64; 3]] = if generation == 1 { &CHANNELS_HZ } else { &SPREAD_CHANNEL_HZ };
+    let key = |&&[center, low, high]: &&[f64; 3]| {
+        (!(low..=high).contains(&(hz - center)), (hz - center).abs() as u64)
+    };
+    *channels.iter().min_by_key(key).unwrap_or(&channels[0])
+}
+
+/// A mirrored spectrum puts a burst on the other side of the input's centre. It is ruled out only
+/// where the burst is on a channel, and its mirror image on none.
+pub fn may_be_mirrored(Specimen { burst, center_hz, .. }: &Specimen) -> bool {
+    let is_on_channel = |hz: f64| (hz - channel(1, hz)[0]).abs() < 2e3;
+    center_hz.zip(burst.offset_hz).is_none_or(|(center, offset)| {
+        !is_on_channel(center + offset) || is_on_channel(center - offset)
+    })
+}
+
+pub fn judge(
+    instrument: &Instrument,
+    specimen: &Specimen,
+    found: &Examination,
+    all: &mut Measurements,
+) {
+    let Some((center_hz, offset)) = specimen.center_hz.zip(found.offset_hz) else {
+        all.add("frequency_hz", Measurement::new(None, NO_LIMITS));
+        let offset = Measurement::new(found.offset_hz, NO_LIMITS);
+        return all
+            .add("offset_hz", offset.unless(|_| true, "the centre is not known; give --center"));
+    };
+    let frequency = offset.shifted(center_hz).scaled(instrument.speed());
+    let [channel_hz, low, high] = channel(specimen.burst.generation, frequency.value);
+    let clock_hz = instrument.accuracy_ppm.map_or(0.0, |ppm| ppm * 1e-6 * frequency.value);
+    for (key, origin_hz) in [("frequency_hz", 0.0), ("channel_offset_hz", channel_hz)] {
+        let limits = [low, high].map(|it| it + channel_hz - origin_hz);
+        let measurement =
+            Measurement::with_clock(Some(frequency.shifted(-origin_hz)), limits, clock_hz)
+                .unless(
+                    |_| specimen.meaning.beacon_type == Some("system"),
+                    "the limits are not for system beacons",
+                )
+                .unless(
+                    |_| instrument.accuracy_ppm.is_none(),
+                    "the clock's accuracy is not known; give --clock-accuracy",
+                );
+        all.add(key, measurement);
+    }
+    if let Some((_, true_hz)) =
+        instrument.reference.as_ref().filter(|it| specimen.meaning.hex_id.starts_with(&it.0))
+    {
+        // A fast clock reads low.
+        let heard = offset.shifted(center_hz);
+        let error = heard.shifted(-true_hz).scaled(-1e6 / heard.value);
+        all.add(
+            "receiver_error_ppm",
+            Measurement::new(Some(error), NO_LIMITS).unless(|_| true, "it has no limit"),
+        );
+    }
+}
+
+pub fn stability(instrument: &Instrument, ppb: Option<Estimate>, limits: [f64; 2]) -> Measurement {
+    let wander_ppb = instrument.wander_ppb();
+    Measurement::with_clock(ppb, limits, wander_ppb.unwrap_or(0.0)).unless(
+        |_: Verdict| wander_ppb.is_none(),
+        "the clock's stability is not known; give --clock-stability",
+    )
+}

@@ -1,0 +1,142 @@
+//! A measurement with its limits and its verdict.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::receiver::measure::Estimate;
+
+/// The best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Pass,
+    Inconclusive,
+    Fail,
+}
+
+impl Verdict {
+    pub fn word(self) -> &'static str {
+        ["pass", "inconclusive", "FAIL"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Measurement {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<f64>,
+    /// Against the receiver's clock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<f64>,
+    pub verdict: Verdict,
+    /// What that clock may add. The verdict counts it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clock_uncertainty: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max: Option<f64>,
+    /// Why it is inconclusive, where the figures do not show it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+}
+
+/// By their keys, in order.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Map<String, Value>", try_from = "Map<String, Value>")]
+pub struct Measurements(pub Vec<(String, Measurement)>);
+
+impl From<Measurements> for Map<String, Value> {
+    fn from(all: Measurements) -> Self {
+        all.0.into_iter().map(|(key, it)| (key, serde_json::json!(it))).collect()
+    }
+}
+
+impl TryFrom<Map<String, Value>> for Measurements {
+    type Error = serde_json::Error;
+
+    fn try_from(all: Map<String, Value>) -> Result<Self, Self::Error> {
+        all.into_iter()
+            .map(|(key, it)| Ok((key, serde_json::from_value(it)?)))
+            .collect::<Result<_, _>>()
+            .map(Self)
+    }
+}
+
+impl Measurements {
+    pub fn add(&mut self, key: &str, measurement: Measurement) {
+        self.0.push((key.into(), measurement));
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Measurement> {
+        self.0.iter().find(|it| it.0 == key).map(|it| &it.1)
+    }
+}
+
+/// How many decimals show an uncertainty to two digits.
+pub fn decimals(uncertainty: f64) -> i32 {
+    (1.0 - uncertainty.log10().floor()).clamp(0.0, 6.0) as i32
+}
+
+impl Measurement {
+    /// A limit that is infinite is none.
+    pub fn new(estimate: Option<Estimate>, limits: [f64; 2]) -> Self {
+        Self::with_clock(estimate, limits, 0.0)
+    }
+
+    pub fn with_clock(estimate: Option<Estimate>, [min, max]: [f64; 2], clock: f64) -> Self {
+        let estimate = estimate.filter(|it| it.value.is_finite() && it.uncertainty.is_finite());
+        let scale = 10f64.powi(estimate.map_or(0, |it| decimals(it.uncertainty)));
+        let up = |value: f64| (value * scale).ceil() / scale;
+        let shown = estimate.map(|it| Estimate {
+            value: (it.value * scale).round() / scale + 0.0,
+            uncertainty: up(it.uncertainty),
+        });
+        let verdict = match shown.map(|it| (it.low() - clock, it.high() + clock)) {
+            Some((low, high)) if low >= min && high <= max => Verdict::Pass,
+            Some((low, high)) if high < min || low > max => Verdict::Fail,
+            _ => Verdict::Inconclusive,
+        };
+        Self {
+            value: shown.map(|it| it.value),
+            uncertainty: shown.map(|it| it.uncertainty),
+            verdict,
+            clock_uncertainty: (clock > 0.0 && shown.is_some()).then(|| up(clock)),
+            min: min.is_finite().then_some(min),
+            max: max.is_finite().then_some(max),
+            note: shown.is_none().then(|| "the recording cannot show it".into()),
+        }
+    }
+
+    /// Inconclusive for a reason, if `doubted` holds of the verdict.
+    pub fn unless(mut self, doubted: impl FnOnce(Verdict) -> bool, note: &str) -> Self {
+        if self.value.is_some() && self.note.is_none() && doubted(self.verdict) {
+            (self.verdict, self.note) = (Verdict::Inconclusive, Some(note.into()));
+        }
+        self
+    }
+
+    /// Such as `400.02 ± 0.01`.
+    pub fn reading(&self) -> String {
+        let Some((value, uncertainty)) = self.value.zip(self.uncertainty) else {
+            return "not shown".into();
+        };
+        if uncertainty == 0.0 {
+            return format!("{value:+}");
+        }
+        let digits = decimals(uncertainty) as usize;
+        let clock = self
+            .clock_uncertainty
+            .map(|it| format!(" (clock ± {it:.digits$})"))
+            .unwrap_or_default();
+        format!("{value:.digits$} ± {uncertainty:.digits$}{clock}")
+    }
+
+    pub fn limits(&self) -> String {
+        match (self.min, self.max) {
+            (Some(min), Some(max)) if min == max => format!("{min:+}"),
+            (Some(min), Some(max)) => format!("{min} to {max}"),
+            (None, Some(max)) => format!("at most {max}"),
+            _ => String::new(),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! `--measure` and `rx406 report`.
+
+use std::fs;
+
+use tempfile::tempdir;
+
+use crate::recordings::{HEX_ID, synth};
+use crate::{records, rx406, stderr};
+
+const AIR: &str = "--rate 120k --center 406.05M --offset -10k --self-test --level -10";
+
+#[test]
+fn frequency_and_power_are_judged_only_as_far_as_the_receiver_is_known() {
+    let folder = tempdir().unwrap();
+    let path = synth(folder.path(), "burst.sigmf-meta", 1, AIR);
+    let reference = format!("--reference {HEX_ID},406.040406M");
+    for (options, key, value, verdict) in [
+        ("--measure", "frequency_hz", Some(406.04e6), "inconclusive"),
+        ("--measure", "power_dbm", None, ""),
+        ("--clock-accuracy 1", "channel_offset_hz", Some(0.0), "pass"),
+        ("--clock-accuracy 20", "channel_offset_hz", Some(0.0), "inconclusive"),
+        ("--clock-accuracy 1 --clock-error 20", "channel_offset_hz", Some(8120.8), "fail"),
+        ("--clock-accuracy 1", "short_term_ppb", Some(0.0), "inconclusive"),
+        ("--clock-stability 1", "short_term_ppb", Some(0.0), "pass"),
+        ("--power-calibration 47", "power_dbm", Some(37.0), "pass"),
+        ("--power-calibration 43,0.5", "power_dbm", Some(33.0), "fail"),
+        (&reference, "receiver_error_ppm", Some(1.0), "inconclusive"),
+    ] {
+        let output = rx406()
+            .args(["decode", "--json"])
+            .arg(&path)
+            .args(options.split(' '))
+            .output()
+            .unwrap();
+        let got = &records(&output)[0]["measurements"][key];
+        assert_eq!(got["verdict"].as_str().unwrap_or_default(), verdict, "{options}: {got}");
+        assert!(
+            value.is_none_or(|it| (got["value"].as_f64().unwrap() - it).abs() < 0.15),
+            "{options}: {got}"
+        );
+    }
+}
+
+#[test]
+fn the_exit_status_tells_whether_the_beacon_passed() {
+    let folder = tempdir().unwrap();
+    for (sent, asked, status, words) in [
+        ("", format!("--expect {HEX_ID}"), 0, "not a type approval"),
+        ("--bit-rate 405", "--name <b>".into(), 1, "Failed: bit rate."),
+        ("", "--expect SE-ABC".into(), 1, "DOES NOT MATCH"),
+        ("--bit-rate 404", "--id adcd".into(), 3, "Not settled: bit rate."),
+    ] {
+        let path = synth(folder.path(), "burst.sigmf-meta", 1, &format!("{AIR} {sent}"));
+        let output = rx406()
+            .args(["report", "--registry", "testdata/registry.csv"])
+            .arg(path)
+            .args(asked.split(' '))
+            .output()
+            .unwrap();
+        let page = String::from_utf8_lossy(&output.stdout);
+        assert_eq!(output.status.code(), Some(status), "{}", stderr(&output));
+        assert!(
+            page.contains(words)
+                && page.contains("Example Sailing School")
+                && page.matches("<svg").count() == 4
+        );
+        assert!(!page.contains("<b>") && !page.contains("http"));
+    }
+    for (input, status, words) in [
+        ("testdata/vessel-speaker.wav", 3, "takes IQ"),
+        ("testdata/two-beacons.cu8 --rate 48k", 2, "choose one beacon"),
+    ] {
+        let output = rx406().arg("report").args(input.split(' ')).output().unwrap();
+        assert!(
+            output.status.code() == Some(status) && stderr(&output).contains(words),
+            "{}",
+            stderr(&output)
+        );
+    }
+}
+
+#[test]
+fn a_report_from_a_log_has_its_plots() {
+    let folder = tempdir().unwrap();
+    let (path, log, page) = (
+        synth(folder.path(), "a.sigmf-meta", 1, AIR),
+        folder.path().join("log"),
+        folder.path().join("a.html"),
+    );
+    rx406()
+        .args(["listen", "--measure", "--name", "Hangar 2", "--log"])
+        .arg(&log)
+        .arg(path)
+        .assert()
+        .success();
+    rx406().arg("report").arg(&log).arg("-o").arg(&log).assert().code(2);
+    rx406().arg("report").arg(&log).arg("-o").arg(&page).assert().success();
+    let page = fs::read_to_string(page).unwrap();
+    assert!(page.contains("Hangar 2") && page.matches("<svg").count() == 4);
+}
