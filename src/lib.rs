@@ -3,6 +3,7 @@
 mod cli;
 mod dsp;
 mod geo;
+mod homing;
 mod identity;
 mod input;
 mod limits;

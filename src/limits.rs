@@ -13,6 +13,10 @@ pub const JOURNAL_ENTRIES: usize = 1000;
 pub const ANNOUNCEMENTS: usize = 1000;
 pub const DELIVERY_TIME: Duration = Duration::from_secs(10);
 
+// Direction finding.
+pub const ELEMENTS: usize = 16;
+pub const GPSD_LINE_BYTES: u64 = 64 << 10;
+
 // The console.
 pub const WEB_CONNECTIONS: usize = 128;
 pub const WEB_STREAMS: usize = 32;

@@ -80,6 +80,9 @@ pub fn print_reports(
             progress.reach(received_s);
             Ok(())
         }
+        Event::Sweep(sweep) => {
+            progress.aside(|| writer.write_sweep(sweep).and_then(|()| writer.flush()))
+        }
         Event::Gap { .. } | Event::Signal(_) => Ok(()),
         Event::Warning(text) => {
             progress.aside(|| status::warn(&format!("{name}: {text}")));

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::status::Status;
 use super::style::StyleOptions;
+use crate::output::export::Format;
 use crate::report::Class;
 use crate::station::log::{Filter, Reader};
 use crate::station::view::{self, Owners};
@@ -45,6 +46,12 @@ pub struct Args {
     /// List gaps in reception
     #[arg(long, group = "what", conflicts_with_all = ["id", "registration", "class"])]
     gaps: bool,
+    /// List swept tones, as on 121.5 MHz
+    #[arg(long, group = "what", conflicts_with_all = ["id", "registration", "class"])]
+    sweeps: bool,
+    /// Write beacons, tracks, bearings and fixes to a .gpx, .kml or .geojson file
+    #[arg(long, group = "what", value_name = "FILE", value_parser = super::fix::map_file)]
+    export: Option<(PathBuf, Format)>,
 }
 
 pub fn time(text: &str) -> Result<Timestamp, &'static str> {
@@ -64,6 +71,16 @@ pub fn run(args: Args) -> Result<Status> {
     let reader = Reader::open(&args.file).with_context(name)?;
     let Args { since, until, id, registration, class, limit, .. } = args;
     let filter = Filter { since, until, id, registration, class, limit, activation: None };
+    if let Some(file) = &args.export {
+        let mut searches = Vec::new();
+        reader
+            .activations(&filter, false, |it, _| {
+                reader.search(&it, since).map(|it| searches.push(it))
+            })
+            .with_context(name)?;
+        searches.iter_mut().for_each(|search| _ = search.cross_bearings());
+        return super::fix::write_map(file, &searches).map(|()| Status::Success);
+    }
     let mut writer = args.style.writer()?;
     let read = if args.gaps {
         reader.gaps(&filter, |gap| {
@@ -74,6 +91,17 @@ pub fn run(args: Args) -> Result<Status> {
                 text(&gap["cause"])
             );
             Ok(writer.write_stored(&gap, &line)?)
+        })
+    } else if args.sweeps {
+        reader.sweeps(&filter, |it| {
+            let line = format!(
+                "{}  {} sweeps in {} s at {} dBFS",
+                text(&it["time"]),
+                it["sweeps"],
+                it["duration_s"],
+                it["level_dbfs"]
+            );
+            Ok(writer.write_stored(&it, &line)?)
         })
     } else if args.activations || args.alerts {
         reader.activations(&filter, args.alerts, |activation, alert| {

@@ -3,6 +3,8 @@
 mod decode;
 mod devices;
 mod encode;
+mod finding_options;
+mod fix;
 mod folder;
 mod hex;
 mod listen;
@@ -48,6 +50,8 @@ enum Command {
     Log(log::Args),
     /// Write a beacon's test report, from a recording or a log
     Report(Box<report::Args>),
+    /// Cross bearings into a position
+    Fix(fix::Args),
     /// List the radios that are plugged in
     Devices(devices::Args),
     /// Hold recordings against their expected bursts
@@ -68,6 +72,7 @@ impl Command {
             Self::Decode(args) => decode::run(args),
             Self::Listen(args) => listen::run(*args),
             Self::Report(args) => report::run(*args),
+            Self::Fix(args) => fix::run(args),
             Self::Log(args) => log::run(args),
             Self::Devices(args) => devices::run(args),
             Self::Regress(args) => regress::run(args),

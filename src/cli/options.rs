@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread;
 
+use super::finding_options::FindingOptions;
 use super::measure_options::MeasureOptions;
 use super::{quantity, status};
 use crate::input::{Content, Overrides, RawFormat};
@@ -54,12 +55,14 @@ pub struct ReceiveOptions {
     deep_range: Option<f64>,
     /// Also report bursts that were heard but could not be read
     #[arg(long)]
-    unverified: bool,
+    pub unverified: bool,
     /// Say where each input's format, rate, centre and start time came from
     #[arg(long, short)]
     pub verbose: bool,
     #[command(flatten)]
     pub measuring: MeasureOptions,
+    #[command(flatten)]
+    finding: FindingOptions,
 }
 
 pub fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
@@ -83,6 +86,7 @@ impl ReceiveOptions {
         });
         Overrides {
             format: self.format,
+            elements: self.finding.elements(),
             rate_hz: self.rate,
             center_hz: self.center,
             content,
@@ -113,6 +117,8 @@ impl ReceiveOptions {
             unverified: self.unverified,
             registry: Arc::new(Registry::load(&self.registry, status::warn)?.into()),
             measure: self.measuring.instrument(),
+            array: self.finding.array()?,
+            homing: self.finding.homing(),
             monitored: false,
             excerpts: None,
             stop: Arc::default(),

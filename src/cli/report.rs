@@ -12,10 +12,11 @@ use serde_json::{Value, json};
 use super::options::ReceiveOptions;
 use super::recordings;
 use super::status::{self, Status};
+use crate::identity::plain;
 use crate::output::sheet::Sheet;
 use crate::pipeline::Event;
 use crate::receiver::measure::Traces;
-use crate::station::log::{Filter, Reader, plain};
+use crate::station::log::{Filter, Reader};
 use crate::tester::{Measurements, Verdict};
 
 /// The lines that several bursts make together.

@@ -25,3 +25,8 @@ fn table_lines(table: &'static str) -> impl Iterator<Item = &'static str> {
 fn table_address(hex: &str) -> u32 {
     u32::from_str_radix(hex, 16).expect("the built-in tables hold hex addresses")
 }
+
+/// A registration or an ID in the one spelling that is searched.
+pub fn plain(text: &str) -> String {
+    text.replace([' ', '-'], "").to_ascii_uppercase()
+}

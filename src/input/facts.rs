@@ -10,6 +10,8 @@ use super::{Content, RawFormat};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Facts {
     pub format: Option<RawFormat>,
+    /// Of an array, all of whose channels are then read.
+    pub elements: Option<usize>,
     pub rate_hz: Option<f64>,
     /// For audio, the frequency that the receiver was tuned to.
     pub center_hz: Option<f64>,

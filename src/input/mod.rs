@@ -21,6 +21,7 @@ mod source;
 mod timeline;
 mod udp;
 
+pub use address::resolve as resolve_address;
 pub use card::{list_cards, open_card};
 pub use clock::ArrivalClock;
 pub use feed::Feed;

@@ -122,12 +122,12 @@ impl<'a> Input<'a> {
             || file.is_none() && compressed::has_frame_sync(&preview);
 
         let recordings = if let Some(meta) = sigmf::metadata_path(path) {
-            sigmf::open_pair(&meta, overrides.format)?.into_iter().map(Ok).collect()
+            sigmf::open_pair(&meta, overrides)?.into_iter().map(Ok).collect()
         } else if wav::has_signature(&preview) {
             mislabelled(wav::open(bytes, file, &name::facts(path, false))?, "WAV")
         } else if is_tar || extension == sigmf::ARCHIVE {
             ensure!(file.is_some(), "a SigMF archive cannot be read from a pipe; name the file");
-            sigmf::open_archive(path, overrides.format)?
+            sigmf::open_archive(path, overrides)?
         } else if sdriq::has_signature(&preview) || extension == "sdriq" && claimed.is_none() {
             mislabelled(sdriq::open(&preview, bytes, file_bytes)?, "SDRangel")
         } else if compressed::has_signature(&preview) || may_be_compressed && claimed.is_none() {

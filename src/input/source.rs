@@ -32,6 +32,7 @@ pub struct StreamInfo {
     /// The record's `source`.
     pub name: String,
     pub content: Content,
+    /// An array has two for each element.
     pub channels: usize,
     pub rate_hz: f64,
     pub center_hz: Option<f64>,
@@ -66,6 +67,27 @@ impl Block {
             Self::I8(values) => values.len(),
             Self::I16(values) => values.len(),
             Self::F32(values) => values.len(),
+        }
+    }
+
+    /// One of the `count` IQ channels that are interleaved here.
+    pub fn element(&self, index: usize, count: usize) -> Self {
+        fn pairs<T: Copy>(values: &[T], index: usize, count: usize) -> Vec<T> {
+            values
+                .as_chunks::<2>()
+                .0
+                .iter()
+                .skip(index)
+                .step_by(count)
+                .copied()
+                .collect::<Vec<_>>()
+                .into_flattened()
+        }
+        match self {
+            Self::U8(values) => Self::U8(pairs(values, index, count)),
+            Self::I8(values) => Self::I8(pairs(values, index, count)),
+            Self::I16(values) => Self::I16(pairs(values, index, count)),
+            Self::F32(values) => Self::F32(pairs(values, index, count)),
         }
     }
 
@@ -106,7 +128,6 @@ pub trait Source: Send {
     fn read(&mut self, block: &mut Block) -> anyhow::Result<Read>;
 
     /// How long the input is, if that is known before it is read.
-    #[allow(dead_code, reason = "for the progress bar")]
     fn duration_s(&self) -> Option<f64> {
         None
     }

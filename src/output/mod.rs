@@ -1,12 +1,17 @@
 //! Reports as text for people, JSON Lines for programs, or CSV for spreadsheets.
 
 mod csv;
+pub mod export;
+mod homing;
 pub mod sheet;
 pub mod text;
 
 use std::io::{self, BufWriter, Write};
 
-use crate::report::{Report, Unreadable};
+pub use homing::length;
+
+use crate::homing::Homing;
+use crate::report::{Report, Sweep, Unreadable};
 
 #[derive(Clone, Copy)]
 pub enum Style {
@@ -42,6 +47,34 @@ impl<W: Write> Writer<W> {
             Style::Text { .. } => text::unreadable(&mut self.out, record),
             _ => self.write_record(record),
         }
+    }
+
+    pub fn write_sweep(&mut self, sweep: &Sweep) -> io::Result<()> {
+        match self.style {
+            Style::Text { .. } => text::sweep(&mut self.out, sweep),
+            _ => self.write_record(sweep),
+        }
+    }
+
+    pub fn write_homing(&mut self, homing: &Homing) -> io::Result<()> {
+        match self.style {
+            Style::Text { .. } => homing::write(&mut self.out, homing),
+            _ => self.write_record(homing),
+        }
+    }
+
+    /// Draws over what a terminal shows, with `notes` at the foot.
+    pub fn redraw_homing(
+        &mut self,
+        homing: &Homing,
+        notes: &[String],
+        rings: bool,
+    ) -> io::Result<()> {
+        homing::redraw(&mut self.out, homing, notes, rings)
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self.style, Style::Text { .. })
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

@@ -6,9 +6,10 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::printable;
+use crate::geo::{Place, notation};
 use crate::message::{BitRow, Finding, Meaning, Position};
 use crate::registry::Match;
-use crate::report::{Class, Reception, Report, Status, Subject, Unreadable};
+use crate::report::{Class, Direction, Reception, Report, Status, Subject, Sweep, Unreadable};
 use crate::tester;
 
 /// Labels that are not simply the field's name with spaces.
@@ -63,6 +64,12 @@ pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<
     if let Some(reception) = &report.reception {
         write_reception(out, reception)?;
     }
+    if let Some(found) = &report.direction {
+        line(out, "Bearing", direction(found))?;
+        if !found.array_phases_deg.is_empty() {
+            line(out, "Array phases", format_args!("{:?}", found.array_phases_deg))?;
+        }
+    }
     if let Some(filing) = &report.filing {
         let warning = if filing.logged == Some(false) { ", NOT YET IN THE LOG" } else { "" };
         line(
@@ -96,13 +103,38 @@ pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<
     writeln!(out)
 }
 
+pub fn sweep(out: &mut impl Write, it: &Sweep) -> io::Result<()> {
+    let state = if it.ongoing { ", on the air" } else { "" };
+    writeln!(out, "SWEPT TONE  {:.3} MHz{state}", it.frequency_hz / 1e6)?;
+    let time = it.time.as_ref().map(|time| format!("{time}, ")).unwrap_or_default();
+    line(out, "Heard", format_args!("{time}at {:.2} s in {}", it.start_s, it.source))?;
+    line(out, "Signal", format_args!("{:.1} dBFS for {:.1} s", it.level_dbfs, it.duration_s))?;
+    let [low, high] = it.tone_hz;
+    line(
+        out,
+        "Sweeps",
+        format_args!(
+            "{}, {} a second, {}wards, {low} to {high} Hz",
+            it.sweeps, it.sweeps_per_s, it.direction
+        ),
+    )?;
+    write_findings(out, &it.findings)?;
+    writeln!(out)
+}
+
+pub fn direction(it: &Direction) -> String {
+    let others: String =
+        it.other_bearings_deg.iter().map(|degrees| format!(", or {degrees:.1}°")).collect();
+    format!("{:.1}° ± {:.1}° true{others}", it.bearing_deg, it.bearing_uncertainty_deg.max(0.1))
+}
+
 pub fn unreadable(out: &mut impl Write, record: &Unreadable) -> io::Result<()> {
     writeln!(out, "UNREADABLE  line {}: {}", record.line, printable(&record.input))?;
     line(out, "Error", &record.error)?;
     writeln!(out)
 }
 
-fn line(out: &mut impl Write, label: &str, value: impl Display) -> io::Result<()> {
+pub fn line(out: &mut impl Write, label: &str, value: impl Display) -> io::Result<()> {
     writeln!(out, "  {:<20} {}", printable(label), printable(&value.to_string()))
 }
 
@@ -173,11 +205,6 @@ pub fn write_matches(out: &mut impl Write, matches: &[Match]) -> io::Result<()> 
 }
 
 fn position(position: Position) -> String {
-    let angle = |degrees: f64, sides: [char; 2]| {
-        let seconds = (degrees.abs() * 3600.0).round() as u32;
-        let side = sides[usize::from(degrees < 0.0)];
-        format!("{}°{:02}'{:02}\" {side}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-    };
     let Position { latitude, longitude, resolution_arcsec } = position;
     let step = match resolution_arcsec {
         // The second generation's, rounded up.
@@ -185,8 +212,8 @@ fn position(position: Position) -> String {
         2..60 => format!("{resolution_arcsec}\""),
         _ => format!("{}'", resolution_arcsec / 60),
     };
-    let (north, east) = (angle(latitude, ['N', 'S']), angle(longitude, ['E', 'W']));
-    format!("{north} {east} ({latitude:.5}, {longitude:.5}), in steps of {step}")
+    let angles = notation::degrees_minutes_seconds(Place { latitude, longitude });
+    format!("{angles} ({latitude:.5}, {longitude:.5}), in steps of {step}")
 }
 
 fn write_reception(out: &mut impl Write, heard: &Reception) -> io::Result<()> {

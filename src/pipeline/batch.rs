@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, bounded};
 
 use super::{Event, Outcome, Pipeline, QUEUED_RESULTS};
 use crate::input::Source;
-use crate::report::Report;
+use crate::report::{Report, Sweep};
 
 /// How many recordings may be finished before their turn.
 const AHEAD: usize = 64;
@@ -33,6 +33,7 @@ impl Title {
 
 enum News {
     Report(Box<Report>),
+    Sweep(Box<Sweep>),
     Warning(String),
     Progress(f64),
     End(io::Result<Outcome>),
@@ -50,6 +51,7 @@ impl Job {
         for news in &self.news {
             match news {
                 News::Report(report) => sink(Event::Report(&report))?,
+                News::Sweep(sweep) => sink(Event::Sweep(&sweep))?,
                 News::Warning(text) => sink(Event::Warning(&text))?,
                 News::Progress(received_s) => sink(Event::Progress { received_s })?,
                 News::End(outcome) => return outcome,
@@ -87,6 +89,7 @@ pub fn run(
                     let outcome = single.run(source, |event| {
                         let news = match event {
                             Event::Report(report) => News::Report(Box::new(report.clone())),
+                            Event::Sweep(sweep) => News::Sweep(Box::new(sweep.clone())),
                             Event::Warning(text) => News::Warning(text.into()),
                             Event::Gap { .. } | Event::Signal(_) => return Ok(()),
                             Event::Progress { .. } if !tell.is_empty() => return Ok(()),

@@ -9,11 +9,14 @@ use super::depth::Depth;
 use super::diagnosis::Evidence;
 use super::examiner::{Examined, Examiner};
 use super::excerpt::Cutter;
+use super::homing::HomingWatch;
 use super::monitor::{Monitor, Signal};
 use super::reader::Parcel;
 use super::{DISTRESS_BAND_HZ, Outcome};
-use crate::input::{ArrivalClock, Content, StreamInfo};
+use crate::dsp::Complex;
+use crate::input::{ArrivalClock, Block, Content, StreamInfo};
 use crate::receiver::{self, Burst, Front, Receiver, Settings};
+use crate::report::Sweep;
 
 /// Keeps the sidebands of a burst at the band's very edge.
 const BAND_MARGIN_HZ: f64 = 2e3;
@@ -22,7 +25,7 @@ const FILE_SLACK_S: f64 = 0.4;
 
 pub enum Found {
     Burst {
-        burst: Burst,
+        burst: Box<Burst>,
         /// When the stream began, as best known when the burst was heard.
         start_time: Option<Timestamp>,
         examined: Examined,
@@ -33,6 +36,7 @@ pub enum Found {
         cause: String,
     },
     Signal(Signal),
+    Sweep(Box<Sweep>),
     Progress {
         received_s: f64,
     },
@@ -52,6 +56,7 @@ pub struct Decoder {
     depth: Depth,
     pub cutter: Option<Cutter>,
     pub examiner: Option<Examiner>,
+    pub homing: Option<HomingWatch>,
     pub monitor: Option<Monitor>,
     pub outcome: Outcome,
 }
@@ -89,6 +94,7 @@ impl Decoder {
             depth: Depth::new(),
             cutter: None,
             examiner: None,
+            homing: None,
             monitor: None,
             outcome: Outcome::default(),
         }
@@ -128,45 +134,58 @@ impl Decoder {
             self.collect_bursts(true);
         }
         if let Some(arrived) = arrived {
-            let received_s = self.outcome.received_s + self.info.duration_s(&block);
-            if received_s.floor() > self.outcome.received_s {
-                self.results.push(Found::Progress { received_s });
-            }
-            self.outcome.received_s = received_s;
-            if self.outcome.bursts_read == 0 {
-                self.evidence.add_samples(block.samples());
-            }
-            self.set_time(arrived);
-            self.adjust_depth(arrived);
-            let histories = self.cutter.iter_mut().map(|it| &mut it.history);
-            for history in histories.chain(self.examiner.iter_mut().map(|it| &mut it.history)) {
-                history.push(&block, self.outcome.received_s + self.outcome.lost_s);
-            }
-            let tuned = Some(&tuned[..]).filter(|it| !it.is_empty());
-            self.receiver.push_tuned(block.samples(), tuned, &mut self.bursts);
-            self.collect_bursts(false);
-            if let Some(monitor) = &mut self.monitor {
-                let signal = monitor.observe(
-                    block.samples(),
-                    &self.receiver,
-                    self.info.center_hz,
-                    received_s,
-                );
-                self.results.extend(signal.map(Found::Signal));
-            }
+            self.receive(&block, Some(&tuned[..]).filter(|it| !it.is_empty()), arrived);
         }
         if let Some(end) = end {
             self.finished = true;
             self.receiver.finish(&mut self.bursts);
             self.collect_bursts(true);
             self.outcome.failure = end.failure;
-            if self.outcome.bursts_read == 0 && self.outcome.failure.is_none() {
+            if self.outcome.bursts_read == 0
+                && self.homing.is_none()
+                && self.outcome.failure.is_none()
+            {
                 self.outcome.diagnosis = end.doubt.or_else(|| Some(self.diagnose()));
             }
         }
         tuned.clear();
         (parcel.block, parcel.tuned) = (block, tuned);
         self.results.drain(..)
+    }
+
+    fn receive(&mut self, block: &Block, tuned: Option<&[Complex]>, arrived: Timestamp) {
+        let count = self.examiner.as_ref().map_or(1, |it| it.histories.len());
+        let split: Vec<Block> =
+            (0..count).filter(|_| count > 1).map(|at| block.element(at, count)).collect();
+        let elements = if count > 1 { &split[..] } else { std::slice::from_ref(block) };
+        // The first element does for all but the bearing.
+        let (block, samples) = (&elements[0], elements[0].samples());
+        let received_s = self.outcome.received_s + self.info.duration_s(block);
+        if received_s.floor() > self.outcome.received_s {
+            self.results.push(Found::Progress { received_s });
+        }
+        self.outcome.received_s = received_s;
+        if self.outcome.bursts_read == 0 {
+            self.evidence.add_samples(samples);
+        }
+        self.set_time(arrived);
+        self.adjust_depth(arrived);
+        let now_s = received_s + self.outcome.lost_s;
+        self.cutter.iter_mut().for_each(|cutter| cutter.history.push(block, now_s));
+        for (history, block) in
+            self.examiner.iter_mut().flat_map(|it| &mut it.histories).zip(elements)
+        {
+            history.push(block, now_s);
+        }
+        self.receiver.push_tuned(samples, tuned, &mut self.bursts);
+        self.collect_bursts(false);
+        if let Some(homing) = &mut self.homing {
+            homing.push(samples, now_s, &self.info, &mut self.results);
+        }
+        if let Some(monitor) = &mut self.monitor {
+            let signal = monitor.observe(samples, &self.receiver, self.info.center_hz, received_s);
+            self.results.extend(signal.map(Found::Signal));
+        }
     }
 
     fn diagnose(&self) -> String {
@@ -200,20 +219,31 @@ impl Decoder {
 
     /// `broken` at a gap or the end.
     fn collect_bursts(&mut self, broken: bool) {
+        if let Some(homing) = self.homing.as_mut().filter(|_| broken) {
+            homing.restart(
+                self.outcome.received_s + self.outcome.lost_s,
+                &self.info,
+                &mut self.results,
+            );
+        }
         if let Some(cutter) = &mut self.cutter {
             let warnings = cutter.cut(&self.bursts, self.info.start_time, broken);
             self.results.extend(warnings.into_iter().map(Found::Warning));
         }
         let bursts = match &mut self.examiner {
             Some(examiner) => examiner.take(self.bursts.drain(..), broken),
-            None => self.bursts.drain(..).map(|burst| (burst, None)).collect(),
+            None => self.bursts.drain(..).map(|burst| (burst, Examined::default())).collect(),
         };
         for (burst, examined) in bursts {
             match burst.reading {
                 Some(_) => self.outcome.bursts_read += 1,
                 None => self.evidence.add_unread(&burst),
             }
-            self.results.push(Found::Burst { burst, start_time: self.info.start_time, examined });
+            self.results.push(Found::Burst {
+                burst: burst.into(),
+                start_time: self.info.start_time,
+                examined,
+            });
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Holds each burst back until its tail has come, and then measures it on a wide cut.
+//! Holds each burst back until its tail has come, and then looks at it closely: on a wide cut
+//! to measure it, and in each element of an array for its direction.
 
 use bytemuck::cast_slice;
 
@@ -6,8 +7,8 @@ use super::history::{History, Piece, length_s};
 use super::monitor::{CLIPPED_LEVEL, probe};
 use crate::dsp::{Samples, Tuner};
 use crate::input::StreamInfo;
-use crate::receiver::Burst;
 use crate::receiver::measure::{self, Cut, Examination, Surroundings, WIDTH_HZ};
+use crate::receiver::{Burst, Correlation, correlate};
 use crate::tester::Disturbance;
 
 /// Another first-generation burst within this spoils every measurement.
@@ -17,18 +18,26 @@ const FLAT_SHARE: f64 = 0.9;
 /// The cut's filter settles in this time.
 const SETTLING_S: f64 = 0.0005;
 
-pub type Examined = Option<Box<(Examination, Disturbance)>>;
+#[derive(Default)]
+pub struct Examined {
+    pub measured: Option<Box<(Examination, Disturbance)>>,
+    pub correlation: Option<Correlation>,
+}
 
 pub struct Examiner {
-    pub history: History,
+    /// One for each element.
+    pub histories: Vec<History>,
+    measures: bool,
     waiting: Vec<Burst>,
     /// The last few, which may overlap those that wait.
     done: Vec<Burst>,
 }
 
 impl Examiner {
-    pub fn new(info: &StreamInfo) -> Self {
-        Self { history: History::new(info), waiting: Vec::new(), done: Vec::new() }
+    /// `info` is one element's.
+    pub fn new(info: &StreamInfo, elements: usize, measures: bool) -> Self {
+        let histories = (0..elements).map(|_| History::new(info)).collect();
+        Self { histories, measures, waiting: Vec::new(), done: Vec::new() }
     }
 
     /// Returns the bursts that are whole. At a gap or the end, `broken`, it returns them all.
@@ -40,34 +49,47 @@ impl Examiner {
         self.waiting.extend(bursts);
         let mut results = Vec::new();
         while let Some(index) =
-            self.waiting.iter().position(|it| broken || self.history.has_tail_of(it))
+            self.waiting.iter().position(|it| broken || self.histories[0].has_tail_of(it))
         {
             let burst = self.waiting.remove(index);
-            let examined = burst
-                .waveform
-                .is_some()
-                .then(|| (self.examine(&burst), self.disturbance(&burst)).into());
+            let is_measured = self.measures && burst.waveform.is_some();
+            let examined = Examined {
+                measured: is_measured
+                    .then(|| (self.examine(&burst), self.disturbance(&burst)).into()),
+                correlation: self.correlate(&burst),
+            };
             self.done.retain(|other| burst.start_s - other.start_s < 3.0);
             self.done.push(burst.clone());
             results.push((burst, examined));
         }
         if broken {
-            self.history.clear();
+            self.histories.iter_mut().for_each(History::clear);
         }
         results
     }
 
-    fn examine(&self, burst: &Burst) -> Examination {
-        let (input_hz, center_hz) = (self.history.info.rate_hz, burst.offset_hz.unwrap_or(0.0));
-        let tuner = Tuner::for_band(input_hz, center_hz, WIDTH_HZ);
-        let Piece { values, rate_hz, start_s } = self.history.piece(burst, Some(tuner));
+    fn cut(history: &History, burst: &Burst, width_hz: f64) -> Cut {
+        let tuner = Tuner::for_band(history.info.rate_hz, burst.offset_hz.unwrap_or(0.0), width_hz);
+        let Piece { values, rate_hz, start_s } = history.piece(burst, Some(tuner));
         let samples = cast_slice(&values).to_vec();
         let covered_s = start_s + SETTLING_S..start_s + samples.len() as f64 / rate_hz - SETTLING_S;
+        Cut { samples, rate_hz, start_s, covered_s }
+    }
+
+    fn correlate(&self, burst: &Burst) -> Option<Correlation> {
+        let width_hz = if burst.generation == 1 { NEAR_HZ } else { WIDTH_HZ };
+        burst.waveform.as_ref().filter(|_| self.histories.len() > 1)?;
+        correlate(self.histories.iter().map(|it| Self::cut(it, burst, width_hz)).collect(), burst)
+    }
+
+    fn examine(&self, burst: &Burst) -> Examination {
+        let (input_hz, center_hz) =
+            (self.histories[0].info.rate_hz, burst.offset_hz.unwrap_or(0.0));
         let edge_hz = FLAT_SHARE * input_hz / 2.0;
         let clean_hz =
             (center_hz - WIDTH_HZ / 2.0).max(-edge_hz)..(center_hz + WIDTH_HZ / 2.0).min(edge_hz);
         measure::examine(
-            Cut { samples, rate_hz, start_s, covered_s },
+            Self::cut(&self.histories[0], burst, WIDTH_HZ),
             burst,
             &Surroundings { center_hz, clean_hz },
         )
@@ -93,7 +115,7 @@ impl Examiner {
         let mut others = self.waiting.iter().chain(&self.done).filter(overlaps).peekable();
         match (others.peek().is_some(), others.any(is_near)) {
             (_, true) => Disturbance::Collision,
-            _ if self.history.parts(burst).any(is_clipped) => Disturbance::Clipping,
+            _ if self.histories[0].parts(burst).any(is_clipped) => Disturbance::Clipping,
             (true, _) => Disturbance::Neighbour,
             _ => Disturbance::None,
         }

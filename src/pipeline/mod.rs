@@ -12,30 +12,36 @@ mod diagnosis;
 mod examiner;
 mod excerpt;
 mod history;
+mod homing;
 mod monitor;
 mod reader;
+mod reporter;
 #[cfg(test)]
 mod tests;
 
 use std::io;
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, RwLock};
 use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
+use crate::homing::Array;
 use crate::input::{Source, StreamInfo};
 use crate::registry::Registry;
-use crate::report::Report;
-use crate::tester::{Instrument, Tester};
-use decoder::{Decoder, Found};
+use crate::report::{Report, Sweep};
+use crate::tester::Instrument;
+use decoder::Decoder;
 use examiner::Examiner;
 use excerpt::Cutter;
 pub use excerpt::Excerpt;
+pub use homing::HomingChannel;
+use homing::HomingWatch;
 pub use monitor::Signal;
 use reader::Parcel;
+use reporter::Reporter;
 
 /// Where beacons transmit (C/S T.012).
 pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
@@ -61,6 +67,8 @@ pub struct Pipeline {
     pub unverified: bool,
     /// What is known of the receiver, if bursts are to be measured.
     pub measure: Option<Instrument>,
+    pub array: Option<Array>,
+    pub homing: HomingChannel,
     /// Whether to tell of the signal a few times a second.
     pub monitored: bool,
     /// Another thread may replace it during a run.
@@ -80,6 +88,7 @@ pub enum Event<'a> {
         cause: &'a str,
     },
     Signal(&'a Signal),
+    Sweep(&'a Sweep),
     /// After each second of signal.
     Progress {
         received_s: f64,
@@ -105,17 +114,26 @@ impl Pipeline {
         mut source: Box<dyn Source>,
         mut sink: impl FnMut(Event) -> io::Result<()>,
     ) -> io::Result<Outcome> {
-        let info = source.info().clone();
-        let live = source.is_live();
-        let mut decoder = Decoder::new(&info, self.band_hz.as_ref(), live);
-        decoder.search_deeply(self.deep_reach_hz);
-        decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(&info, live, out));
-        decoder.monitor = self.monitored.then(Default::default);
-        decoder.examiner = self.measure.is_some().then(|| Examiner::new(&info));
-        let mut tester = self.measure.clone().map(Tester::new);
+        let (mut info, live) = (source.info().clone(), source.is_live());
+        let elements = self.array.as_ref().map_or(1, |array| array.geometry.0.len());
+        if elements > 1 && info.channels != 2 * elements {
+            let failure = anyhow::anyhow!(
+                "--array has {elements} elements, and the input's channels of IQ number {}; correct --array, or give \
+                 multi-channel SigMF or a multi-channel radio",
+                info.channels / 2
+            );
+            return Ok(Outcome { failure: Some(failure), ..Outcome::default() });
+        }
+        info.channels /= elements;
+        let mut decoder = self.decoder(&info, elements, live);
+        if self.homing.frequency_hz.is_some() && decoder.homing.is_none() {
+            sink(Event::Warning(
+                "the homing channel is outside the input; tune to it, or correct --center",
+            ))?;
+        }
+        let mut reporter = Reporter::new(self, info);
         let mut deliver = |result| {
-            self.deliver(result, &info, tester.as_mut(), &mut sink)
-                .inspect_err(|_| self.stop.store(true, Relaxed))
+            reporter.deliver(result, &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))
         };
         if self.threads == 1 && !live {
             let mut parcel = Parcel::default();
@@ -127,7 +145,7 @@ impl Pipeline {
         }
 
         let blocks = if live { LIVE_BLOCKS } else { FILE_BLOCKS };
-        let front = decoder.front().filter(|_| !live);
+        let front = decoder.front().filter(|_| !live && elements == 1);
         let (parcels, empties) = reader::spawn(source, blocks, front, self.stop.clone())?;
         let (found, results) = bounded(QUEUED_RESULTS);
         thread::scope(|scope| {
@@ -154,29 +172,16 @@ impl Pipeline {
         })
     }
 
-    fn deliver(
-        &self,
-        result: Found,
-        info: &StreamInfo,
-        tester: Option<&mut Tester>,
-        sink: &mut impl FnMut(Event) -> io::Result<()>,
-    ) -> io::Result<()> {
-        match result {
-            Found::Progress { received_s } => sink(Event::Progress { received_s }),
-            Found::Gap { lost_s, cause } => sink(Event::Gap { lost_s, cause: &cause }),
-            Found::Signal(signal) => sink(Event::Signal(&signal)),
-            Found::Warning(text) => sink(Event::Warning(&text)),
-            Found::Burst { burst, .. } if burst.reading.is_none() && !self.unverified => Ok(()),
-            Found::Burst { burst, start_time, examined } => {
-                let info = StreamInfo { start_time, ..info.clone() };
-                let registry = self.registry.read().unwrap_or_else(PoisonError::into_inner);
-                let mut report = Report::from_burst(&burst, &info, &registry);
-                drop(registry);
-                if let Some((tester, examined)) = tester.zip(examined) {
-                    report.measure(tester, &burst, info.center_hz, *examined);
-                }
-                sink(Event::Report(&report))
-            }
-        }
+    /// `info` is one element's.
+    fn decoder(&self, info: &StreamInfo, elements: usize, live: bool) -> Decoder {
+        let mut decoder = Decoder::new(info, self.band_hz.as_ref(), live);
+        decoder.search_deeply(self.deep_reach_hz);
+        decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(info, live, out));
+        decoder.monitor = self.monitored.then(Default::default);
+        decoder.homing = HomingWatch::new(&self.homing, info, live);
+        let measures = self.measure.is_some();
+        decoder.examiner =
+            (measures || elements > 1).then(|| Examiner::new(info, elements, measures));
+        decoder
     }
 }

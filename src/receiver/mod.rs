@@ -6,6 +6,7 @@
 mod audio;
 mod blanker;
 mod burst;
+mod correlation;
 mod cut;
 mod first;
 mod front;
@@ -15,6 +16,7 @@ pub mod measure;
 mod panorama;
 mod second;
 mod stats;
+pub mod sweep;
 #[cfg(test)]
 mod tests;
 mod wander;
@@ -27,6 +29,7 @@ pub use burst::Burst;
 #[cfg(test)]
 pub use burst::Reading;
 use burst::Recent;
+pub use correlation::{Correlation, correlate};
 pub use front::Front;
 use iq::IqChain;
 

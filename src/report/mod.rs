@@ -1,14 +1,18 @@
 //! One burst or message and all that is known of it. Serialised, it is the record (docs/record.md).
 
 mod coding;
+mod direction;
 mod reception;
 mod relayed;
 mod subject;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::geo::{Place, Position};
 use crate::input::StreamInfo;
 pub use crate::message::Status;
 use crate::message::first_generation::{self, Extent};
@@ -19,8 +23,10 @@ use crate::receiver::Burst;
 use crate::receiver::measure::{Examination, Traces};
 use crate::registry::Registry;
 use crate::tester::{Disturbance, Measurements, Specimen, Tester};
+pub use direction::Direction;
 pub use reception::Reception;
 pub use subject::Subject;
+pub use sweep::{HOMING_HZ, Sweep};
 
 /// Changes only if a field changes its meaning.
 const SCHEMA: u8 = 1;
@@ -34,6 +40,11 @@ pub struct Report {
     pub reception: Option<Reception>,
     #[serde(flatten)]
     pub filing: Option<Filing>,
+    #[serde(flatten)]
+    pub direction: Option<Direction>,
+    /// Where the bearing was taken.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub station_place: Option<Place>,
     pub generation: u8,
     /// Whether this is a call for help.
     pub alert: bool,
@@ -141,6 +152,23 @@ impl Report {
         report
     }
 
+    pub fn time(&self) -> Option<Timestamp> {
+        self.reception.as_ref()?.time.as_ref()?.parse().ok()
+    }
+
+    /// The position that it holds, as heard at `time`.
+    pub fn position(&self, time: Timestamp) -> Option<Position> {
+        /// The length of a second of latitude.
+        const ARCSECOND_M: f64 = 30.9;
+        let sent = self.meaning.as_ref()?.position?;
+        let place = Place { latitude: sent.latitude, longitude: sent.longitude };
+        Some(Position {
+            place,
+            resolution_m: (f64::from(sent.resolution_arcsec) * ARCSECOND_M).round(),
+            time,
+        })
+    }
+
     pub fn measure(
         &mut self,
         tester: &mut Tester,
@@ -208,6 +236,8 @@ impl Report {
             schema: SCHEMA,
             reception: None,
             filing: None,
+            direction: None,
+            station_place: None,
             generation,
             alert: false,
             class: Class::Unverified,

@@ -47,11 +47,11 @@ impl Reception {
 }
 
 /// Adding zero turns -0 into 0.
-fn rounded(value: f64, steps_a_unit: f64) -> f64 {
+pub(super) fn rounded(value: f64, steps_a_unit: f64) -> f64 {
     (value * steps_a_unit).round() / steps_a_unit + 0.0
 }
 
-fn time_after(start: Timestamp, seconds: f64) -> Option<String> {
+pub(super) fn time_after(start: Timestamp, seconds: f64) -> Option<String> {
     // Formatting drops the further digits, so this rounds.
     let time = start.checked_add(SignedDuration::try_from_secs_f64(seconds + 5e-4).ok()?).ok()?;
     Some(format!("{time:.3}"))

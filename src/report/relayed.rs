@@ -3,7 +3,8 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Reception, Report, Status};
+use super::{Direction, Reception, Report, Status};
+use crate::geo::Place;
 use crate::message::sync_pattern;
 use crate::registry::Registry;
 use crate::tester::Measurements;
@@ -18,6 +19,9 @@ struct Relayed {
     corrected_bits: Option<u32>,
     combined_bursts: Option<u32>,
     measurements: Option<Measurements>,
+    station_place: Option<Place>,
+    #[serde(flatten)]
+    direction: Option<Direction>,
     #[serde(flatten)]
     reception: Reception,
 }
@@ -33,6 +37,8 @@ impl Report {
             corrected_bits,
             combined_bursts,
             measurements,
+            station_place,
+            direction,
             reception,
         } = Relayed::deserialize(record).map_err(|error| error.to_string())?;
         let pasted = match (generation, message.chars().next().and_then(|it| it.to_digit(16))) {
@@ -60,6 +66,8 @@ impl Report {
             corrected_bits,
             combined_bursts,
             measurements,
+            station_place,
+            direction,
             ..report
         })
     }

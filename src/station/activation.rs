@@ -4,7 +4,8 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::heard::{Heard, Position};
+use super::heard::Heard;
+use crate::geo::Position;
 use crate::report::Class;
 
 /// Seven of the longest periods (T.018 2.2.1), so that a weak beacon's gaps do not end it.
@@ -93,7 +94,6 @@ impl Activation {
         if is_latest {
             self.record = heard.record.clone();
         }
-        let is_news = |new: &Position| self.position.is_none_or(|known| new.supersedes(&known));
-        self.position = heard.position.filter(is_news).or(self.position);
+        self.position = Position::newer(self.position, heard.position);
     }
 }

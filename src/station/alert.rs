@@ -6,7 +6,8 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::activation::Activation;
-use super::heard::{Position, now};
+use super::heard::now;
+use crate::geo::Position;
 use crate::limits;
 
 /// A smaller change is the navigation device's own scatter.

@@ -13,6 +13,7 @@ use super::announcement::Announcement;
 use super::heard::{Heard, now};
 use super::log::{Entry, Filter, Hearing, Log, Logged};
 use super::settings::Settings;
+use crate::homing::Bearing;
 use crate::limits;
 use crate::report::{Class, Filing, Report};
 
@@ -23,6 +24,7 @@ pub enum Change {
     Burst(Value),
     Activation(i64),
     Alert(i64, Option<Cause>),
+    Bearing(i64),
     Announcements,
 }
 
@@ -88,6 +90,10 @@ impl Desk {
         }
         let cn0_dbhz = heard.record["cn0_dbhz"].as_f64();
         let hearing = Hearing { station: station.into(), time: heard.time, cn0_dbhz };
+        let bearing = report.direction.as_ref().zip(report.station_place);
+        let bearing = bearing.and_then(|(it, place)| {
+            Bearing::of_array(it, place, heard.time, station).checked().ok()
+        });
         let mut stamp = |heard: &mut Heard, burst_id, activation_id| {
             report.filing =
                 Some(Filing { station: station.into(), burst_id, activation_id, logged: None });
@@ -111,6 +117,11 @@ impl Desk {
             unheard.min_by_key(|it| it.time.duration_since(heard.time).abs())
         {
             self.log.add(Entry::Hearing { burst: id, hearing });
+            record["activation_id"]
+                .as_i64()
+                .zip(bearing)
+                .into_iter()
+                .for_each(|(id, it)| self.add_bearing(id, it));
             if heard.is_verified && record["status"] != "verified" {
                 let activation_id = record["activation_id"].as_i64();
                 stamp(&mut heard, id, activation_id);
@@ -131,6 +142,7 @@ impl Desk {
         if let Some(traces) = &report.traces {
             self.log.add(Entry::Traces { burst: id, traces: json!(traces) });
         }
+        activation_id.zip(bearing).into_iter().for_each(|(id, it)| self.add_bearing(id, it));
         self.changes.push(Change::Burst(heard.record.clone()));
         if let Some(activation) = activation_id.and_then(|id| self.activations.get_mut(&id)) {
             activation.add(&heard);
@@ -142,6 +154,11 @@ impl Desk {
             }
         }
         true
+    }
+
+    pub fn add_bearing(&mut self, activation: i64, bearing: Bearing) {
+        self.log.add(Entry::Bearing { activation, bearing });
+        self.changes.push(Change::Bearing(activation));
     }
 
     fn activation_for(&mut self, heard: &Heard) -> Option<i64> {

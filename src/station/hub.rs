@@ -14,9 +14,14 @@ use super::heard::now;
 use super::log::{Entry, Reader};
 use super::settings::{Outlet, Settings};
 use super::view::{self, Owners};
+use crate::geo::Place;
+use crate::homing::{Follower, Homing};
 use crate::limits;
 use crate::pipeline::Signal;
-use crate::report::Report;
+use crate::report::{Report, Sweep};
+
+/// With this share of its values at full scale, a receiver's levels are too low.
+const OVERLOAD_SHARE: f32 = 0.002;
 
 /// An event's name and its JSON.
 pub type Event = Arc<(&'static str, String)>;
@@ -24,6 +29,8 @@ pub type Event = Arc<(&'static str, String)>;
 pub struct State {
     pub desk: Desk,
     pub health: Health,
+    pub here: Option<Place>,
+    pub follower: Option<Follower>,
 }
 
 pub struct Hub {
@@ -49,7 +56,13 @@ impl Hub {
         warn: impl Fn(String) + Send + Sync + 'static,
     ) -> Self {
         Self {
-            state: State { desk, health: Health::new(!settings.merges) }.into(),
+            state: State {
+                desk,
+                health: Health::new(!settings.merges),
+                here: settings.place,
+                follower: settings.follow.as_deref().map(Follower::new),
+            }
+            .into(),
             settings,
             events: broadcast::channel(limits::WEB_QUEUED_EVENTS).0,
             changed: Condvar::new(),
@@ -90,6 +103,7 @@ impl Hub {
             Change::Activation(id) => {
                 self.emit("beacon", || view::activation(&desk.activations[&id], owners))
             }
+            Change::Bearing(id) => self.emit("bearing", || json!({"activation_id": id})),
             Change::Announcements => self.emit("announcements", || json!(desk.announcements)),
             Change::Alert(id, cause) => {
                 if cause == Some(Cause::Raised) {
@@ -135,11 +149,14 @@ impl Hub {
 
     /// Files reports, each with the station that heard it, in one commit. Returns the new bursts.
     pub fn hear(&self, reports: Vec<(String, Report)>) -> Vec<Report> {
-        let (mut new, is_logged) = self.change(|State { desk, health }| {
+        let (mut new, is_logged) = self.change(|State { desk, health, here, .. }| {
             let mut new = Vec::new();
             for (station, mut report) in reports {
+                if !self.settings.merges && report.direction.is_some() {
+                    report.station_place = *here;
+                }
                 if let Some(peer) = self.settings.merges.then(|| health.peer(&station)).flatten() {
-                    peer.last_burst = peer.last_burst.max(super::heard::time_of(&report));
+                    peer.last_burst = peer.last_burst.max(report.time());
                 }
                 if desk.file(&mut report, &station, self.settings.merges) {
                     *health.bursts.entry(report.class.name()).or_default() += 1;
@@ -154,14 +171,39 @@ impl Hub {
         new
     }
 
+    /// Returns the new view if the burst is the followed beacon's.
+    pub fn follow(&self, report: &Report) -> Option<Homing> {
+        self.state().follower.as_mut()?.observe(report).then_some(())?;
+        self.homing().inspect(|view| self.emit("homing", || json!(view)))
+    }
+
+    pub fn homing(&self) -> Option<Homing> {
+        let state = self.state();
+        Some(state.follower.as_ref()?.view(now(), state.here))
+    }
+
+    /// Only one that has ended is logged.
+    pub fn hear_sweep(&self, sweep: &Sweep) {
+        if !sweep.ongoing {
+            let time = sweep.time.as_ref().and_then(|it| it.parse().ok()).unwrap_or_else(now);
+            self.change(|state| state.desk.log.add(Entry::Sweep { time, record: json!(sweep) }));
+        }
+        self.emit("sweep", || json!(sweep));
+    }
+
     pub fn observe(&self, signal: &Signal) {
-        self.state().health.observe(signal);
+        let State { health, follower, .. } = &mut *self.state();
+        health.observe(signal);
+        follower
+            .iter_mut()
+            .filter(|_| signal.clipped_share > OVERLOAD_SHARE)
+            .for_each(|it| it.note_clipping(now()));
         signal.spectrum.iter().for_each(|spectrum| self.emit("spectrum", || json!(spectrum)));
     }
 
     /// `time` is the gap's end.
     pub fn log_gap(&self, time: Timestamp, lost_s: f64, cause: &str) {
-        self.change(|State { desk, health }| {
+        self.change(|State { desk, health, .. }| {
             (health.gaps, health.lost_s) = (health.gaps + 1, health.lost_s + lost_s);
             desk.log.add(Entry::Gap { time, lost_s, cause: cause.into() });
         });

@@ -26,6 +26,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
+use crate::homing::gpsd;
 pub use announcement::Announcement;
 pub use delivery::check_webhook;
 use desk::Desk;
@@ -71,6 +72,9 @@ pub fn start(
     if let Some(broker) = hub.settings.mqtt.clone() {
         spawn("mqtt", &hub, move |hub| mqtt::publish(hub, &broker))?;
     }
+    if let Some(address) = hub.settings.gpsd.clone() {
+        spawn("gpsd", &hub, move |hub| locate(hub, &address))?;
+    }
     spawn("ticker", &hub, tick)?;
     Ok(hub)
 }
@@ -92,6 +96,18 @@ fn spawn(name: &str, hub: &Arc<Hub>, work: impl FnOnce(&Hub) + Send + 'static) -
     Ok(())
 }
 
+fn locate(hub: &Hub, address: &str) {
+    loop {
+        let Err(error) = gpsd::watch(address, |place| {
+            hub.state().here = Some(place);
+            hub.set_fault("navigation", None);
+        });
+        hub.state().here = hub.settings.place;
+        hub.set_fault("navigation", Some(format!("gpsd: {error:#}")));
+        thread::sleep(TICK);
+    }
+}
+
 fn tick(hub: &Hub) {
     for count in 1u64.. {
         thread::sleep(TICK);
@@ -103,6 +119,7 @@ fn tick(hub: &Hub) {
             // This tries again what could not be written.
             hub.change(|_| {});
         }
+        hub.homing().iter().for_each(|view| hub.emit("homing", || serde_json::json!(view)));
         hub.emit("health", || hub.state().health.view());
     }
 }

@@ -13,6 +13,9 @@ use crate::limits;
 pub struct Settings {
     pub name: String,
     pub place: Option<Place>,
+    /// gpsd's address.
+    pub gpsd: Option<String>,
+    pub follow: Option<String>,
     /// Whether the bursts are made up.
     pub simulated: bool,
     /// Whether the bursts come from other stations instead of a receiver.

@@ -86,7 +86,10 @@ impl Measurement {
     pub fn with_clock(estimate: Option<Estimate>, [min, max]: [f64; 2], clock: f64) -> Self {
         let estimate = estimate.filter(|it| it.value.is_finite() && it.uncertainty.is_finite());
         let scale = 10f64.powi(estimate.map_or(0, |it| decimals(it.uncertainty)));
-        let up = |value: f64| (value * scale).ceil() / scale;
+        let up = |value: f64| {
+            let scale = 10f64.powi(decimals(value));
+            (value * scale).ceil() / scale
+        };
         let shown = estimate.map(|it| Estimate {
             value: (it.value * scale).round() / scale + 0.0,
             uncertainty: up(it.uncertainty),
@@ -124,10 +127,7 @@ impl Measurement {
             return format!("{value:+}");
         }
         let digits = decimals(uncertainty) as usize;
-        let clock = self
-            .clock_uncertainty
-            .map(|it| format!(" (clock ± {it:.digits$})"))
-            .unwrap_or_default();
+        let clock = self.clock_uncertainty.map(|it| format!(" (clock ± {it})")).unwrap_or_default();
         format!("{value:.digits$} ± {uncertainty:.digits$}{clock}")
     }
 

@@ -120,3 +120,19 @@ fn a_radio_that_cannot_do_as_asked_is_refused_with_the_remedy() {
         assert!(stderr(&output).contains(remedy), "{}", stderr(&output));
     }
 }
+
+#[test]
+fn a_radio_of_several_channels_gives_bearings() {
+    // Each element is 0.2 m to the right of the last, and 1 rad is 0.1175 m at 406.025 MHz.
+    let air = Air::new(1, 1.0);
+    let listener = air.listen("lead=1", &["--array", "line:3:0.2", "--heading", "270"]);
+    let found = listener.next_records(1).remove(0);
+    let both =
+        [&found["bearing_deg"], &found["other_bearings_deg"][0]].map(|it| it.as_f64().unwrap());
+    assert!(both.iter().all(|it| (it.to_radians().sin() - 0.5875).abs() < 0.005), "{found}");
+    listener.interrupt();
+    assert!(
+        stderr(&run(&["listen", &air.source(""), "--array", "circle:5:0.25"]))
+            .contains("has 3 channels")
+    );
+}

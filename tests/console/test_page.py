@@ -6,6 +6,7 @@ import socket
 import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -134,3 +135,28 @@ def test_tiles_lie_under_the_station_and_a_test_is_announced(browser, station):
     # 59.65 N, 17.92 E lies in the tile 8/140/74.
     tiles = [[int(part) for part in path[1:-4].split("/")] for path in asked]
     assert (140, 74) in [(x << 8 >> z, y << 8 >> z) for z, x, y in tiles] and not page.errors
+
+
+def test_a_team_crosses_bearings_and_homes_in_on_a_phone(browser, station):
+    station.start()
+    page = visit(browser, station, viewport={"width": 360, "height": 740}, is_mobile=True)
+    page.get_by_label("Your name").fill("Team <1>")
+    page.locator("#beacons button", has_text="SE-ABC").click()
+    for count, (place, bearing) in enumerate([("59.65, 17.92", "315"), ("59.65 17.5", "42")], 1):
+        page.get_by_label("Taken at").fill(place)
+        page.get_by_label("True bearing").fill(bearing)
+        page.get_by_role("button", name="Add bearing").click()
+        expect(page.locator("#fix li")).to_have_count(count)
+    expect(page.locator("#fix")).to_contain_text("Fix59.7")
+    expect(page.locator("#plan .ellipse")).to_have_count(1)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="GPX").click()
+    assert "from Team <1>" in "".join(ElementTree.parse(download.value.path()).getroot().itertext())
+    shoot(page, "bearings")
+
+    page.get_by_role("button", name="Home in").click()
+    expect(page.locator("#course")).to_contain_text("km at 31")
+    expect(page.locator("#due")).to_contain_text("Next burst in")
+    expect(page.locator("main")).to_be_hidden()
+    assert page.locator("#geo").get_attribute("href").startswith("geo:59.76") and not page.errors
+    shoot(page, "homing")

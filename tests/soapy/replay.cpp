@@ -3,6 +3,7 @@
 //   file=PATH     cf32 at 250 kS/s, centred on 406.05 MHz, played in a loop
 //   log=PATH      receives a line for each setting, and when the radio closes
 //   crystal=PPM   how fast the radio's oscillator runs
+//   lead=RAD      how far each of its three channels leads the one before
 //   overflow=S    at S seconds, loses 0.3 s and reports an overflow
 //   timeout=S     at S seconds, times out once and loses nothing
 //   unplug=S      at S seconds, fails, and cannot be opened for 0.8 s
@@ -18,6 +19,7 @@
 #include <complex>
 #include <fstream>
 #include <optional>
+#include <random>
 #include <stdexcept>
 #include <thread>
 
@@ -51,7 +53,9 @@ class Replay : public SoapySDR::Device {
     }
     ~Replay() override { log << "closed" << std::endl; }
 
-    size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
+    size_t getNumChannels(int direction) const override {
+        return direction == SOAPY_SDR_RX ? 3 : 0;
+    }
 
     std::vector<std::string> listAntennas(int, size_t) const override { return {"A", "B"}; }
     void setAntenna(int, size_t, const std::string &name) override {
@@ -74,10 +78,12 @@ class Replay : public SoapySDR::Device {
     double getFrequency(int, size_t) const override { return tunedHz; }
 
     SoapySDR::Stream *setupStream(int direction, const std::string &format,
-                                  const std::vector<size_t> &, const SoapySDR::Kwargs &) override {
+                                  const std::vector<size_t> &channels,
+                                  const SoapySDR::Kwargs &) override {
         if (direction != SOAPY_SDR_RX || format != SOAPY_SDR_CF32) {
             throw std::runtime_error("this radio only receives, as CF32");
         }
+        elements = channels.size();
         return reinterpret_cast<SoapySDR::Stream *>(this);
     }
 
@@ -108,7 +114,12 @@ class Replay : public SoapySDR::Device {
         for (size_t index = 0; index < count; ++index) {
             const size_t at = position + index;
             const Sample turn(std::polar(1.0, 2 * M_PI * shiftHz * secondsAt(at)));
-            static_cast<Sample *>(buffers[0])[index] = recording[at % recording.size()] * turn;
+            for (size_t element = 0; element < elements; ++element) {
+                const Sample lead(std::polar(1.0, static_cast<double>(element) * number("lead")));
+                const Sample noise(gaussian(random), gaussian(random));
+                static_cast<Sample *>(buffers[element])[index] =
+                    recording[at % recording.size()] * turn * lead + noise;
+            }
         }
         advance(count);
         return static_cast<int>(count);
@@ -138,6 +149,9 @@ class Replay : public SoapySDR::Device {
     double tunedHz = 0;
     double openedS = 0;
     size_t position = 0;
+    size_t elements = 1;
+    std::minstd_rand random;
+    std::normal_distribution<float> gaussian{0, 0.01f};
 };
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs &) {

@@ -12,7 +12,7 @@ use toml::{Table, Value};
 use crate::limits;
 
 /// Their relative paths count from the file's folder.
-const PATHS: [&str; 3] = ["log", "registry", "save-bursts"];
+const PATHS: [&str; 4] = ["array-calibration", "log", "registry", "save-bursts"];
 
 /// The arguments for what the command line, as `given`, leaves unsaid.
 pub fn arguments(path: &Path, command: &Command, given: &ArgMatches) -> Result<Vec<String>> {
@@ -44,6 +44,7 @@ pub fn arguments(path: &Path, command: &Command, given: &ArgMatches) -> Result<V
         if given.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine) {
             continue;
         }
+        let may_be_bare = option.get_num_args().is_some_and(|it| it.min_values() == 0);
         let values = match value {
             Value::Array(values) if matches!(option.get_action(), ArgAction::Append) => values,
             value => vec![value],
@@ -51,7 +52,7 @@ pub fn arguments(path: &Path, command: &Command, given: &ArgMatches) -> Result<V
         for value in values {
             let text = match value {
                 Value::Boolean(false) => continue,
-                Value::Boolean(true) if !option.get_action().takes_values() || name == "web" => {
+                Value::Boolean(true) if !option.get_action().takes_values() || may_be_bare => {
                     arguments.push(format!("--{name}"));
                     continue;
                 }
@@ -71,6 +72,6 @@ pub fn arguments(path: &Path, command: &Command, given: &ArgMatches) -> Result<V
         }
     }
     // An option that may have a value must not take the command line's source for it.
-    arguments.iter_mut().filter(|it| *it == "--web").for_each(|it| *it += "=8406");
+    arguments.push(format!("--config={}", path.display()));
     Ok(arguments)
 }

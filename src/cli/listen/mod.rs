@@ -37,7 +37,7 @@ const LONGEST_STOP: Duration = Duration::from_secs(5);
 #[derive(clap::Args)]
 pub struct Args {
     /// A TOML file of settings, named like these options. The command line overrules it
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", overrides_with = "config")]
     config: Option<PathBuf>,
     #[command(flatten)]
     style: StyleOptions,
@@ -58,8 +58,12 @@ pub fn run(args: Args) -> Result<Status> {
     let settings = args.station.settings(args.input.is_simulated(), network.is_some())?;
     let watch = Watch::new(&args.options.registry);
     let (deep_reach_hz, monitored) = (args.options.deep_reach_hz(true), settings.is_some());
-    let pipeline =
-        args.save.attach(Pipeline { deep_reach_hz, monitored, ..args.options.pipeline()? })?;
+    let pipeline = args.save.attach(Pipeline {
+        deep_reach_hz,
+        monitored,
+        unverified: monitored || args.options.unverified,
+        ..args.options.pipeline()?
+    })?;
     watch.start(pipeline.registry.clone())?;
     if let (Some(broker), Some(settings)) = (&network, &settings) {
         let station = Station::start(settings.clone(), args.style.writer()?)?;
@@ -84,7 +88,7 @@ pub fn run(args: Args) -> Result<Status> {
     let outcome = if let Some(settings) = settings {
         let station = Station::start(settings, args.style.writer()?)?;
         status::note(&greeting);
-        station.receive(&pipeline, source)?
+        station.receive(&pipeline, source, args.options.unverified)?
     } else {
         status::note(&greeting);
         print_reports(&title, &mut args.style.writer()?, |sink| pipeline.run(source, sink))?

@@ -60,6 +60,7 @@ pub fn open(
         return input::open_radio(radio(which)?);
     }
     if let Some(server) = name.strip_prefix("rtl_tcp://") {
+        ensure!(overrides.elements.is_none(), "rtl_tcp has one channel; leave out --array");
         return input::open_rtl_tcp(radio(server)?);
     }
     ensure!(
@@ -106,5 +107,6 @@ fn radio_settings(
         gain_db: args.gain,
         antenna: args.antenna.clone(),
         ppm,
+        elements: overrides.elements.unwrap_or(1),
     })
 }

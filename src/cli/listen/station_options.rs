@@ -24,6 +24,12 @@ pub struct StationOptions {
     /// Where the station is, such as 59.65,17.92
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
     station: Option<Place>,
+    /// Take the station's place from gpsd [default: 127.0.0.1:2947]
+    #[arg(long, value_name = "HOST:PORT", num_args = 0..=1, default_missing_value = "127.0.0.1:2947")]
+    gpsd: Option<String>,
+    /// Home in on one beacon: the start of its Hex ID, or its registration
+    #[arg(long, value_name = "ID", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    follow: Option<String>,
     /// Serve the console, on a port or an address [default: 127.0.0.1:8406]
     #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = "8406", value_parser = address)]
     web: Option<SocketAddr>,
@@ -95,11 +101,18 @@ impl StationOptions {
         });
         let has_sink =
             self.mqtt.is_some() || self.webhook.is_some() || !self.alert_command.is_empty();
-        let is_wanted =
-            merges || has_sink || web.is_some() || self.log.is_some() || !self.announce.is_empty();
+        let is_wanted = merges
+            || has_sink
+            || self.follow.is_some()
+            || self.gpsd.is_some()
+            || web.is_some()
+            || self.log.is_some()
+            || !self.announce.is_empty();
         Ok(is_wanted.then(|| Settings {
             name,
             place: self.station.or(simulated.then_some(Simulation::PLACE)),
+            gpsd: self.gpsd.clone(),
+            follow: self.follow.clone(),
             simulated,
             merges,
             log: self.log.clone(),

@@ -35,6 +35,8 @@ pub struct RadioSettings {
     pub antenna: Option<String>,
     /// How fast the radio's crystal runs.
     pub ppm: f64,
+    /// More than 1 for an array.
+    pub elements: usize,
 }
 
 impl RadioSettings {
@@ -47,7 +49,8 @@ impl RadioSettings {
         open: impl FnMut() -> anyhow::Result<L> + Send + 'static,
     ) -> Box<dyn Source> {
         let name = format!("{scheme}{}", self.args);
-        let info = describe(name, Content::Iq, 2, tuned.rate_hz, Some(tuned.center_hz));
+        let info =
+            describe(name, Content::Iq, 2 * self.elements, tuned.rate_hz, Some(tuned.center_hz));
         let mut source = Reopening::new(info, link, open);
         source.warning = self.band_hz.contains(&tuned.center_hz).then(|| {
             "the radio's DC spike lies in the band; a higher --rate with no --center moves it out"

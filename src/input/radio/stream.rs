@@ -18,7 +18,8 @@ const MOST_BLOCK_FRAMES: usize = 1 << 16;
 
 struct Radio {
     stream: RxStream<Complex32>,
-    block_frames: usize,
+    /// One for each channel.
+    buffers: Vec<Vec<Complex32>>,
     /// A fault that came after some samples, which go first.
     fault: Option<soapysdr::Error>,
     warning: Option<String>,
@@ -39,7 +40,13 @@ impl Radio {
         let (stream, tuned) = device::start(settings)?;
         let block_frames = MOST_BLOCK_FRAMES.min((LIVE_BLOCK_S * tuned.rate_hz) as usize);
         Ok((
-            Self { stream, block_frames, fault: None, warning: None, warned_of_values: false },
+            Self {
+                stream,
+                buffers: vec![vec![Complex32::ZERO; block_frames]; settings.elements],
+                fault: None,
+                warning: None,
+                warned_of_values: false,
+            },
             tuned,
         ))
     }
@@ -57,11 +64,12 @@ fn recover(fault: &soapysdr::Error) -> Result<Flow> {
 /// Gathers the driver's packets, however small, until the buffer is full or a read fails.
 fn fill(
     stream: &mut RxStream<Complex32>,
-    buffer: &mut [Complex32],
+    buffers: &mut [Vec<Complex32>],
 ) -> (usize, Option<soapysdr::Error>) {
     let mut filled = 0;
-    while filled < buffer.len() {
-        match stream.read(&mut [&mut buffer[filled..]], POLL.as_micros() as i64) {
+    while filled < buffers[0].len() {
+        let mut rooms: Vec<_> = buffers.iter_mut().map(|buffer| &mut buffer[filled..]).collect();
+        match stream.read(&mut rooms, POLL.as_micros() as i64) {
             Ok(0) => {
                 let nothing = soapysdr::Error { code: ErrorCode::Timeout, message: String::new() };
                 return (filled, Some(nothing));
@@ -86,12 +94,20 @@ impl Link for Radio {
         if let Some(fault) = self.fault.take() {
             return recover(&fault);
         }
-        let buffer = bytemuck::cast_slice_mut(Encoding::F32.bytes_of(block, 2 * self.block_frames));
-        let (frames, fault) = fill(&mut self.stream, buffer);
+        let (frames, fault) = fill(&mut self.stream, &mut self.buffers);
         if let (0, Some(fault)) = (frames, &fault) {
             return recover(fault);
         }
-        if Encoding::F32.settle(block, 2 * frames) && !self.warned_of_values {
+        let elements = self.buffers.len();
+        let samples: &mut [Complex32] =
+            bytemuck::cast_slice_mut(Encoding::F32.bytes_of(block, 2 * elements * frames));
+        for (element, buffer) in self.buffers.iter().enumerate() {
+            samples
+                .chunks_exact_mut(elements)
+                .zip(buffer)
+                .for_each(|(frame, &sample)| frame[element] = sample);
+        }
+        if Encoding::F32.settle(block, 2 * elements * frames) && !self.warned_of_values {
             self.warned_of_values = true;
             self.warning = Some("the driver sends unusable values, which are read as zero".into());
         }

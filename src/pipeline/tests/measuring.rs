@@ -127,10 +127,6 @@ impl Coverage {
     }
 }
 
-fn within(rng: &mut Rng, middle: f64, reach: f64) -> f64 {
-    middle + reach * (2.0 * rng.f64() - 1.0)
-}
-
 #[test]
 fn first_generation_uncertainties_cover_the_truth() {
     let (mut coverage, mut rng, trials) = (Coverage::default(), Rng::with_seed(9), trials(9));

@@ -1,5 +1,6 @@
 //! From samples in memory to reports.
 
+mod array;
 mod beacon;
 mod measuring;
 
@@ -40,6 +41,10 @@ fn reports(pipeline: Pipeline, rate_hz: f64, channels: usize, values: Vec<f32>) 
         .run(Box::new(Memory(info, values.into_iter())), keep)
         .unwrap();
     reports
+}
+
+fn within(rng: &mut fastrand::Rng, middle: f64, reach: f64) -> f64 {
+    middle + reach * (2.0 * rng.f64() - 1.0)
 }
 
 /// How many times a simulation is run. `RX406_TRIALS` asks for more.

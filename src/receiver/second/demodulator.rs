@@ -25,6 +25,7 @@ const LLR_LIMIT: f32 = 25.0;
 
 pub struct Demodulated {
     pub reading: Option<Reading>,
+    pub drift_hz_s: f64,
     pub power: f32,
     pub cn0_hz: f32,
 }
@@ -35,7 +36,7 @@ pub fn demodulate(
     self_test: bool,
     noise_before: Option<f32>,
 ) -> Demodulated {
-    let values = aligned(arms);
+    let (values, drift_hz_s) = aligned(arms);
     let (amplitude, errors) = levels(&values);
     let variance = mean(errors.iter().map(|error| error.norm_sqr() / 2.0)).max(f32::MIN_POSITIVE);
     let llrs = soft_bits(&values, amplitude, &errors);
@@ -48,13 +49,14 @@ pub fn demodulate(
     let noise = before.map_or(noise, |it| it.min(noise)).max(amplitude * amplitude * 1e-9);
     Demodulated {
         reading: decode(&llrs[PREAMBLE_BITS..], self_test),
+        drift_hz_s,
         power: (amplitude / CHIP_GAIN).powi(2),
         cn0_hz: amplitude * amplitude / noise / BIT_S as f32,
     }
 }
 
-/// One value a bit, in the order sent, real and positive for a 0.
-fn aligned(arms: &[Vec<Complex>; 2]) -> Vec<Complex> {
+/// One value a bit, in the order sent, real and positive for a 0; and the drift.
+fn aligned(arms: &[Vec<Complex>; 2]) -> (Vec<Complex>, f64) {
     let bits_at = |drift_hz_s: f64| -> Vec<[Complex; 2]> {
         let part = |index: usize| {
             let since_s = (index as f64 + 0.5) * PART_S - PREAMBLE_S / 2.0;
@@ -73,22 +75,22 @@ fn aligned(arms: &[Vec<Complex>; 2]) -> Vec<Complex> {
         let square = |bit: &Complex| bit * bit / bit.norm_sqr().sqrt().max(f32::MIN_POSITIVE);
         bits.iter().map(|[i, q]| square(i) + square(q)).collect()
     };
-    let drifts =
-        (-DRIFT_STEPS..=DRIFT_STEPS).map(|step| bits_at(f64::from(step) * DRIFT_STEP_HZ_S));
-    let steadiness = |bits: &Vec<[Complex; 2]>| {
-        squares(bits)
+    let drifts = (-DRIFT_STEPS..=DRIFT_STEPS).map(|step| f64::from(step) * DRIFT_STEP_HZ_S);
+    let steadiness = |&drift_hz_s: &f64| {
+        squares(&bits_at(drift_hz_s))
             .chunks(3 * PHASE_REACH)
             .map(|run| run.iter().sum::<Complex>().norm_sqr().sqrt())
             .sum()
     };
-    let (bits, _) = best_by(drifts, steadiness).unwrap_or_default();
+    let (drift_hz_s, _) = best_by(drifts, steadiness).unwrap_or_default();
+    let bits = bits_at(drift_hz_s);
     let doubled = Wander::smoothing(&squares(&bits), PHASE_REACH, 0.0, 1.0);
     let turned = bits.iter().enumerate().flat_map(|(index, pair)| {
         pair.map(|bit| bit * phasor(-doubled.turns_at(index as f64 + 0.5) / 2.0))
     });
     let values: Vec<Complex> = turned.collect();
     let sign = values[..PREAMBLE_BITS].iter().sum::<Complex>().re.signum();
-    values.iter().map(|value| value * sign).collect()
+    (values.iter().map(|value| value * sign).collect(), drift_hz_s)
 }
 
 /// The bits' amplitude, and the error of each value that the input covers.

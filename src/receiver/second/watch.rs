@@ -159,8 +159,7 @@ impl Watch {
                     self_test: reading.self_test,
                     symbol_s: chip_s,
                     sense: preamble.sense,
-                    // Its users follow the phase themselves.
-                    drift_hz_s: 0.0,
+                    drift_hz_s: found.drift_hz_s,
                 }),
                 reading: found.reading,
             });

@@ -5,10 +5,12 @@ use rusqlite::{Connection, params};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::homing::Bearing;
+use crate::identity::plain;
 use crate::station::activation::Activation;
 use crate::station::alert::Alert;
 
-/// Each but a gap replaces an earlier one with its key.
+/// One that has a key replaces an earlier one with that key.
 pub enum Entry {
     Burst {
         id: i64,
@@ -22,6 +24,14 @@ pub enum Entry {
     Traces {
         burst: i64,
         traces: Value,
+    },
+    Bearing {
+        activation: i64,
+        bearing: Bearing,
+    },
+    Sweep {
+        time: Timestamp,
+        record: Value,
     },
     Activation(Activation),
     Alert(Alert),
@@ -44,11 +54,6 @@ pub struct Hearing {
     pub time: Timestamp,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cn0_dbhz: Option<f64>,
-}
-
-/// A registration or an ID in the one spelling that is searched.
-pub fn plain(text: &str) -> String {
-    text.replace([' ', '-'], "").to_ascii_uppercase()
 }
 
 impl Entry {
@@ -76,6 +81,18 @@ impl Entry {
                 put("hearings", params![burst, station, time.as_millisecond(), cn0_dbhz])
             }
             Self::Traces { burst, traces } => put("traces", params![burst, traces.to_string()]),
+            Self::Bearing { activation, bearing } => put(
+                "bearings",
+                params![
+                    None::<i64>,
+                    activation,
+                    bearing.time.as_millisecond(),
+                    json!(bearing).to_string()
+                ],
+            ),
+            Self::Sweep { time, record } => {
+                put("sweeps", params![None::<i64>, time.as_millisecond(), record.to_string()])
+            }
             Self::Activation(it) => put(
                 "activations",
                 params![it.id, it.hex_id, it.last.as_millisecond(), json!(it).to_string()],

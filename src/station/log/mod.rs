@@ -4,6 +4,7 @@
 mod entry;
 mod reader;
 mod schema;
+mod search;
 
 use std::collections::VecDeque;
 use std::fs::{File, TryLockError};
@@ -16,7 +17,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::Value;
 
 use crate::limits;
-pub use entry::{Entry, Hearing, plain};
+pub use entry::{Entry, Hearing};
 pub use reader::{Filter, Reader};
 
 /// How long another program may hold the log before that counts as a failure.
@@ -142,6 +143,16 @@ impl Log {
         });
         unwritten.or_else(|| self.reader.hearing_time(id, station))
     }
+}
+
+/// Adds entries that have no key, from beside the station, which may be running.
+pub fn append(path: &Path, entries: &[Entry]) -> Result<()> {
+    let mut database = Connection::open(std::path::absolute(path)?)?;
+    database.busy_timeout(10 * PATIENCE)?;
+    schema::migrate(&mut database)?;
+    let transaction = database.transaction()?;
+    entries.iter().try_for_each(|entry| entry.write(&transaction).map(drop))?;
+    Ok(transaction.commit()?)
 }
 
 /// Two stations on one log would overwrite each other's entries.

@@ -9,7 +9,8 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::{Hearing, Logged, PATIENCE, plain, schema};
+use super::{Hearing, Logged, PATIENCE, schema};
+use crate::identity::plain;
 use crate::receiver::measure::Traces;
 use crate::report::Class;
 use crate::station::activation::Activation;
@@ -66,7 +67,7 @@ fn time(row: &Row, column: usize) -> Result<Timestamp> {
     Ok(Timestamp::from_millisecond(row.get(column)?)?)
 }
 
-fn state<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T> {
+pub(super) fn state<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T> {
     serde_json::from_str(row.get_ref(column)?.as_str()?).context("an entry is damaged")
 }
 
@@ -87,7 +88,7 @@ impl Reader {
         Ok(Self { database })
     }
 
-    fn each(
+    pub(super) fn each(
         &self,
         query: &str,
         values: impl Params,
@@ -101,7 +102,7 @@ impl Reader {
         Ok(())
     }
 
-    fn all<T>(
+    pub(super) fn all<T>(
         &self,
         query: &str,
         values: impl Params,
@@ -153,15 +154,38 @@ impl Reader {
     }
 
     pub fn gaps(&self, filter: &Filter, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
-        let (condition, values) =
-            Filter { since: filter.since, until: filter.until, ..Filter::default() }.condition();
-        let latest = filter.latest(&format!("gaps WHERE {condition}"), "time_ms");
-        let query =
-            format!("SELECT time_ms, lost_s, cause FROM gaps WHERE id IN ({latest}) ORDER BY 1");
-        self.each(&query, rusqlite::params_from_iter(values), |row| {
+        self.timed("time_ms, lost_s, cause", "gaps", filter, |row| {
             let (lost_s, cause): (f64, String) = (row.get(1)?, row.get(2)?);
             take(json!({"type": "gap", "schema": 1, "time": time(row, 0)?, "lost_s": lost_s, "cause": cause}))
         })
+    }
+
+    pub fn sweeps(&self, filter: &Filter, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
+        if !self.has_table("sweeps")? {
+            return Ok(());
+        }
+        self.timed("record", "sweeps", filter, |row| take(state(row, 0)?))
+    }
+
+    /// An older log is read as it is, and lacks the later tables.
+    pub(super) fn has_table(&self, name: &str) -> Result<bool> {
+        Ok(self.database.table_exists(None, name)?)
+    }
+
+    /// The rows of a table within the filter's times and limit.
+    fn timed(
+        &self,
+        columns: &str,
+        table: &str,
+        filter: &Filter,
+        take: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
+        let (condition, values) =
+            Filter { since: filter.since, until: filter.until, ..Filter::default() }.condition();
+        let latest = filter.latest(&format!("{table} WHERE {condition}"), "time_ms");
+        let query =
+            format!("SELECT {columns} FROM {table} WHERE id IN ({latest}) ORDER BY time_ms");
+        self.each(&query, rusqlite::params_from_iter(values), take)
     }
 
     pub(super) fn bursts_near(

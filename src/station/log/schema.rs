@@ -25,7 +25,12 @@ const STEPS: &[&str] = &["
     CREATE TABLE gaps (
         id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, lost_s REAL NOT NULL, cause TEXT NOT NULL);
     CREATE TABLE marks (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
-", "CREATE TABLE traces (burst INTEGER PRIMARY KEY, state TEXT NOT NULL);"];
+", "CREATE TABLE traces (burst INTEGER PRIMARY KEY, state TEXT NOT NULL);", "
+    CREATE TABLE bearings (
+        id INTEGER PRIMARY KEY, activation INTEGER NOT NULL, time_ms INTEGER NOT NULL, state TEXT NOT NULL);
+    CREATE INDEX bearings_by_activation ON bearings (activation, time_ms);
+    CREATE TABLE sweeps (id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, record TEXT NOT NULL);
+"];
 
 /// 0 for an empty database.
 pub fn version(database: &Connection) -> Result<usize> {

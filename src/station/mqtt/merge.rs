@@ -16,7 +16,7 @@ use crate::geo::Place;
 use crate::limits;
 use crate::registry::Registry;
 use crate::report::Report;
-use crate::station::heard::{now, time_of};
+use crate::station::heard::now;
 use crate::station::hub::Hub;
 use crate::station::log::Entry;
 use crate::station::settings::is_station_name;
@@ -135,6 +135,6 @@ fn read(
     }
     let record: Value = serde_json::from_slice(&message.payload)?;
     let report = Report::from_record(&record, registry).map_err(|cause| anyhow!(cause))?;
-    ensure!(time_of(&report).is_some(), "it has no time");
+    ensure!(report.time().is_some(), "it has no time");
     Ok(Some((station.into(), report)))
 }

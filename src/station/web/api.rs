@@ -35,6 +35,12 @@ impl IntoResponse for Refusal {
     }
 }
 
+impl From<anyhow::Error> for Refusal {
+    fn from(error: anyhow::Error) -> Self {
+        Self(StatusCode::INTERNAL_SERVER_ERROR, format!("{error:#}"))
+    }
+}
+
 impl From<JsonRejection> for Refusal {
     fn from(rejection: JsonRejection) -> Self {
         Self(rejection.status(), rejection.body_text())
@@ -51,7 +57,7 @@ pub fn unusable(cause: impl ToString) -> Refusal {
     Refusal(StatusCode::UNPROCESSABLE_ENTITY, cause.to_string())
 }
 
-fn missing(what: &str) -> Refusal {
+pub fn missing(what: &str) -> Refusal {
     Refusal(StatusCode::NOT_FOUND, format!("there is no such {what}"))
 }
 
@@ -86,7 +92,7 @@ async fn station(hub: Shared) -> Json<Value> {
         "simulated": settings.simulated,
         "merges": settings.merges,
         "keeps_log": settings.log.is_some(),
-        "place": settings.place,
+        "place": state.here,
         "tiles": settings.web.as_ref().and_then(|web| web.tiles.as_ref()),
         "tiles_credit": settings.web.as_ref().and_then(|web| web.tiles_credit.as_ref()),
         "health": state.health.view(),
@@ -98,13 +104,12 @@ async fn bursts(hub: Shared, filter: Result<Query<Filter>, QueryRejection>) -> A
     let filter =
         Filter { limit: Some(filter.limit.unwrap_or(100).min(limits::WEB_BURSTS)), ..filter };
     let owners = hub.settings.owners(Outlet::Web);
-    let read = hub.with_reader(|reader| {
+    hub.with_reader(|reader| {
         reader.bursts(&filter, |record| {
             bursts.push(view::record(record, owners));
             Ok(())
         })
-    });
-    read.map_err(|error| Refusal(StatusCode::INTERNAL_SERVER_ERROR, format!("{error:#}")))?;
+    })?;
     Ok(Json(bursts.into()))
 }
 

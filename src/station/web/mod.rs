@@ -2,6 +2,7 @@
 
 mod api;
 mod guard;
+mod homing;
 mod metrics;
 
 use std::sync::Arc;
@@ -36,6 +37,9 @@ const ASSETS: &[(&str, &str, &str)] = &[
     ("/page/alerts.js", SCRIPT, include_str!("page/alerts.js")),
     ("/page/beacons.js", SCRIPT, include_str!("page/beacons.js")),
     ("/page/dom.js", SCRIPT, include_str!("page/dom.js")),
+    ("/page/homing.js", SCRIPT, include_str!("page/homing.js")),
+    ("/page/search.js", SCRIPT, include_str!("page/search.js")),
+    ("/page/sound.js", SCRIPT, include_str!("page/sound.js")),
     ("/page/link.js", SCRIPT, include_str!("page/link.js")),
     ("/page/main.js", SCRIPT, include_str!("page/main.js")),
     ("/page/plan.js", SCRIPT, include_str!("page/plan.js")),
@@ -56,6 +60,7 @@ pub(super) fn start(hub: &Arc<Hub>) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let listener = runtime.block_on(async { TcpListener::from_std(listener) })?;
     let mut router = api::routes()
+        .merge(homing::routes())
         .route("/", get(axum::response::Html(PAGE)))
         .route("/metrics", get(metrics::metrics));
     for &(path, kind, text) in ASSETS {

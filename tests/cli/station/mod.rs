@@ -1,6 +1,7 @@
 //! `rx406 listen` as a station. Every server here is on loopback, and started by its test.
 
 mod alerts;
+mod finding;
 mod log;
 mod network;
 mod web;

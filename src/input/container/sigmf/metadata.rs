@@ -8,10 +8,10 @@ use anyhow::{Context, Result, anyhow, ensure};
 use jiff::{SignedDuration, Timestamp};
 use serde::Deserialize;
 
+use crate::input::Content;
 use crate::input::container::repack::Packing;
 use crate::input::encoding::Encoding;
 use crate::input::facts::Facts;
-use crate::input::{Content, RawFormat};
 
 const LARGEST_METADATA_BYTES: u64 = 16 << 20;
 const MOST_CAPTURES: usize = 100_000;
@@ -127,8 +127,8 @@ impl Metadata {
         self.global.dataset.as_deref()
     }
 
-    /// `format` overrules the data type.
-    pub fn storage(&self, format: Option<RawFormat>) -> Result<Storage> {
+    /// A format that the user gives overrules the data type.
+    pub fn storage(&self, &Facts { format, elements, .. }: &Facts) -> Result<Storage> {
         let datatype = &self.global.datatype;
         let channels = self.global.channels.unwrap_or(1);
         ensure!(
@@ -147,12 +147,13 @@ impl Metadata {
         let mut warnings = Vec::new();
         warnings
             .extend(overruling.map(|format| format!("--format {format} overrules its {datatype}")));
-        if channels > 1 {
+        let kept = if elements.is_some() && values == 2 { channels } else { 1 };
+        if channels > kept {
             warnings.push(format!("it has {channels} channels, and only the first is read"));
         }
         let value_bytes = encoding.width_bytes();
-        let kept_bytes = values * value_bytes;
-        let frame_bytes = channels * kept_bytes;
+        let kept_bytes = kept * values * value_bytes;
+        let frame_bytes = channels * values * value_bytes;
         Ok(Storage {
             name: overruling.map_or_else(|| datatype.clone(), |format| format.to_string()),
             encoding,

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use super::{Length, Recording};
 use crate::input::name::extension;
-use crate::input::{RawFormat, sidecar};
+use crate::input::{facts::Facts, sidecar};
 use metadata::Metadata;
 use spans::Spans;
 
@@ -43,19 +43,19 @@ fn dataset(meta: &Path, metadata: &Metadata) -> PathBuf {
     named.or_else(|| sidecar::beside(meta, DATA)).unwrap_or_else(|| meta.with_extension(DATA))
 }
 
-/// `format` overrules the metadata's.
-pub fn open_pair(meta: &Path, format: Option<RawFormat>) -> Result<Vec<Recording>> {
+/// The format that is `given` overrules the metadata's.
+pub fn open_pair(meta: &Path, given: &Facts) -> Result<Vec<Recording>> {
     let file =
         File::open(meta).context("cannot open its metadata; check the path and permissions")?;
     let metadata = Metadata::read(file)?;
     let data = dataset(meta, &metadata);
     let missing = || format!("its samples are missing; put {} beside it", data.display());
     let found = data.metadata().ok().filter(|found| found.is_file()).with_context(missing)?;
-    recordings(&metadata, &data, 0..found.len(), format)
+    recordings(&metadata, &data, 0..found.len(), given)
 }
 
 /// A recording that cannot be read is an error in its place.
-pub fn open_archive(path: &Path, format: Option<RawFormat>) -> Result<Vec<Result<Recording>>> {
+pub fn open_archive(path: &Path, given: &Facts) -> Result<Vec<Result<Recording>>> {
     let mut index = Index::default();
     let listed = index.read(path).map_err(|error| {
         anyhow!("it is not a whole SigMF archive ({error}); copy it again, or unpack it")
@@ -68,7 +68,7 @@ pub fn open_archive(path: &Path, format: Option<RawFormat>) -> Result<Vec<Result
             let named = metadata.dataset().map(|dataset| name.with_file_name(dataset));
             let data = index.files.get(&named.unwrap_or_else(|| name.with_extension(DATA)));
             let data = data.context("its samples are not in the archive; pack it again")?;
-            recordings(&metadata, path, data.clone(), format)
+            recordings(&metadata, path, data.clone(), given)
         });
         match opened {
             Ok(parts) => found.extend(parts.into_iter().map(|mut recording| {
@@ -122,9 +122,9 @@ fn recordings(
     metadata: &Metadata,
     file: &Path,
     place: Range<u64>,
-    format: Option<RawFormat>,
+    given: &Facts,
 ) -> Result<Vec<Recording>> {
-    let stored = metadata.storage(format)?;
+    let stored = metadata.storage(given)?;
     let runs = metadata.runs(place, stored.packing.frame_bytes as u64);
     let several = runs.len() > 1;
     let recordings = runs.into_iter().enumerate().map(|(index, run)| {
@@ -132,8 +132,11 @@ fn recordings(
         let stored_bytes: u64 = run.spans.iter().map(|span| span.end - span.start).sum();
         let frames = stored_bytes.div_ceil(packing.frame_bytes as u64);
         let bytes = packing.undo(Box::new(Spans::new(file, run.spans)));
-        let witness =
-            if format.is_some() { "the SigMF metadata and --format" } else { "the SigMF metadata" };
+        let witness = if given.format.is_some() {
+            "the SigMF metadata and --format"
+        } else {
+            "the SigMF metadata"
+        };
         Recording {
             format: stored.name.clone(),
             facts: run.facts,

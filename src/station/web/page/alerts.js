@@ -11,7 +11,6 @@ const LABELS = {
 };
 
 const panels = new Map();
-let audio;
 
 function factBox(known) {
   const text = (name, value) => {
@@ -162,28 +161,4 @@ export function showAlerts(alerts) {
   alerts.forEach(showAlert);
 }
 
-function wail() {
-  const [tone, volume, now] = [audio.createOscillator(), audio.createGain(), audio.currentTime];
-  volume.gain.value = 0.3;
-  tone.frequency.setValueAtTime(1400, now).linearRampToValueAtTime(500, now + 0.45);
-  tone.connect(volume).connect(audio.destination);
-  tone.start();
-  tone.stop(now + 0.45);
-}
-
-/** A browser makes no sound until the page has been touched, and the button shows whether it can. */
-export function startSound() {
-  audio = new AudioContext();
-  const show = () =>
-    Object.assign(byId("sound"), {
-      textContent: audio.state === "running" ? "Test sound" : "Turn sound on",
-    });
-  audio.addEventListener("statechange", show);
-  show();
-  for (const touch of ["click", "keydown"]) document.addEventListener(touch, () => audio.resume());
-  byId("sound").addEventListener("click", wail);
-  setInterval(() => {
-    if (audio.state === "running" && [...panels.values()].some((it) => !it.latest().acknowledged))
-      wail();
-  }, 1000);
-}
+export const isUnacknowledged = () => [...panels.values()].some((it) => !it.latest().acknowledged);

@@ -6,7 +6,7 @@ import { byId, notify } from "./dom.js";
 const SILENCE_MS = 6000;
 const RETRY_MS = 1000;
 
-async function request(path, options = {}) {
+export async function request(path, options = {}) {
   const token = localStorage.getItem("token");
   const headers = {
     "Content-Type": "application/json",
@@ -24,7 +24,7 @@ export const get = async (path) => (await request(path)).json();
 export async function send(path, body, method = "POST") {
   const name = byId("operator").value.trim();
   try {
-    if (!name) {
+    if (!name && path !== "homing") {
       byId("operator").focus();
       throw new Error("Give your name first. It is recorded with what you do.");
     }

@@ -1,10 +1,13 @@
 // Holds the station's state, and has the other modules show it.
 
-import { showAlert, showAlerts, startSound } from "./alerts.js";
+import { isUnacknowledged, showAlert, showAlerts } from "./alerts.js";
 import { listBeacons, showDetail } from "./beacons.js";
-import { button, byId, html, refill, stamp } from "./dom.js";
+import { button, byId, degrees, html, notify, refill, stamp } from "./dom.js";
+import { showHoming, showSweep } from "./homing.js";
 import { follow, get, send } from "./link.js";
 import { drawPlan } from "./plan.js";
+import { download, showSearch } from "./search.js";
+import { startSound } from "./sound.js";
 import { addSpectrum, markBurst } from "./waterfall.js";
 
 const KEPT_BEACONS = 1000;
@@ -12,7 +15,7 @@ const CLIPPING_SHARE = 0.02;
 // Other stations' hearings raise no events, so they are fetched this often.
 const NETWORK_MS = 5000;
 
-const state = { station: undefined, beacons: [], chosenId: undefined, track: [], peers: [] };
+const state = { station: undefined, beacons: [], chosenId: undefined, features: [], peers: [] };
 let isDrawDue = false;
 
 function draw() {
@@ -31,13 +34,15 @@ async function fetchDetail() {
   if (!beacon) return;
   const bursts = await get(`bursts?activation=${beacon.id}&limit=50`);
   if (beacon.id !== state.chosenId) return;
-  state.track = bursts.filter((it) => it.latitude !== undefined && it.status === "verified");
+  state.features = await showSearch(beacon.id);
   showDetail(beacon, bursts);
   draw();
 }
 
 async function choose(id) {
   state.chosenId = id;
+  const here = state.station.place;
+  if (here) byId("bearing").elements.place.value = degrees(here);
   await fetchDetail();
   byId("detail").focus();
 }
@@ -114,6 +119,7 @@ async function connected() {
   byId("band").hidden = station.merges;
   byId("network").hidden = !station.merges;
   showAlerts(alerts);
+  showHoming(await get("homing"));
   showAnnouncements(announcements);
   draw();
   await fetchNetwork();
@@ -139,10 +145,43 @@ byId("operator").value = localStorage.getItem("operator") ?? "";
 byId("operator").addEventListener("input", (event) =>
   localStorage.setItem("operator", event.target.value),
 );
-startSound();
+onSubmit("bearing", ({ place, bearing_deg, uncertainty_deg }) => {
+  const [latitude, longitude, ...rest] = place
+    .trim()
+    .split(/[,;\s]+/)
+    .map(Number);
+  if (rest.length || Number.isNaN(latitude + longitude))
+    return notify("Write the place in degrees, such as 59.65, 17.92.");
+  send(`beacons/${state.chosenId}/bearings`, {
+    latitude,
+    longitude,
+    bearing_deg: +bearing_deg,
+    uncertainty_deg: +uncertainty_deg,
+  });
+});
+byId("follow").addEventListener("click", async () => {
+  showHoming(
+    (await send("homing", {
+      follow: state.beacons.find((it) => it.id === state.chosenId).hex_id,
+    })) ?? {},
+  );
+  location.hash = "homing";
+});
+byId("exports").append(
+  ...["gpx", "kml", "geojson"].map((format) =>
+    button(format.toUpperCase(), () => download(state.chosenId, format)),
+  ),
+);
+startSound(isUnacknowledged);
 setInterval(() => fetchNetwork().catch(console.warn), NETWORK_MS);
 const handlers = {
   health: showHealth,
+  homing: (view) => {
+    state.station.place = view.here;
+    showHoming(view);
+  },
+  sweep: showSweep,
+  bearing: (it) => it.activation_id === state.chosenId && fetchDetail().catch(console.warn),
   spectrum: addSpectrum,
   burst: markBurst,
   beacon: addBeacon,

@@ -44,10 +44,13 @@ function tiles(pattern, centre, scale) {
 const map = svg("g");
 let mapped = "";
 
-/** `track` holds the chosen beacon's earlier positions. */
-export function drawPlan({ station, beacons, track, peers }) {
+/** `features` are the chosen beacon's track, bearings and fix. */
+export function drawPlan({ station, beacons, features, peers }) {
   const placed = beacons.filter((beacon) => beacon.position).slice(0, 50);
-  const middle = station.place ?? placed[0]?.position;
+  const found = features
+    .map((it) => it.properties)
+    .filter((it) => ["fix", "bearing"].includes(it.kind));
+  const middle = station.place ?? placed[0]?.position ?? found[0];
   byId("plan").style.display = middle ? "" : "none";
   byId("plan-note").textContent = station.place
     ? (station.tiles_credit ?? "")
@@ -61,7 +64,9 @@ export function drawPlan({ station, beacons, track, peers }) {
   const unitM = EQUATOR_M * Math.cos(Math.min(85, Math.abs(middle.latitude)) * RADIANS);
   const farthestM = Math.max(
     500,
-    ...placed.map((it) => Math.hypot(...offset(it.position)) * unitM),
+    ...[...placed.map((it) => it.position), ...found].map(
+      (it) => Math.hypot(...offset(it)) * unitM,
+    ),
   );
   const decade = 10 ** Math.floor(Math.log10(farthestM));
   const outerM = [1, 2, 3, 4, 6, 8, 10].map((step) => step * decade).find((m) => m >= farthestM);
@@ -93,7 +98,14 @@ export function drawPlan({ station, beacons, track, peers }) {
       ),
     ]),
     svg("text", { class: "quiet", y: 3 - outer, "text-anchor": "middle" }, "N"),
-    line(track, "track"),
+    ...features.map(({ geometry, properties }) => {
+      const places = geometry.coordinates
+        .flat(Infinity)
+        .flatMap((longitude, at, all) => (at % 2 ? [] : { longitude, latitude: all[at + 1] }));
+      return properties.kind === "fix"
+        ? mark(places[0], "Fix", "quiet")
+        : line(places, properties.kind);
+    }),
     ...peers
       .filter(([, peer]) => peer.place)
       .slice(0, 200)

@@ -1,8 +1,11 @@
 //! Places on the WGS 84 ellipsoid.
 
+pub mod notation;
+
 use std::str::FromStr;
 
-use geographiclib_rs::{Geodesic, InverseGeodesic};
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 /// In degrees, north and east positive.
@@ -20,15 +23,54 @@ pub struct Course {
     pub bearing_deg: f64,
 }
 
+/// A position as a beacon sent it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Position {
+    #[serde(flatten)]
+    pub place: Place,
+    /// The coding's step, north to south.
+    pub resolution_m: f64,
+    /// When it was last heard.
+    pub time: Timestamp,
+}
+
 impl Place {
     pub fn is_on_earth(self) -> bool {
         self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
+    }
+
+    pub fn moved(self, Course { distance_m, bearing_deg }: Course) -> Self {
+        let (latitude, longitude) =
+            Geodesic::wgs84().direct(self.latitude, self.longitude, bearing_deg, distance_m);
+        Self { latitude, longitude }
     }
 
     pub fn course_to(self, to: Self) -> Course {
         let (distance_m, bearing_deg, _, _): (f64, f64, f64, f64) =
             Geodesic::wgs84().inverse(self.latitude, self.longitude, to.latitude, to.longitude);
         Course { distance_m, bearing_deg: bearing_deg.rem_euclid(360.0) }
+    }
+}
+
+impl Position {
+    pub fn distance_m(&self, other: &Self) -> f64 {
+        self.place.course_to(other.place).distance_m
+    }
+
+    /// The one to go by.
+    pub fn newer(known: Option<Self>, heard: Option<Self>) -> Option<Self> {
+        heard.filter(|new| known.is_none_or(|known| new.supersedes(&known))).or(known)
+    }
+
+    /// A coarse position does not displace a fine one that it agrees with.
+    fn supersedes(&self, known: &Self) -> bool {
+        let is_finer = self.resolution_m < known.resolution_m;
+        let agrees = self.distance_m(known) < self.resolution_m.max(known.resolution_m);
+        if agrees && self.resolution_m != known.resolution_m {
+            is_finer
+        } else {
+            self.time >= known.time
+        }
     }
 }
 

@@ -1,0 +1,48 @@
+//! Where the station is, from gpsd's JSON protocol.
+
+use std::convert::Infallible;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+
+use crate::geo::Place;
+use crate::input::resolve_address;
+use crate::limits;
+
+const PORT: u16 = 2947;
+/// An older position is no longer "here".
+const STALE: Duration = Duration::from_secs(10);
+
+/// Gives `found` each position, until none has come for a while or the connection fails.
+pub fn watch(address: &str, mut found: impl FnMut(Place)) -> Result<Infallible> {
+    let mut connections = resolve_address(address, PORT)?
+        .into_iter()
+        .map(|it| TcpStream::connect_timeout(&it, STALE));
+    let mut stream =
+        connections.find_map(Result::ok).context("cannot connect; check that gpsd is running")?;
+    stream.set_read_timeout(Some(STALE))?;
+    stream.write_all(b"?WATCH={\"enable\":true,\"json\":true};\n")?;
+    let (mut reader, mut last) = (BufReader::new(stream), Instant::now());
+    loop {
+        let mut line = Vec::new();
+        (reader.by_ref().take(limits::GPSD_LINE_BYTES).read_until(b'\n', &mut line))
+            .context("it sends nothing; check its receiver")?;
+        ensure!(!line.is_empty(), "it closed the connection");
+        if let Some(place) = place(&line) {
+            last = Instant::now();
+            found(place);
+        }
+        ensure!(last.elapsed() < STALE, "it has no fix; give its receiver a view of the sky");
+    }
+}
+
+pub fn place(line: &[u8]) -> Option<Place> {
+    let report: Value = serde_json::from_slice(line).ok()?;
+    // Below mode 2 a position is left over from an earlier fix.
+    let has_fix = report["class"] == "TPV" && report["mode"].as_u64()? >= 2;
+    Some(Place { latitude: report["lat"].as_f64()?, longitude: report["lon"].as_f64()? })
+        .filter(|it| has_fix && it.is_on_earth())
+}

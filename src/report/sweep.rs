@@ -1,0 +1,78 @@
+//! A swept-tone transmission on 121.5 MHz or a training frequency, as a record.
+
+use jiff::Timestamp;
+use serde::Serialize;
+
+use super::SCHEMA;
+use super::reception::{rounded, time_after};
+use crate::input::StreamInfo;
+use crate::message::Finding;
+use crate::receiver::sweep::Transmission;
+
+pub const HOMING_HZ: f64 = 121.5e6;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Sweep {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    schema: u8,
+    pub source: String,
+    pub start_s: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<String>,
+    pub frequency_hz: f64,
+    /// Another record of it will follow.
+    pub ongoing: bool,
+    /// Of the latest sweep while it goes on, and then the mean.
+    pub level_dbfs: f64,
+    pub duration_s: f64,
+    pub sweeps: u32,
+    pub sweeps_per_s: f64,
+    pub direction: &'static str,
+    pub tone_hz: [f64; 2],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
+}
+
+impl Sweep {
+    pub fn new(heard: &Transmission, ongoing: bool, frequency_hz: f64, info: &StreamInfo) -> Self {
+        Self {
+            kind: "sweep",
+            schema: SCHEMA,
+            source: info.name.clone(),
+            start_s: rounded(heard.start_s, 100.0),
+            time: info.start_time.and_then(|start| time_after(start, heard.start_s)),
+            frequency_hz,
+            ongoing,
+            level_dbfs: rounded(
+                if ongoing { heard.last_level_dbfs } else { heard.level_dbfs },
+                10.0,
+            ),
+            duration_s: rounded(heard.duration_s, 100.0),
+            sweeps: heard.sweeps,
+            sweeps_per_s: rounded(1.0 / heard.period_s, 10.0),
+            direction: if heard.is_downward { "down" } else { "up" },
+            tone_hz: heard.tone_hz.map(|hz| rounded(hz, 0.1)),
+            findings: Vec::new(),
+        }
+    }
+
+    /// A test lies within five minutes of the full hour, and has three sweeps at most.
+    pub fn check_swedish_rule(&mut self) {
+        const SOURCE: &str = "TSFS 2022:77, 15 §";
+        if self.frequency_hz != HOMING_HZ {
+            return;
+        }
+        let start = self.time.as_ref().and_then(|it| it.parse::<Timestamp>().ok());
+        let from_hour_s = start.map(|it| ((it.as_second() + 1800).rem_euclid(3600) - 1800) as f64);
+        if from_hour_s.is_some_and(|start_s| start_s < -300.0 || start_s + self.duration_s > 300.0)
+        {
+            let text = "It is not within five minutes of the full hour: a distress, or a test that the JRCC must be told of.";
+            self.findings.push(Finding::warning("se-121-test-time", SOURCE, text));
+        }
+        if self.sweeps > 3 {
+            let text = "It has more than three sweeps: a distress, or a test that the JRCC must be told of.";
+            self.findings.push(Finding::warning("se-121-test-length", SOURCE, text));
+        }
+    }
+}
