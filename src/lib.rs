@@ -1,4 +1,32 @@
 //! A receiver for 406 MHz Cospas-Sarsat distress beacons.
+//!
+//! [`explain`] a message, feed samples to a [`Receiver`], and find owners in a [`Registry`]. The
+//! result is a [`Record`], whose fields docs/record.md lists.
+//!
+//! ```
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let registry = rx406::Registry::load(&["testdata/registry.csv"], |text| eprintln!("{text}"))?;
+//!
+//! let pasted = rx406::explain("56E6804002202009655250", &registry)?;
+//! assert_eq!(pasted.hex_id(), Some("ADCD00800440401"));
+//!
+//! let mut wav = hound::WavReader::open("testdata/se-abc-self-test.wav")?;
+//! let mut receiver = rx406::Receiver::iq(wav.spec().sample_rate.into(), None, &registry)?;
+//! let values: Vec<f32> = wav.samples::<i16>().flatten().map(|it| f32::from(it) / 32768.0).collect();
+//! let mut records = Vec::new();
+//! for block in values.chunks(4095) {
+//!     records.extend(receiver.feed(block));
+//! }
+//! records.extend(receiver.finish());
+//!
+//! assert_eq!(records.len(), 1);
+//! assert!(!records[0].is_alert());
+//! let fields = serde_json::to_value(&records[0])?;
+//! assert_eq!(fields["registration"], "SE-ABC");
+//! assert_eq!(fields["registry"][0]["fields"]["owner"], "Example Flying Club (invented)");
+//! # Ok(())
+//! # }
+//! ```
 
 mod cli;
 mod dsp;
@@ -6,6 +34,7 @@ mod geo;
 mod homing;
 mod identity;
 mod input;
+mod library;
 mod limits;
 mod message;
 mod output;
@@ -19,3 +48,4 @@ mod tester;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use library::{Error, Receiver, Record, Registry, explain};

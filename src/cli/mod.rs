@@ -6,6 +6,7 @@ mod encode;
 mod finding_options;
 mod fix;
 mod folder;
+mod help_files;
 mod hex;
 mod listen;
 mod log;
@@ -64,6 +65,8 @@ enum Command {
     Registry(registry::Args),
     /// Make a recording from messages. It writes a file and transmits nothing
     Synth(synth::Args),
+    /// Write manual pages and shell completions
+    HelpFiles(help_files::Args),
 }
 
 impl Command {
@@ -80,6 +83,7 @@ impl Command {
             Self::Encode(args) => encode::run(*args),
             Self::Registry(args) => registry::run(args),
             Self::Synth(args) => synth::run(args),
+            Self::HelpFiles(args) => help_files::run(args, Cli::command()),
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::geo::{Course, Place};
 const SAME_PLACE_M: f64 = 30.0;
 const MOST_PLACES: usize = 30;
 /// The prior odds that any one bearing is wild.
-const WILD_ODDS: f64 = 0.02;
+const WILD_ODDS: f64 = 0.1;
 /// Chi-squared with two degrees of freedom, at 95 %.
 const ELLIPSE: f64 = 5.991;
 /// No beacon on the ground is heard from further.
@@ -52,6 +52,8 @@ struct Account {
     covariance: [[f64; 2]; 2],
     misfit: f64,
     ln_evidence: f64,
+    /// An ellipse that reaches back to the stations no longer describes a place.
+    is_sharp: bool,
     wild: Option<usize>,
 }
 
@@ -105,14 +107,14 @@ fn settle(bearings: &[&Bearing], wild: Option<usize>, mut place: Place) -> Optio
                 sound().map(|it| -(TAU.sqrt() * it.uncertainty_deg / 2.0).ln()).sum();
             let ln_evidence = area.ln() + densities - misfit / 2.0
                 + wild.map_or(0.0, |_| (WILD_ODDS / 360.0).ln());
-            // Where the ellipse reaches back to the stations, it no longer describes anything.
             let is_sharp =
                 (ELLIPSE * (a + d)).sqrt() < ranges_m.iter().sum::<f64>() / ranges_m.len() as f64;
-            return (is_sharp && nearest_m < FARTHEST_M).then_some(Account {
+            return (nearest_m < FARTHEST_M).then_some(Account {
                 place,
                 covariance: step.covariance,
                 misfit,
                 ln_evidence,
+                is_sharp,
                 wild,
             });
         }
@@ -147,10 +149,10 @@ fn accounts(bearings: &[&Bearing]) -> Result<Vec<Account>, NoFix> {
     let suspects = (0..bearings.len()).filter(|_| bearings.len() > 2).map(Some);
     let mut accounts: Vec<_> = [None].into_iter().chain(suspects).filter_map(account).collect();
     accounts.sort_by(|a, b| b.ln_evidence.total_cmp(&a.ln_evidence));
-    match (plain.len(), accounts.len()) {
+    match (plain.len(), accounts.first()) {
         (..2, _) => Err(NoFix::TooFew),
-        (_, 0) => Err(NoFix::NoCrossing),
-        _ => Ok(accounts),
+        (_, Some(best)) if best.is_sharp => Ok(accounts),
+        _ => Err(NoFix::NoCrossing),
     }
 }
 
@@ -191,8 +193,9 @@ fn ellipse(accounts: &[Account], bearings_used: usize, rejected: Vec<Bearing>) -
         total += weight;
     }
     let [east, both, north] = sums.map(|sum| sum / total);
+    let size = size_holding_95_percent(accounts, [east, both, north]).max(ELLIPSE);
     let half_axis = |side: f64| {
-        (ELLIPSE * (east.midpoint(north) + side * ((east - north) / 2.0).hypot(both)))
+        (size * (east.midpoint(north) + side * ((east - north) / 2.0).hypot(both)))
             .max(0.0)
             .sqrt()
             .ceil()
@@ -211,6 +214,36 @@ fn ellipse(accounts: &[Account], bearings_used: usize, rejected: Vec<Bearing>) -
         bearings_used,
         rejected,
     }
+}
+
+/// The squared radius, in units of `spread`, that holds 95 % of all accounts together. An unlikely
+/// account far away adds less to the spread than it needs.
+fn size_holding_95_percent(accounts: &[Account], spread: [f64; 3]) -> f64 {
+    const POINTS: u32 = 200;
+    const GOLDEN_ANGLE_RAD: f64 = 2.399_963;
+    let (best, [across, both, up]) = (&accounts[0], spread);
+    let mut points = Vec::new();
+    for account in accounts {
+        let (centre, [[a, b], [_, d]]) =
+            (east_north(best.place.course_to(account.place)), account.covariance);
+        let weight = (account.ln_evidence - best.ln_evidence).exp();
+        // Equally likely points of its normal distribution, on a spiral.
+        for point in (0..POINTS).map(f64::from) {
+            let radius = (-2.0 * ((point + 0.5) / f64::from(POINTS)).ln()).sqrt();
+            let [u, v] = <[f64; 2]>::from((point * GOLDEN_ANGLE_RAD).sin_cos()).map(|it| it * radius);
+            let east = centre[0] + a.sqrt() * u;
+            let north = centre[1] + b / a.sqrt() * u + (d - b * b / a).max(0.0).sqrt() * v;
+            let form = up * east * east - 2.0 * both * east * north + across * north * north;
+            points.push((form / (across * up - both * both), weight));
+        }
+    }
+    points.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut outside = 0.05 * points.iter().map(|it| it.1).sum::<f64>();
+    let edge = points.iter().find(|it| {
+        outside -= it.1;
+        outside < 0.0
+    });
+    edge.map_or(ELLIPSE, |it| it.0)
 }
 
 impl Fix {

@@ -10,6 +10,14 @@ const _: () = assert!(cfg!(target_endian = "little"), "samples are read in place
 const LARGEST_VALUE: f32 = 1e10;
 const I32_FULL_SCALE: f32 = 2_147_483_648.0;
 
+impl Block {
+    /// Values that are unusable become zero.
+    pub fn of_floats(mut values: Vec<f32>) -> Self {
+        zero_unusable(&mut values);
+        Self::F32(values)
+    }
+}
+
 /// All are little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {

@@ -20,6 +20,7 @@ mod shared_messages;
 mod soapy;
 mod sound_card;
 mod station;
+mod stored;
 mod streams;
 mod synth;
 mod usage;

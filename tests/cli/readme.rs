@@ -1,6 +1,10 @@
-//! The README's first example.
+//! The README's commands.
 
-use crate::rx406;
+use std::fs;
+use std::process::Command;
+
+use crate::station::Running;
+use crate::{rx406, stderr};
 
 #[test]
 fn the_first_command_names_the_aircraft_and_its_owner_as_shown() {
@@ -15,4 +19,35 @@ fn the_first_command_names_the_aircraft_and_its_owner_as_shown() {
     for line in printed.lines().filter(|line| !is_estimate(line)) {
         assert!(readme.lines().any(|shown| shown == line), "the README lacks {line:?}");
     }
+}
+
+#[test]
+fn every_command_runs_as_it_stands() {
+    let folder = tempfile::tempdir().unwrap();
+    let testdata = folder.path().join("testdata");
+    fs::create_dir(&testdata).unwrap();
+    for entry in fs::read_dir("testdata").unwrap().flatten() {
+        fs::copy(entry.path(), testdata.join(entry.file_name())).unwrap();
+    }
+    let shown = include_str!("../../README.md").lines().filter_map(|line| {
+        let text =
+            line.strip_prefix("    ").or_else(|| line.strip_prefix("| `")?.split('`').next())?;
+        text.strip_prefix("rx406 ").or_else(|| text.strip_prefix("cargo run -- "))
+    });
+    let mut count = 0;
+    for line in shown {
+        count += 1;
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rx406"));
+        command.current_dir(&folder).args(line.split_whitespace());
+        if line.contains("--web") {
+            // Any free port, as the default may be taken. The demo runs until it is stopped.
+            let mut demo = Command::new(env!("CARGO_BIN_EXE_rx406"));
+            demo.current_dir(&folder).args(line.replace("--web", "--web 0").split_whitespace());
+            assert_eq!(Running::start(&mut demo).console().ask("GET /", "", "").0, 200, "{line}");
+        } else {
+            let output = command.output().unwrap();
+            assert!(output.status.success(), "{line}: {}", stderr(&output));
+        }
+    }
+    assert!(count >= 6, "{count}");
 }

@@ -32,6 +32,7 @@ pub fn arguments(path: &Path, command: &Command, given: &ArgMatches) -> Result<V
             error.message()
         )
     })?;
+    let beside = |name: &str| path.with_file_name("").join(name);
     let mut arguments = Vec::new();
     for (key, value) in table {
         let name = key.replace('_', "-");
@@ -56,8 +57,10 @@ pub fn arguments(path: &Path, command: &Command, given: &ArgMatches) -> Result<V
                     arguments.push(format!("--{name}"));
                     continue;
                 }
-                Value::String(text) if PATHS.contains(&&*name) => {
-                    path.with_file_name("").join(text).display().to_string()
+                Value::String(text) if PATHS.contains(&&*name) => beside(&text).display().to_string(),
+                // A recording. Any other source is no file there.
+                Value::String(text) if name == "source" && beside(&text).is_file() => {
+                    beside(&text).display().to_string()
                 }
                 Value::String(text) => text,
                 Value::Integer(number) => number.to_string(),

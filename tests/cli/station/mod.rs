@@ -40,7 +40,7 @@ fn eventually<T>(what: &str, mut ask: impl FnMut() -> Option<T>) -> T {
 }
 
 /// A program that is killed when this is dropped, and the lines that it has printed.
-struct Running {
+pub struct Running {
     child: Child,
     out: Arc<Mutex<Vec<String>>>,
     err: Arc<Mutex<Vec<String>>>,
@@ -48,7 +48,7 @@ struct Running {
 }
 
 impl Running {
-    fn start(command: &mut Command) -> Self {
+    pub fn start(command: &mut Command) -> Self {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         let streams: [Box<dyn Read + Send>; 2] =
@@ -98,7 +98,7 @@ impl Running {
         self.records(0)
     }
 
-    fn console(&self) -> Console {
+    pub fn console(&self) -> Console {
         Console(self.says("the console is at http://").trim_end_matches('/').into())
     }
 }
@@ -113,7 +113,7 @@ impl Drop for Running {
 }
 
 /// A console's address.
-struct Console(String);
+pub struct Console(String);
 
 impl Console {
     /// `headers` end in line breaks, and may name another Host.
@@ -132,7 +132,7 @@ impl Console {
         stream
     }
 
-    fn ask(&self, request: &str, headers: &str, body: &str) -> (u16, String) {
+    pub fn ask(&self, request: &str, headers: &str, body: &str) -> (u16, String) {
         let mut answer = Vec::new();
         // A refusal may close the connection before the request is read.
         drop(self.open(request, headers, body).read_to_end(&mut answer));
