@@ -1,6 +1,5 @@
 //! `rx406 fix`: bearings to a position.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,10 +7,11 @@ use anyhow::{Context, Result, ensure};
 use jiff::Timestamp;
 use serde_json::json;
 
+use super::map_file::{map_file, write_map};
 use super::status::{self, Status};
 use crate::geo::notation;
 use crate::homing::{Bearing, Fix, Search};
-use crate::output::export::{Format, export};
+use crate::output::export::Format;
 use crate::output::length;
 use crate::output::text::line;
 use crate::station::log::{self, Entry, Filter, Reader};
@@ -29,7 +29,7 @@ pub struct Args {
         required_unless_present = "log"
     )]
     bearing: Vec<Bearing>,
-    /// The beacon in the log: the start of its Hex ID, or its registration [default: the latest]
+    /// The beacon in the log: the start of its Hex ID, or its registration [default: the one that last got a bearing]
     #[arg(long, requires = "log")]
     id: Option<String>,
     /// Leave out the log's bearings before this time, or older than a span such as 2h
@@ -46,18 +46,6 @@ pub struct Args {
     json: bool,
 }
 
-pub fn map_file(name: &str) -> Result<(PathBuf, Format), &'static str> {
-    Format::of(name.as_ref())
-        .map(|format| (name.into(), format))
-        .ok_or("end the name in .gpx, .kml or .geojson")
-}
-
-pub fn write_map((path, format): &(PathBuf, Format), searches: &[Search]) -> Result<()> {
-    fs::write(path, export(searches, *format)).with_context(|| {
-        format!("cannot write {} (check the folder and its free space)", path.display())
-    })
-}
-
 pub fn run(args: Args) -> Result<Status> {
     let logged = |path: &PathBuf| from_log(path, &args).with_context(|| path.display().to_string());
     let mut search = args.log.as_ref().map(logged).transpose()?.unwrap_or_default();
@@ -67,7 +55,8 @@ pub fn run(args: Args) -> Result<Status> {
     match crossed {
         Ok(fix) => print(&search, &fix, args.json).map(|()| Status::Success),
         Err(cause) => {
-            status::note(&format!("no fix: {cause}"));
+            let subject = search.hex_id.map(|id| format!(" for {id}")).unwrap_or_default();
+            status::note(&format!("no fix{subject}: {cause}"));
             Ok(Status::CheckFailed)
         }
     }
@@ -86,6 +75,9 @@ fn from_log(path: &Path, args: &Args) -> Result<Search> {
             Ok(())
         })?;
     }
+    if let Some(sought) = reader.sought_activation().filter(|_| args.id.is_none()) {
+        found = vec![sought];
+    }
     let latest = found
         .iter()
         .max_by_key(|it| it.last)
@@ -94,7 +86,7 @@ fn from_log(path: &Path, args: &Args) -> Result<Search> {
         found.iter().all(|it| it.hex_id == latest.hex_id),
         "several beacons fit; give more of the Hex ID"
     );
-    let search = reader.search(latest, args.since)?;
+    let search = reader.search(latest, &Filter { since: args.since, ..Filter::default() })?;
     if args.save {
         let entry =
             |bearing: &Bearing| Entry::Bearing { activation: latest.id, bearing: bearing.clone() };

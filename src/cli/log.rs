@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use jiff::{Timestamp, civil::DateTime, tz::Offset};
 use serde_json::{Value, json};
 
+use super::map_file::{map_file, write_map};
 use super::status::Status;
 use super::style::StyleOptions;
 use crate::output::export::Format;
@@ -50,7 +51,7 @@ pub struct Args {
     #[arg(long, group = "what", conflicts_with_all = ["id", "registration", "class"])]
     sweeps: bool,
     /// Write beacons, tracks, bearings and fixes to a .gpx, .kml or .geojson file
-    #[arg(long, group = "what", value_name = "FILE", value_parser = super::fix::map_file)]
+    #[arg(long, group = "what", value_name = "FILE", value_parser = map_file)]
     export: Option<(PathBuf, Format)>,
 }
 
@@ -75,11 +76,11 @@ pub fn run(args: Args) -> Result<Status> {
         let mut searches = Vec::new();
         reader
             .activations(&filter, false, |it, _| {
-                reader.search(&it, since).map(|it| searches.push(it))
+                reader.search(&it, &filter).map(|it| searches.push(it))
             })
             .with_context(name)?;
         searches.iter_mut().for_each(|search| _ = search.cross_bearings());
-        return super::fix::write_map(file, &searches).map(|()| Status::Success);
+        return write_map(file, &searches).map(|()| Status::Success);
     }
     let mut writer = args.style.writer()?;
     let read = if args.gaps {

@@ -2,14 +2,15 @@
 
 mod decode;
 mod devices;
+mod direction_options;
 mod encode;
-mod finding_options;
 mod fix;
 mod folder;
 mod help_files;
 mod hex;
 mod listen;
 mod log;
+mod map_file;
 mod measure_options;
 mod options;
 mod progress;

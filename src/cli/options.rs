@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread;
 
-use super::finding_options::FindingOptions;
+use super::direction_options::DirectionOptions;
 use super::measure_options::MeasureOptions;
 use super::{quantity, status};
 use crate::input::{Content, Overrides, RawFormat};
@@ -62,7 +62,7 @@ pub struct ReceiveOptions {
     #[command(flatten)]
     pub measuring: MeasureOptions,
     #[command(flatten)]
-    finding: FindingOptions,
+    finding: DirectionOptions,
 }
 
 pub fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {

@@ -8,6 +8,9 @@ use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+/// The length of a second of latitude.
+pub const ARCSECOND_M: f64 = 30.9;
+
 /// In degrees, north and east positive.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Place {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geo::Place;
 use crate::limits;
-use crate::report::Direction;
+use crate::report::{Direction, rounded};
 
 /// An array's heading, and the ground about it, are seldom known better.
 const SITE_DEG: f64 = 2.0;
@@ -39,8 +39,7 @@ impl Bearing {
         Self {
             place,
             bearing_deg: direction.bearing_deg,
-            uncertainty_deg: (direction.bearing_uncertainty_deg.hypot(SITE_DEG) * 100.0).round()
-                / 100.0,
+            uncertainty_deg: rounded(direction.bearing_uncertainty_deg.hypot(SITE_DEG), 100.0),
             other_bearings_deg: direction.other_bearings_deg.clone(),
             time,
             name: station.into(),

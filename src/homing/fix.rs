@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::Bearing;
 use crate::dsp::Regression;
 use crate::geo::{Course, Place};
+use crate::report::rounded;
 
 /// Bearings from one place share their errors, so only the latest counts.
 const SAME_PLACE_M: f64 = 30.0;
@@ -156,13 +157,15 @@ fn accounts(bearings: &[&Bearing]) -> Result<Vec<Account>, NoFix> {
     }
 }
 
+pub fn is_new_place<'a>(bearing: &Bearing, known: impl IntoIterator<Item = &'a Bearing>) -> bool {
+    known.into_iter().all(|it| it.place.course_to(bearing.place).distance_m > SAME_PLACE_M)
+}
+
 /// `bearings` are oldest first.
 pub fn fix(bearings: &[Bearing]) -> Result<Fix, NoFix> {
     let (mut used, mut rejected): (Vec<&Bearing>, _) = (Vec::new(), Vec::new());
     for bearing in bearings.iter().rev() {
-        if used.len() < MOST_PLACES
-            && used.iter().all(|it| it.place.course_to(bearing.place).distance_m > SAME_PLACE_M)
-        {
+        if used.len() < MOST_PLACES && is_new_place(bearing, used.iter().copied()) {
             used.push(bearing);
         }
     }
@@ -200,11 +203,10 @@ fn ellipse(accounts: &[Account], bearings_used: usize, rejected: Vec<Bearing>) -
             .sqrt()
             .ceil()
     };
-    let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6;
     Fix {
         place: Place {
-            latitude: rounded(best.place.latitude),
-            longitude: rounded(best.place.longitude),
+            latitude: rounded(best.place.latitude, 1e6),
+            longitude: rounded(best.place.longitude, 1e6),
         },
         major_m: half_axis(1.0),
         minor_m: half_axis(-1.0),
@@ -230,7 +232,8 @@ fn size_holding_95_percent(accounts: &[Account], spread: [f64; 3]) -> f64 {
         // Equally likely points of its normal distribution, on a spiral.
         for point in (0..POINTS).map(f64::from) {
             let radius = (-2.0 * ((point + 0.5) / f64::from(POINTS)).ln()).sqrt();
-            let [u, v] = <[f64; 2]>::from((point * GOLDEN_ANGLE_RAD).sin_cos()).map(|it| it * radius);
+            let [u, v] =
+                <[f64; 2]>::from((point * GOLDEN_ANGLE_RAD).sin_cos()).map(|it| it * radius);
             let east = centre[0] + a.sqrt() * u;
             let north = centre[1] + b / a.sqrt() * u + (d - b * b / a).max(0.0).sqrt() * v;
             let form = up * east * east - 2.0 * both * east * north + across * north * north;
@@ -288,7 +291,7 @@ mod tests {
 
     /// Three to six teams lie about a beacon anywhere on earth, 2 to 40 km from it.
     #[test]
-    fn the_ellipse_holds_the_truth_95_times_in_100_even_with_a_wild_bearing() {
+    fn the_ellipse_holds_the_truth_95_times_in_100_and_resists_a_wild_bearing() {
         let mut rng = fastrand::Rng::with_seed(10);
         for (count, uncertainty_deg, wild) in
             [(2, 4.0, false), (3, 10.0, false), (6, 2.0, false), (3, 4.0, true), (5, 10.0, true)]
@@ -327,7 +330,8 @@ mod tests {
             println!(
                 "{count} bearings of ±{uncertainty_deg}°, wild {wild}: {fixes} fixes, {held} hold the truth"
             );
-            let least_share = if wild && count == 3 { 0.75 } else { 0.92 };
+            // A wild bearing that happens to be nearly right cannot be told, and pulls the fix.
+            let least_share = if wild { 0.84 } else { 0.92 };
             assert!(
                 fixes > 850 && (least_share..0.985).contains(&(f64::from(held) / f64::from(fixes)))
             );

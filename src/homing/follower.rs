@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::geo::{Course, Place, Position, notation};
 use crate::identity::plain;
 use crate::message::schedule;
+use crate::report::rounded;
 use crate::report::{Direction, Report};
 
 const KEPT_LEVELS: usize = 12;
@@ -187,13 +188,16 @@ impl Follower {
         // After a miss or two the beacon has more likely gone on to its next stage.
         let repeats = |(at, stage): (usize, &[f64; 2])| {
             let times = (since_s / stage[1]).ceil().max(1.0);
-            (at + 1 == stages.len() || times <= 2.0).then(|| stage.map(|it| it * times))
+            // After so many misses the windows run together, and foretell nothing.
+            let is_distinct = times * (stage[1] - stage[0]) < stage[0];
+            (times <= 2.0 || at + 1 == stages.len() && is_distinct)
+                .then(|| stage.map(|it| it * times))
         };
         stages.iter().enumerate().filter_map(repeats).min_by(|a, b| a[0].total_cmp(&b[0]))
     }
 
     pub fn view(&self, now: Timestamp, here: Option<Place>) -> Homing {
-        let tenths = |value: f64| (value * 10.0).round() / 10.0;
+        let tenths = |value: f64| rounded(value, 10.0);
         let since_s = self.levels.back().map(|last| seconds(last.time, now));
         let due_s = since_s.and_then(|since_s| {
             Some(self.window_s(since_s - DELAY_S)?.map(|it| tenths(it - since_s)))
@@ -276,6 +280,7 @@ mod tests {
                 (Some(due_s), due_s[0] <= 3.0),
                 "{heard_s:?} {now_s}"
             );
+            assert_eq!(follower.view(at(3600.0), None).due_s, None);
         }
     }
 

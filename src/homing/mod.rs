@@ -4,11 +4,10 @@ mod array;
 mod bearing;
 mod fix;
 mod follower;
-pub mod gpsd;
 mod search;
 
 pub use array::{Array, Geometry};
 pub use bearing::Bearing;
-pub use fix::{Fix, fix};
+pub use fix::{Fix, fix, is_new_place};
 pub use follower::{Follower, Homing};
 pub use search::Search;

@@ -62,7 +62,9 @@ fn write_headline(out: &mut impl Write, view: &Homing) -> io::Result<()> {
 
 fn write_details(out: &mut impl Write, view: &Homing) -> io::Result<()> {
     let next = match view.due_s {
-        None => "not heard yet".into(),
+        None => view.levels.last().map_or("not heard yet".into(), |last| {
+            format!("unknown; last heard at {:.0}", last.time)
+        }),
         Some([..=0.0, _]) => "DUE NOW: hold the beam still".into(),
         Some([earliest_s, _]) if view.cue => format!("GET READY: in {earliest_s:.0} s"),
         Some([earliest_s, latest_s]) => format!("in {earliest_s:.0} to {latest_s:.0} s"),

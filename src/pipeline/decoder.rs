@@ -9,9 +9,9 @@ use super::depth::Depth;
 use super::diagnosis::Evidence;
 use super::examiner::{Examined, Examiner};
 use super::excerpt::Cutter;
-use super::homing::HomingWatch;
 use super::monitor::{Monitor, Signal};
 use super::reader::Parcel;
+use super::sweep::ChannelWatch;
 use super::{DISTRESS_BAND_HZ, Outcome};
 use crate::dsp::Complex;
 use crate::input::{ArrivalClock, Block, Content, StreamInfo};
@@ -56,7 +56,7 @@ pub struct Decoder {
     depth: Depth,
     pub cutter: Option<Cutter>,
     pub examiner: Option<Examiner>,
-    pub homing: Option<HomingWatch>,
+    pub homing: Option<ChannelWatch>,
     pub monitor: Option<Monitor>,
     pub outcome: Outcome,
 }

@@ -13,10 +13,10 @@ mod examiner;
 mod excerpt;
 mod fed;
 mod history;
-mod homing;
 mod monitor;
 mod reader;
 mod reporter;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -39,11 +39,11 @@ use examiner::Examiner;
 use excerpt::Cutter;
 pub use excerpt::Excerpt;
 pub use fed::Fed;
-pub use homing::HomingChannel;
-use homing::HomingWatch;
 pub use monitor::Signal;
 use reader::Parcel;
 use reporter::Reporter;
+use sweep::ChannelWatch;
+pub use sweep::SweepChannel;
 
 /// Where beacons transmit (C/S T.012).
 pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
@@ -70,7 +70,7 @@ pub struct Pipeline {
     /// What is known of the receiver, if bursts are to be measured.
     pub measure: Option<Instrument>,
     pub array: Option<Array>,
-    pub homing: HomingChannel,
+    pub homing: SweepChannel,
     /// Whether to tell of the signal a few times a second.
     pub monitored: bool,
     /// Another thread may replace it during a run.
@@ -180,7 +180,7 @@ impl Pipeline {
         decoder.search_deeply(self.deep_reach_hz);
         decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(info, live, out));
         decoder.monitor = self.monitored.then(Default::default);
-        decoder.homing = HomingWatch::new(&self.homing, info, live);
+        decoder.homing = ChannelWatch::new(&self.homing, info, live);
         let measures = self.measure.is_some();
         decoder.examiner =
             (measures || elements > 1).then(|| Examiner::new(info, elements, measures));

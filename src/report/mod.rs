@@ -12,7 +12,7 @@ mod tests;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::geo::{Place, Position};
+use crate::geo::{ARCSECOND_M, Place, Position};
 use crate::input::StreamInfo;
 pub use crate::message::Status;
 use crate::message::first_generation::{self, Extent};
@@ -24,7 +24,7 @@ use crate::receiver::measure::{Examination, Traces};
 use crate::registry::Registry;
 use crate::tester::{Disturbance, Measurements, Specimen, Tester};
 pub use direction::Direction;
-pub use reception::Reception;
+pub use reception::{Reception, rounded};
 pub use subject::Subject;
 pub use sweep::{HOMING_HZ, Sweep};
 
@@ -158,8 +158,6 @@ impl Report {
 
     /// The position that it holds, as heard at `time`.
     pub fn position(&self, time: Timestamp) -> Option<Position> {
-        /// The length of a second of latitude.
-        const ARCSECOND_M: f64 = 30.9;
         let sent = self.meaning.as_ref()?.position?;
         let place = Place { latitude: sent.latitude, longitude: sent.longitude };
         Some(Position {

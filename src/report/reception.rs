@@ -47,7 +47,7 @@ impl Reception {
 }
 
 /// Adding zero turns -0 into 0.
-pub(super) fn rounded(value: f64, steps_a_unit: f64) -> f64 {
+pub fn rounded(value: f64, steps_a_unit: f64) -> f64 {
     (value * steps_a_unit).round() / steps_a_unit + 0.0
 }
 

@@ -104,15 +104,15 @@ impl Desk {
             .as_ref()
             .filter(|_| relayed)
             .map(|id| self.log.bursts_near(id, heard.time, SAME_BURST));
-        let near = near
-            .unwrap_or_default()
-            .into_iter()
-            .filter(|it| it.record["class"] == json!(heard.class));
+        let near = near.unwrap_or_default().into_iter();
         let near: Vec<_> = near.map(|it| (self.log.hearing_time(it.id, station), it)).collect();
+        // Whatever its class: an announcement may have come or gone since it was first sent.
         if near.iter().any(|(time, _)| *time == Some(heard.time)) {
             return false;
         }
-        let unheard = near.into_iter().filter_map(|(time, burst)| time.is_none().then_some(burst));
+        let unheard = near.into_iter().filter_map(|(time, burst)| {
+            (time.is_none() && burst.record["class"] == json!(heard.class)).then_some(burst)
+        });
         if let Some(Logged { id, time, record }) =
             unheard.min_by_key(|it| it.time.duration_since(heard.time).abs())
         {

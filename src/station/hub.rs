@@ -59,7 +59,7 @@ impl Hub {
             state: State {
                 desk,
                 health: Health::new(!settings.merges),
-                here: settings.place,
+                here: settings.place.filter(|_| settings.gpsd.is_none()),
                 follower: settings.follow.as_deref().map(Follower::new),
             }
             .into(),
@@ -173,7 +173,12 @@ impl Hub {
 
     /// Returns the new view if the burst is the followed beacon's.
     pub fn follow(&self, report: &Report) -> Option<Homing> {
-        self.state().follower.as_mut()?.observe(report).then_some(())?;
+        let mut report = report.clone();
+        // Levels and bearings from different stations cannot be compared.
+        if let Some(reception) = report.reception.as_mut().filter(|_| self.settings.merges) {
+            (reception.level_dbfs, reception.cn0_dbhz, report.direction) = (None, None, None);
+        }
+        self.state().follower.as_mut()?.observe(&report).then_some(())?;
         self.homing().inspect(|view| self.emit("homing", || json!(view)))
     }
 

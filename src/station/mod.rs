@@ -6,8 +6,10 @@
 mod activation;
 mod alert;
 mod announcement;
+mod broker;
 mod delivery;
 mod desk;
+mod gpsd;
 mod health;
 mod heard;
 mod hub;
@@ -24,10 +26,10 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use crate::homing::gpsd;
 pub use announcement::Announcement;
+pub use broker::Broker;
 pub use delivery::check_webhook;
 use desk::Desk;
 pub use heard::now;
@@ -55,6 +57,15 @@ pub fn start(
         }
         log => (log.context(name.clone())?, None),
     };
+    // Otherwise an invented distress could be published, or resume as a real alert.
+    for first in log.bursts_after(0, 1) {
+        let [held, wanted] = [first.record["source"] == Simulation::NAME, settings.simulated]
+            .map(|simulated| if simulated { "simulated" } else { "real" });
+        ensure!(
+            held == wanted,
+            "{name}: it holds {held} bursts; name another --log for {wanted} ones"
+        );
+    }
     if let Some(stopped) = log.reader.mark("running") {
         let lost_s = now().duration_since(stopped).as_secs_f64().max(0.0);
         log.add(Entry::Gap { time: now(), lost_s, cause: "the station was not running".into() });
@@ -102,7 +113,8 @@ fn locate(hub: &Hub, address: &str) {
             hub.state().here = Some(place);
             hub.set_fault("navigation", None);
         });
-        hub.state().here = hub.settings.place;
+        // A team may have moved far from --station.
+        hub.state().here = None;
         hub.set_fault("navigation", Some(format!("gpsd: {error:#}")));
         thread::sleep(TICK);
     }
@@ -120,6 +132,11 @@ fn tick(hub: &Hub) {
             hub.change(|_| {});
         }
         hub.homing().iter().for_each(|view| hub.emit("homing", || serde_json::json!(view)));
-        hub.emit("health", || hub.state().health.view());
+        hub.emit("health", || {
+            let state = hub.state();
+            let mut view = state.health.view();
+            state.here.iter().for_each(|here| view["here"] = serde_json::json!(here));
+            view
+        });
     }
 }

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use super::announcement::Announcement;
-use super::mqtt::Broker;
+use super::broker::Broker;
 use super::view::Owners;
 use crate::geo::Place;
 use crate::limits;

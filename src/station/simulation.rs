@@ -70,11 +70,12 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    pub const NAME: &str = "simulation";
     pub const PLACE: Place = Place { latitude: 59.65, longitude: 17.92 };
 
     /// The beacons lie about `place`.
     pub fn new(place: Place) -> Self {
-        let (name, content, center_hz) = ("simulation".into(), Content::Iq, Some(CENTER_HZ));
+        let (name, content, center_hz) = (Self::NAME.into(), Content::Iq, Some(CENTER_HZ));
         let info = StreamInfo {
             name,
             content,

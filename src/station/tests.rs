@@ -237,6 +237,38 @@ fn a_broker_is_read_from_its_url_and_shown_without_its_password() {
         ("mqtt://localhost:99999", None),
         ("mqtt://localhost/a/#", None),
     ] {
-        assert_eq!(url.parse::<mqtt::Broker>().ok().map(|it| it.to_string()).as_deref(), shown);
+        assert_eq!(url.parse::<Broker>().ok().map(|it| it.to_string()).as_deref(), shown);
     }
+}
+
+#[test]
+fn an_announced_test_that_is_sent_again_after_its_withdrawal_raises_no_alert() {
+    let (hub, hex_id) =
+        (hub(with_sink()), record(HERE, 0.0)["hex_id"].as_str().unwrap().to_owned());
+    let test = format!("{hex_id},{},{}", at(-10.0), at(10.0)).parse().unwrap();
+    hub.change(|state| state.desk.announce(test)).0.unwrap();
+    assert_eq!(hear(&hub, "north", HERE, 0.0)[0].class, Class::AnnouncedTest);
+    hub.change(|state| state.desk.withdraw_announcements(&hex_id));
+    assert!(hear(&hub, "north", HERE, 0.0).is_empty() && told(&hub).is_empty());
+}
+
+#[test]
+fn a_search_keeps_to_fine_positions_and_to_bearings_from_every_place() {
+    let hub = hub(with_sink());
+    let coarse = format!("{HERE} rotating_field=0 operator_3ld=SAS");
+    for (more, seconds) in [(HERE, 0.0), (&coarse, 5.0), (HERE, 10.0), (HERE, 15.0)] {
+        hear(&hub, "north", more, seconds);
+    }
+    let bearings = ["59.5,17.5,60"].into_iter().chain(["59.5,18,330"; 300]);
+    hub.change(|state| {
+        for text in bearings {
+            let bearing = crate::homing::Bearing { time: at(1.0), ..text.parse().unwrap() };
+            state.desk.add_bearing(1, bearing);
+        }
+    });
+    let until = Filter { until: Some(at(12.0)), ..Filter::default() };
+    let mut search =
+        hub.with_reader(|it| it.search(&it.sought_activation().unwrap(), &until)).unwrap();
+    assert_eq!(search.track.iter().map(|it| it.1).collect::<Vec<_>>(), [at(0.0), at(10.0)]);
+    assert_eq!(search.cross_bearings().unwrap().bearings_used, 2);
 }

@@ -13,10 +13,18 @@ const BURSTS: usize = 18;
 const SILENCE_S: f64 = 400.0;
 /// The receiver's `start_s` is good to this, from one burst to the next.
 const TIMING_S: f64 = 0.002;
+/// The medium-term limits hold only after this.
+const WARM_UP_S: f64 = 900.0;
 
-/// For each beacon, its last bursts' starts and frequencies.
+/// By Hex ID.
 #[derive(Default)]
-pub struct Series(HashMap<String, VecDeque<(f64, Option<Estimate>)>>);
+pub struct Series(HashMap<String, Heard>);
+
+struct Heard {
+    first_s: f64,
+    /// The last ones' starts and frequencies.
+    bursts: VecDeque<(f64, Option<Estimate>)>,
+}
 
 impl Series {
     pub fn judge(
@@ -32,10 +40,11 @@ impl Series {
         {
             return;
         }
-        self.0.retain(|_, bursts| {
+        self.0.retain(|_, Heard { bursts, .. }| {
             bursts.back().is_some_and(|last| burst.start_s - last.0 < SILENCE_S)
         });
-        let bursts = self.0.entry(meaning.hex_id.clone()).or_default();
+        let Heard { first_s, bursts } = (self.0.entry(meaning.hex_id.clone()))
+            .or_insert(Heard { first_s: burst.start_s, bursts: VecDeque::new() });
         if let Some(&(last_s, _)) = bursts.back() {
             all.add(
                 "repetition_period_s",
@@ -58,13 +67,18 @@ impl Series {
         ) else {
             return;
         };
+        let may_be_cold = bursts[0].0 - *first_s < WARM_UP_S;
+        let mut add = |key, measurement: Measurement| {
+            let is_excused = |verdict| verdict == Verdict::Fail && may_be_cold;
+            all.add(key, measurement.unless(is_excused, "the beacon may be warming up"));
+        };
         let count = BURSTS as f64;
         let noise = points.iter().map(|it| (it.1.uncertainty / 2.0).powi(2)).sum::<f64>() / count;
         let slope = Estimate::normal(line.values[1], noise * line.covariance[1][1]);
         // The clock's wander is spread over half the series at least.
         let over_minutes = instrument.wander_ppb().map(|ppb| ppb / (-points[0].0 / 2.0));
         let spread = Instrument { stability_ppb: over_minutes, ..Instrument::default() };
-        all.add("medium_term_slope_ppb_per_min", stability(&spread, Some(slope), [-1.0, 1.0]));
+        add("medium_term_slope_ppb_per_min", stability(&spread, Some(slope), [-1.0, 1.0]));
         let share = (count - 2.0) / count;
         let (square, noise) = (share * line.variance, share * noise);
         let own = Estimate::normal(
@@ -72,7 +86,7 @@ impl Series {
             2.0 * noise * (2.0 * square - noise).max(noise) / (count - 2.0),
         );
         let residual = Estimate::between(own.low().max(0.0).sqrt(), own.high().max(0.0).sqrt());
-        all.add("medium_term_residual_ppb", stability(instrument, Some(residual), [NONE, 3.0]));
+        add("medium_term_residual_ppb", stability(instrument, Some(residual), [NONE, 3.0]));
     }
 }
 

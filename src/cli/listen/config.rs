@@ -57,7 +57,9 @@ pub fn arguments(path: &Path, command: &Command, given: &ArgMatches) -> Result<V
                     arguments.push(format!("--{name}"));
                     continue;
                 }
-                Value::String(text) if PATHS.contains(&&*name) => beside(&text).display().to_string(),
+                Value::String(text) if PATHS.contains(&&*name) => {
+                    beside(&text).display().to_string()
+                }
                 // A recording. Any other source is no file there.
                 Value::String(text) if name == "source" && beside(&text).is_file() => {
                     beside(&text).display().to_string()

@@ -24,7 +24,7 @@ use super::status::{self, Status};
 use super::style::StyleOptions;
 use crate::pipeline::Pipeline;
 use crate::pipeline::batch::Title;
-use crate::station::mqtt::Broker;
+use crate::station::Broker;
 use source::SourceOptions;
 use station::Station;
 use station_options::StationOptions;

@@ -14,8 +14,8 @@ use crate::input::Source;
 use crate::output::Writer;
 use crate::pipeline::{Event, Outcome, Pipeline};
 use crate::report::{Report, Sweep};
-use crate::station::mqtt::{self, Broker};
 use crate::station::{self, Hub, Settings};
+use crate::station::{Broker, mqtt};
 
 const FRAME: Duration = Duration::from_millis(250);
 

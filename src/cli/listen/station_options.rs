@@ -7,7 +7,7 @@ use std::{env, fs, process};
 use anyhow::{Result, ensure};
 
 use crate::geo::Place;
-use crate::station::mqtt::Broker;
+use crate::station::Broker;
 use crate::station::{self, Announcement, Outlet, Settings, Simulation, Web};
 
 const LEAST_TOKEN_LEN: usize = 16;
@@ -48,7 +48,8 @@ pub struct StationOptions {
     tiles_credit: Option<String>,
     /// Publish bursts and alerts to mqtt://[USER:PASSWORD@]HOST[:PORT][/PREFIX]
     #[arg(long, value_name = "URL")]
-    mqtt: Option<Broker>,
+    // Text, because clap would print a faulty URL with its password.
+    mqtt: Option<String>,
     /// Post alerts to this URL as JSON
     #[arg(long, value_name = "URL", value_parser = station::check_webhook)]
     webhook: Option<String>,
@@ -76,7 +77,8 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 impl StationOptions {
     /// `None` if nothing asks for a station.
     pub fn settings(&self, simulated: bool, merges: bool) -> Result<Option<Settings>> {
-        let token = self.token.clone().or_else(|| env::var("RX406_TOKEN").ok());
+        let token =
+            self.token.clone().or_else(|| env::var("RX406_TOKEN").ok().filter(|it| !it.is_empty()));
         ensure!(
             token.as_ref().is_none_or(
                 |it| it.len() >= LEAST_TOKEN_LEN && it.bytes().all(|it| it.is_ascii_graphic())
@@ -99,6 +101,8 @@ impl StationOptions {
             tiles: self.tiles.clone(),
             tiles_credit: self.tiles_credit.clone(),
         });
+        let mqtt = self.mqtt.as_deref().map(str::parse::<Broker>).transpose();
+        let mqtt = mqtt.map_err(|cause| anyhow::anyhow!("--mqtt: {cause}"))?;
         let has_sink =
             self.mqtt.is_some() || self.webhook.is_some() || !self.alert_command.is_empty();
         let is_wanted = merges
@@ -117,7 +121,7 @@ impl StationOptions {
             merges,
             log: self.log.clone(),
             web,
-            mqtt: self.mqtt.clone(),
+            mqtt,
             webhook: self.webhook.clone(),
             command: self.alert_command.clone(),
             share_owners: self.share_owners.clone(),

@@ -45,7 +45,15 @@ pub fn start(settings: &RadioSettings) -> Result<(RxStream<Complex32>, Tuned)> {
     }
     // Every driver offers floats, and scales them to 1 whatever its converter's width.
     let mut stream = device.rx_stream(&channels).context("cannot set up the radio's stream")?;
-    stream.activate(None).context("cannot start the radio's stream")?;
+    let mut started = stream.activate(None);
+    // A USRP starts several channels together only at a stated time.
+    if started.is_err()
+        && channels.len() > 1
+        && let Ok(now_ns) = device.get_hardware_time(None)
+    {
+        started = stream.activate(Some(now_ns + 100_000_000));
+    }
+    started.context("cannot start the radio's stream")?;
     Ok((stream, tuned))
 }
 

@@ -34,6 +34,8 @@ enum Command {
     SampleRate = 0x02,
     ManualGain = 0x03,
     GainTenthsDb = 0x04,
+    DigitalAgc = 0x08,
+    DirectSampling = 0x09,
 }
 
 struct Connection {
@@ -58,6 +60,9 @@ pub fn open_rtl_tcp(settings: RadioSettings) -> Result<Box<dyn Source>> {
         "an RTL-SDR cannot tune to {dial_hz} Hz; check --center and --band"
     );
     let mut commands = vec![
+        // The server keeps what its last client set.
+        (Command::DirectSampling, 0),
+        (Command::DigitalAgc, 0),
         (Command::SampleRate, rate_hz as u32),
         (Command::Frequency, dial_hz as u32),
         (Command::ManualGain, settings.gain_db.is_some().into()),

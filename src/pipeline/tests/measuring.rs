@@ -70,26 +70,33 @@ fn what_a_recording_cannot_show_is_inconclusive() {
 #[test]
 fn eighteen_bursts_show_the_period_and_the_medium_term_stability() {
     let beacon = Beacon { offset_hz: 0.0, cn0_dbhz: 55.0, ..NOMINAL };
-    for (period_s, slope_hz, scatter_hz, failed) in [
-        (48.0, 0.1, 0.3, ""),
-        (6.0, 0.1, 0.0, "repetition_period_s medium_term_slope_ppb_per_min"),
-        (6.0, 0.0, 1.5, "repetition_period_s medium_term_residual_ppb"),
+    for (period_s, slope_hz, scatter_hz, warm_s, failed, open) in [
+        (48.0, 0.1, 0.3, 0.0, "", ""),
+        (6.0, 0.1, 0.0, 910.0, "repetition_period_s medium_term_slope_ppb_per_min", ""),
+        (6.0, 0.0, 1.5, 910.0, "repetition_period_s medium_term_residual_ppb", ""),
+        (6.0, 0.0, 1.5, 0.0, "repetition_period_s", "medium_term_residual_ppb"),
     ] {
         let burst = |n: i32| {
             (
-                0.3 + period_s * f64::from(n),
+                0.3 + warm_s + period_s * f64::from(n),
                 slope_hz * f64::from(n) + scatter_hz * f64::from([1, -1, -1, 1][n as usize % 4]),
             )
         };
-        let mut all = measured(8e3, beacon.record(8e3, 2, &(0..18).map(burst).collect::<Vec<_>>()));
+        let early = [0.3, 300.0, 600.0].into_iter().filter(|&it| it < warm_s).map(|it| (it, 0.0));
+        let bursts: Vec<_> = early.chain((0..18).map(burst)).collect();
+        let mut all = measured(8e3, beacon.record(8e3, 2, &bursts));
         assert!(all[16].get("medium_term_residual_ppb").is_none());
         // The frequency is off every channel.
         let series = Measurements(
-            all[17].0.drain(..).skip_while(|it| it.0 != "repetition_period_s").collect(),
+            all[bursts.len() - 1]
+                .0
+                .drain(..)
+                .skip_while(|it| it.0 != "repetition_period_s")
+                .collect(),
         );
         assert_eq!(
             (with(&series, Verdict::Fail), with(&series, Verdict::Inconclusive), series.0.len()),
-            (failed.into(), "".into(), 3),
+            (failed.into(), open.into(), 3),
             "{series:?}"
         );
     }

@@ -10,12 +10,12 @@ use rumqttc::{Packet, Publish, QoS, SubscribeReasonCode};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Broker;
 use super::session::{BATCH, Session};
 use crate::geo::Place;
 use crate::limits;
 use crate::registry::Registry;
 use crate::report::Report;
+use crate::station::broker::Broker;
 use crate::station::heard::now;
 use crate::station::hub::Hub;
 use crate::station::log::Entry;

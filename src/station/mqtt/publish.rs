@@ -7,8 +7,8 @@ use jiff::Timestamp;
 use rumqttc::{LastWill, Packet, QoS};
 use serde_json::{Value, json};
 
-use super::Broker;
 use super::session::{ANSWER_TIME, BATCH, Session};
+use crate::station::broker::Broker;
 use crate::station::desk::Desk;
 use crate::station::hub::Hub;
 use crate::station::log::Entry;

@@ -1,13 +1,13 @@
 //! One connection to the broker, from when it is made until it breaks.
 
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, bail};
 use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
-use rumqttc::{Client, ConnectionError, Event, MqttOptions, Packet};
+use rumqttc::{Client, ConnectionError, Event, MqttOptions, Packet, StateError, mqttbytes};
 
-use super::Broker;
+use crate::station::broker::Broker;
 use crate::station::hub::Hub;
 
 /// Neither side sends more than this before it hears from the other.
@@ -15,6 +15,10 @@ pub const BATCH: usize = 256;
 pub const ANSWER_TIME: Duration = Duration::from_secs(30);
 const FIRST_WAIT: Duration = Duration::from_millis(250);
 const LONGEST_WAIT: Duration = Duration::from_secs(8);
+
+#[derive(Debug, thiserror::Error)]
+#[error("it sent a message that is too large; if that is retained, clear it there")]
+struct Oversized;
 
 pub struct Session {
     pub client: Client,
@@ -47,7 +51,12 @@ impl Session {
 
     pub fn next(&self, patience: Duration) -> Result<Option<Packet>> {
         match self.packets.recv_timeout(patience) {
-            Ok(packet) => packet.map(Some).map_err(|error| anyhow!("{error}")),
+            Ok(packet) => packet.map(Some).map_err(|error| match error {
+                ConnectionError::MqttState(StateError::Deserialization(
+                    mqttbytes::Error::PayloadSizeLimitExceeded(_),
+                )) => Oversized.into(),
+                error => anyhow!("{error}"),
+            }),
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => bail!("the connection closed"),
         }
@@ -64,10 +73,18 @@ impl Session {
         while !is_over() {
             let worked = Self::open(options.clone()).and_then(|session| {
                 hub.set_fault(part, None);
-                wait = FIRST_WAIT;
-                work(&session)
+                let began = Instant::now();
+                let worked = work(&session);
+                if began.elapsed() > wait {
+                    wait = FIRST_WAIT;
+                }
+                worked
             });
             let Err(error) = worked else { return };
+            if error.is::<Oversized>() {
+                // A kept session would be sent that message for ever. This discards the session.
+                drop(Self::open(options.clone().set_clean_session(true).clone()));
+            }
             hub.set_fault(part, Some(format!("{broker}: {error:#}; trying again")));
             // In steps, so that a stop is seen, and unevenly, so that stations do not come back at once.
             let step = wait.mul_f64(0.5 + fastrand::f64()) / 16;

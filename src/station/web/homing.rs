@@ -62,7 +62,7 @@ async fn follow(hub: Shared, body: Body<Choice>) -> Answer {
 /// With the reason why it has no fix.
 fn crossed(hub: &Hub, id: i64) -> Result<(Search, Option<String>), Refusal> {
     let activation = hub.state().desk.activation(id).ok_or_else(|| missing("activation"))?;
-    let mut search = hub.with_reader(|reader| reader.search(&activation, None))?;
+    let mut search = hub.with_reader(|reader| reader.search(&activation, &Filter::default()))?;
     let lack = search.cross_bearings().err().map(|it| it.to_string());
     Ok((search, lack))
 }

@@ -166,3 +166,18 @@ fn settings_come_from_a_file_and_the_command_line_overrules_them() {
         );
     }
 }
+
+#[test]
+fn simulated_and_real_bursts_never_share_a_log() {
+    let folder = tempdir().unwrap();
+    let [real, invented] =
+        ["real", "invented"].map(|it| folder.path().join(it).display().to_string());
+    let recording = "testdata/se-abc-self-test.wav";
+    for (source, log, other, held) in [
+        (recording, &real, "simulation:", "real"),
+        ("simulation:", &invented, recording, "simulated"),
+    ] {
+        Running::listen(&format!("{source} --log {log}")).records(1);
+        Running::listen(&format!("{other} --log {log}")).says(&format!("it holds {held} bursts"));
+    }
+}

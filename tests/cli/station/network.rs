@@ -74,3 +74,27 @@ fn tools_stations_merge_without_loss_or_duplicates_through_a_restart_of_the_brok
     online(&centre, 1);
     assert_eq!(centre.console().get("/api/stations")["north"]["place"]["latitude"], 59.0);
 }
+
+#[test]
+#[ignore = "needs mosquitto, which .ci/run installs"]
+fn tools_an_oversized_message_does_not_deafen_the_console() {
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let (_broker, url) = (start_broker(port), format!("mqtt://127.0.0.1:{port}"));
+    let centre = Running::listen(&format!("{url} --name centre --web 0"));
+    let mut station = Running::listen(&format!("{PIPE} --mqtt {url} --name north"));
+    station.send_burst();
+    centre.records(1);
+
+    let mut options = rumqttc::MqttOptions::new("other", "127.0.0.1", port);
+    options.set_max_packet_size(8 << 20, 8 << 20);
+    let (client, mut connection) = rumqttc::Client::new(options, 1);
+    client
+        .publish("rx406/other/burst", rumqttc::QoS::AtLeastOnce, false, vec![0; 5 << 20])
+        .unwrap();
+    thread::spawn(move || connection.iter().take_while(Result::is_ok).count());
+    centre.says("a message that is too large");
+    // No beacon sends again sooner.
+    thread::sleep(Duration::from_secs(3));
+    station.send_burst();
+    assert_eq!(centre.records(2).len(), 2);
+}

@@ -35,10 +35,12 @@ export function showHoming(view) {
     earliest > 0
       ? `Next burst in ${Math.ceil(earliest)} to ${Math.ceil(latest)} s`
       : "Hold the beam still";
+  const heard = view.levels.at(-1)?.time.slice(11, 19);
+  const silence = heard ? `Last heard at ${heard}` : "Not heard yet";
   const texts = {
     followed: `Following ${view.registration ?? view.hex_id ?? view.follow}`,
     countdown: view.due_s ? (earliest > 0 ? Math.ceil(earliest) : "NOW") : "–",
-    due: view.due_s ? wait : "Not heard yet",
+    due: view.due_s ? wait : silence,
     level: last
       ? `${last.level_dbfs.toFixed(1)} dBFS${change}${last.confirmed ? "" : " (unconfirmed)"}`
       : "",

@@ -41,8 +41,6 @@ async function fetchDetail() {
 
 async function choose(id) {
   state.chosenId = id;
-  const here = state.station.place;
-  if (here) byId("bearing").elements.place.value = degrees(here);
   await fetchDetail();
   byId("detail").focus();
 }
@@ -175,7 +173,11 @@ byId("exports").append(
 startSound(isUnacknowledged);
 setInterval(() => fetchNetwork().catch(console.warn), NETWORK_MS);
 const handlers = {
-  health: showHealth,
+  health: (view) => {
+    showHealth(view);
+    // The field follows its default until it is typed in.
+    byId("bearing").elements.place.defaultValue = view.here ? degrees(view.here) : "";
+  },
   homing: (view) => {
     state.station.place = view.here;
     showHoming(view);

@@ -9,11 +9,11 @@ use serde_json::Value;
 use super::quantity;
 use crate::homing::{Array, Geometry};
 use crate::limits;
-use crate::pipeline::HomingChannel;
+use crate::pipeline::SweepChannel;
 use crate::report::HOMING_HZ;
 
 #[derive(clap::Args)]
-pub struct FindingOptions {
+pub struct DirectionOptions {
     /// Take bearings with a coherent array: circle:COUNT:RADIUS, line:COUNT:SPACING or
     /// list:RIGHT,AHEAD:RIGHT,AHEAD..., in metres
     #[arg(long, value_name = "SHAPE", help_heading = "Direction finding")]
@@ -87,7 +87,7 @@ fn phases_deg(path: &Path, count: usize) -> Result<Vec<f64>> {
     })
 }
 
-impl FindingOptions {
+impl DirectionOptions {
     pub fn elements(&self) -> Option<usize> {
         self.array.as_ref().map(|it| it.0.len())
     }
@@ -114,8 +114,8 @@ impl FindingOptions {
         }))
     }
 
-    pub fn homing(&self) -> HomingChannel {
-        HomingChannel {
+    pub fn homing(&self) -> SweepChannel {
+        SweepChannel {
             frequency_hz: self.homing_frequency.or(self.homing.then_some(HOMING_HZ)),
             is_swedish: self.station_country.as_deref() == Some("SE"),
         }

@@ -12,22 +12,22 @@ const CHANNEL_REACH_HZ: f64 = 12.5e3;
 const NEWS_S: f64 = 1.0;
 
 #[derive(Clone, Debug, Default)]
-pub struct HomingChannel {
+pub struct SweepChannel {
     /// Given where the user asks for the channel, whatever is known of the input.
     pub frequency_hz: Option<f64>,
     pub is_swedish: bool,
 }
 
-pub struct HomingWatch {
+pub struct ChannelWatch {
     watch: SweepWatch,
     offset_hz: Option<f64>,
-    channel: HomingChannel,
+    channel: SweepChannel,
     /// When to tell of the transmission on the air. Never, for a recording.
     news_s: f64,
 }
 
-impl HomingWatch {
-    pub fn new(channel: &HomingChannel, info: &StreamInfo, live: bool) -> Option<Self> {
+impl ChannelWatch {
+    pub fn new(channel: &SweepChannel, info: &StreamInfo, live: bool) -> Option<Self> {
         let is_iq = info.content == Content::Iq
             || info.content == Content::IqOrAudio && info.center_hz.is_some();
         let away_hz =
