@@ -2,6 +2,52 @@
 
 use std::time::Duration;
 
+// Recordings.
+/// All that precedes the samples. Cover art is the largest that is usual.
+pub const WAV_HEADER_BYTES: u64 = 16 << 20;
+/// Two months at the highest rate, in floats.
+pub const WAV_DATA_BYTES: u64 = 1 << 50;
+/// A longer jump in the packets' times is a damaged time, not lost audio.
+pub const AUDIO_GAP_S: f64 = 60.0;
+pub const SIGMF_METADATA_BYTES: u64 = 16 << 20;
+/// In one file, be it an archive of many recordings.
+pub const SIGMF_CAPTURES: usize = 100_000;
+pub const SIGMF_CHANNELS: usize = 64;
+pub const SIGMF_ARCHIVED_FILES: usize = 100_000;
+/// All of an archive but its samples.
+pub const SIGMF_INDEX_BYTES: u64 = 256 << 20;
+pub const SIGMF_NAME_BYTES: usize = 4096;
+pub const SIDECAR_BYTES: u64 = 4096;
+
+// Messages and expected files.
+/// Far more than any way of writing a message. It bounds memory on input that has no lines.
+pub const HEX_LINE_BYTES: usize = 4096;
+pub const EXPECTED_BYTES: u64 = 16 << 20;
+/// A value takes hundreds of bytes in memory, however short its text.
+pub const EXPECTED_VALUES: usize = 500_000;
+
+// Registry exports.
+/// Ten times the largest export known, the FAA's. It holds for the file and for its cells.
+pub const EXPORT_BYTES: usize = 2 << 30;
+pub const UNPACKED_BYTES: u64 = 1 << 30;
+/// Tables pack to about a tenth, and a run of one byte to a thousandth.
+pub const PACKING_RATIO: u64 = 200;
+/// Up to here any ratio is harmless.
+pub const FREELY_UNPACKED_BYTES: u64 = 64 << 20;
+/// What a workbook's shared strings, styles and repeated cells would take in memory.
+pub const WORKBOOK_MEMORY_BYTES: u64 = 4 << 30;
+pub const SHEETS: usize = 1000;
+pub const ROWS: usize = 20_000_000;
+pub const ROW_BYTES: usize = 4 << 20;
+/// As in a spreadsheet.
+pub const COLUMNS: usize = 16_384;
+/// More means that the names are data, and every row would have a column of its own.
+pub const JSON_COLUMNS: usize = 1000;
+/// How far down the headings are sought.
+pub const TITLE_ROWS: usize = 20;
+pub const ROW_WARNINGS: usize = 1_000_000;
+pub const MAPPING_BYTES: u64 = 1 << 20;
+
 // The station.
 pub const SETTINGS_BYTES: u64 = 1 << 20;
 pub const RECENT_ACTIVATIONS: usize = 1000;

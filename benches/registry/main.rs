@@ -5,6 +5,8 @@
 
 #[path = "../../src/identity/mod.rs"]
 mod identity;
+#[path = "../../src/limits.rs"]
+mod limits;
 #[path = "../../src/message/mod.rs"]
 mod message;
 #[path = "../../src/registry/mod.rs"]

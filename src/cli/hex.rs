@@ -7,13 +7,12 @@ use anyhow::Context;
 
 use super::status::{self, Status};
 use super::style::StyleOptions;
+use crate::limits::HEX_LINE_BYTES;
 use crate::message::{HexError, Pasted};
 use crate::output::Writer;
 use crate::registry::Registry;
 use crate::report::{Report, Unreadable};
 
-/// Far more than any way of writing a message. It bounds memory on input that has no lines.
-const MAX_LINE_BYTES: usize = 4096;
 /// How much of an unreadable line is quoted.
 const QUOTED_CHARACTERS: usize = 100;
 
@@ -86,14 +85,14 @@ fn explain_lines(
             writer.flush()?;
         }
         line.clear();
-        let mut limited = input.by_ref().take(MAX_LINE_BYTES as u64);
+        let mut limited = input.by_ref().take(HEX_LINE_BYTES as u64);
         if limited.read_until(b'\n', &mut line).context(UNREADABLE)? == 0 {
             break;
         }
         let text = String::from_utf8_lossy(&line);
-        let result = if line.len() == MAX_LINE_BYTES && !line.ends_with(b"\n") {
+        let result = if line.len() == HEX_LINE_BYTES && !line.ends_with(b"\n") {
             input.skip_until(b'\n').context(UNREADABLE)?;
-            Err(format!("the line has {MAX_LINE_BYTES} bytes or more; give one message a line"))
+            Err(format!("the line has {HEX_LINE_BYTES} bytes or more; give one message a line"))
         } else if text.trim().is_empty() {
             continue;
         } else {

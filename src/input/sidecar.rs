@@ -8,8 +8,7 @@ use anyhow::{Context, Result};
 
 use super::facts::Facts;
 use super::name::extension;
-
-const LONGEST_BYTES: u64 = 4096;
+use crate::limits;
 
 /// The file of the same stem with this extension, in either case.
 pub fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
@@ -26,7 +25,7 @@ pub fn facts(capture: &Path) -> Result<Facts> {
     let Some(path) = path_for(capture) else { return Ok(Facts::default()) };
     let mut bytes = Vec::new();
     File::open(&path)
-        .and_then(|file| file.take(LONGEST_BYTES).read_to_end(&mut bytes))
+        .and_then(|file| file.take(limits::SIDECAR_BYTES).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {}; check its permissions", path.display()))?;
     let text = String::from_utf8_lossy(&bytes);
     let value = |key: &str| {

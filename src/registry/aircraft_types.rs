@@ -13,11 +13,18 @@ pub struct AircraftTypes(HashMap<String, [String; 2]>);
 
 impl AircraftTypes {
     pub fn of(table: &Table) -> Option<Self> {
+        let [code, maker, model] = list_columns(table)?;
         let entry = |row| {
-            let mut cells = table.cells(row).map(String::from);
-            Some((unpadded(&cells.next()?).into(), [cells.next()?, cells.next()?]))
+            let cell = |column| table.cells(row).nth(column);
+            Some((unpadded(cell(code)?).into(), [cell(maker)?.into(), cell(model)?.into()]))
         };
-        is_list(table).then(|| Self((0..table.len()).filter_map(entry).collect()))
+        Some(Self((0..table.len()).filter_map(entry).collect()))
+    }
+
+    /// About what `of` takes.
+    pub fn memory_bytes(table: &Table) -> usize {
+        const ENTRY_BYTES: usize = 400;
+        table.len().saturating_mul(ENTRY_BYTES).saturating_add(table.text_bytes())
     }
 
     pub fn fields(&self, code: &str) -> impl Iterator<Item = (Field, String)> {
@@ -26,17 +33,28 @@ impl AircraftTypes {
     }
 }
 
-/// A spreadsheet drops leading zeros.
+/// A spreadsheet drops leading zeros, and may add decimals.
 fn unpadded(code: &str) -> &str {
-    code.trim_start_matches('0')
+    let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| code.strip_suffix(zeros));
+    whole.unwrap_or(code).trim_start_matches('0')
 }
 
 pub fn is_list(table: &Table) -> bool {
-    table.headings().iter().take(3).map(|it| folded(it)).eq(["code", "mfr", "model"])
+    list_columns(table).is_some()
+}
+
+fn list_columns(table: &Table) -> Option<[usize; 3]> {
+    let columns = [column(table, "code")?, column(table, "mfr")?, column(table, "model")?];
+    // A fleet list may have these three headings somewhere too.
+    (columns == [0, 1, 2] || column(table, "typeacft").is_some()).then_some(columns)
 }
 
 pub fn code_column(table: &Table) -> Option<usize> {
-    table.headings().iter().position(|heading| folded(heading) == "mfrmdlcode")
+    column(table, "mfrmdlcode")
+}
+
+fn column(table: &Table, name: &str) -> Option<usize> {
+    table.headings().iter().position(|heading| folded(heading) == name)
 }
 
 pub fn beside(master: &Path) -> Option<PathBuf> {

@@ -119,6 +119,44 @@ fn the_faa_register_takes_its_types_from_the_second_file() {
 }
 
 #[test]
+fn the_faa_types_survive_a_spreadsheet() {
+    let master = "N-NUMBER,MFR MDL CODE\n100,30124.0\n";
+    let types = "TYPE-ACFT,MODEL,MFR,CODE\n4,BABY,ACE,0030124\n";
+    let file = load_among(&[("MASTER.txt", master), ("ACFTREF.txt", types)]).unwrap();
+    assert_finds(
+        &file,
+        KeyKind::Registration,
+        "N100",
+        &[(AircraftMaker, "ACE"), (AircraftType, "BABY")],
+    );
+}
+
+#[test]
+fn a_space_may_precede_a_quoted_cell() {
+    assert_owner(&read("note, owner, reg\nx, \"A, B\", SE-ABC\n"), "SE-ABC", "A, B");
+    assert_owner(&read("'icao24', 'owner', 'reg'\n4a8443, 'A, B', SE-ABC\n"), "SE-ABC", "A, B");
+    assert_owner(&read(" 'reg' , 'owner' \nSE-ABC,'A'\n"), "SE-ABC", "A");
+    assert_owner(&read("reg, owner\nSE-ABC, \"Hawk\" Ltd\n"), "SE-ABC", "\"Hawk\" Ltd");
+}
+
+#[test]
+fn a_stray_byte_garbles_no_other_name() {
+    let file = read(["reg,owner\nSE-ABC,Åsa Öström\n".as_bytes(), b"SE-ABD,Zo\xEB\n"].concat());
+    assert_owner(&file, "SE-ABC", "Åsa Öström");
+    assert_owner(&file, "SE-ABD", "Zoë");
+    assert!(file.warnings[0].text.contains("line 3"));
+}
+
+#[test]
+fn a_fault_is_named_with_its_line() {
+    let fault = |text: &str| File::read("export", text.into()).unwrap_err().to_string();
+    assert!(fault("reg,owner\nSE-ABC,A\0\n").contains("line 2 holds a NUL"));
+    assert!(fault("// fleet\n{\"4A8443\":[\"SE-ABC\"]}").contains("JSON, which starts in line 2"));
+    let broken = read("N-NUMBER,NAME,CITY\n100,\"A\nB\",C\n");
+    assert!(broken.warnings[0].to_string().starts_with("row 2: a cell seems to go on"));
+}
+
+#[test]
 fn json_comes_in_several_shapes() {
     for text in [
         r#"[{"reg": "SE-ABD"}, {"owner": "A", "reg": "SE-ABC"}]"#,

@@ -11,6 +11,7 @@ use super::key::{self, Key, KeyKind};
 use super::layout::Layout;
 use super::problem::{Problem, RegistryError, Warning};
 use super::read;
+use super::room;
 use super::row::Match;
 use super::table::Table;
 use crate::identity::Marking;
@@ -20,7 +21,7 @@ pub struct File {
     /// The path as given.
     pub name: String,
     pub role: Role,
-    /// All of them, in the order of the rows.
+    /// In the order of the rows.
     pub warnings: Vec<Warning>,
     table: Table,
     columns: Columns,
@@ -33,7 +34,7 @@ pub struct File {
 impl File {
     pub fn load(path: &Path) -> Result<Self, RegistryError> {
         let file = path.display().to_string();
-        (std::fs::read(path).map_err(Problem::from))
+        read::bytes(path)
             .and_then(|bytes| Self::read(&file, bytes))
             .map(|loaded| loaded.with_types_beside(path))
             .map_err(|problem| RegistryError { file, problem })
@@ -82,10 +83,13 @@ impl File {
         if keys.is_empty() && !aircraft_types::is_list(&table) {
             return Err(Problem::NoKeyColumn);
         }
+        if aircraft_types::is_list(&table) {
+            room::check(AircraftTypes::memory_bytes(&table))?;
+        }
         if table.len() == 0 {
             warnings.push(Warning::of_file("there are headings but no rows"));
         }
-        let index = Index::build(&table, &keys, &layout, &mut warnings);
+        let index = Index::build(&table, &keys, &layout, &mut warnings)?;
         warnings.sort_by_key(|warning| warning.row);
         Ok(Self {
             name: name.into(),

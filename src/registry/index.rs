@@ -2,7 +2,8 @@
 
 use super::key::{Key, KeyKind, is_placeholder, values_in};
 use super::layout::Layout;
-use super::problem::Warning;
+use super::problem::{Problem, Warning};
+use super::room;
 use super::table::Table;
 
 /// For each kind, its keys in order, each with its row.
@@ -15,7 +16,7 @@ impl Index {
         keys: &[(KeyKind, usize)],
         layout: &Layout,
         warnings: &mut Vec<Warning>,
-    ) -> Self {
+    ) -> Result<Self, Problem> {
         let mut index = Self::default();
         for row in 0..table.len() {
             for &(kind, column) in keys {
@@ -26,37 +27,44 @@ impl Index {
                     row as u32,
                     |mut doubt| {
                         if let Some(sheet) = table.cells(row).next().filter(|_| table.has_sheets) {
-                            doubt = format!("in sheet {sheet}, {doubt}");
+                            doubt = format!("in sheet {sheet:.100}, {doubt}");
                         }
-                        warnings.push(Warning::of_row(table.row_number(row), doubt));
+                        Warning::of_row(table.row_number(row), doubt).add_to(warnings)
                     },
-                );
+                )?;
             }
         }
         index.0.iter_mut().for_each(|entries| entries.sort_unstable());
-        index
+        Ok(index)
     }
 
-    fn add_cell(&mut self, kind: KeyKind, cell: &str, row: u32, mut warn: impl FnMut(String)) {
+    fn add_cell(
+        &mut self,
+        kind: KeyKind,
+        cell: &str,
+        row: u32,
+        mut warn: impl FnMut(String) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
         let entries = &mut self.0[kind as usize];
         let several = cell.bytes().any(|byte| matches!(byte, b'\n' | b'/'))
             && values_in(cell).nth(1).is_some();
         if let Some(key) = kind.parse(cell).filter(|_| !several) {
             // A spreadsheet makes 4951 of both 004951 and 4951E0.
             if kind == KeyKind::Address && cell.len() < 6 && cell.parse::<u32>().is_ok() {
-                warn(format!("address {cell} is taken as {cell:0>6}; write all six digits"));
+                warn(format!("address {cell} is taken as {cell:0>6}; write all six digits"))?;
             }
-            return entries.push((key, row));
+            return room::push(entries, (key, row));
         }
         for value in values_in(cell).filter(|value| !is_placeholder(value)) {
             match kind.parse(value) {
-                Some(key) => entries.push((key, row)),
+                Some(key) => room::push(entries, (key, row))?,
                 None => warn(format!(
                     "\"{value:.40}\" is no {} and will not match; correct it and store it as text",
                     kind.label()
-                )),
+                ))?,
             }
         }
+        Ok(())
     }
 
     pub fn rows(&self, kind: KeyKind, key: Key) -> impl Iterator<Item = usize> {

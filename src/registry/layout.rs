@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::io::Read;
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -11,6 +12,7 @@ use serde::Deserialize;
 use super::columns::folded;
 use super::field::{Field, Role};
 use super::problem::Problem;
+use crate::limits::MAPPING_BYTES;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -66,10 +68,26 @@ impl Layout {
         let mut path = export.as_os_str().to_owned();
         path.push(".map.toml");
         let fault = |cause: &dyn ToString| Problem::Mapping(cause.to_string());
-        let layout: Self = match std::fs::read_to_string(path) {
+        let mut text = String::new();
+        let read = std::fs::File::open(path)
+            .and_then(|file| file.take(MAPPING_BYTES + 1).read_to_string(&mut text));
+        let layout: Self = match read {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
             Err(error) => return Err(fault(&error)),
-            Ok(text) => toml::from_str(&text).map_err(|error| fault(&error))?,
+            Ok(bytes) if bytes as u64 > MAPPING_BYTES => {
+                return Err(fault(&format!("it is over {} MiB", MAPPING_BYTES >> 20)));
+            }
+            Ok(_) => toml::from_str(&text).map_err(|error| {
+                // The error quotes the line, however long.
+                let error = error.to_string();
+                fault(
+                    &error
+                        .lines()
+                        .map(|line| format!("{line:.1000}"))
+                        .collect::<Vec<_>>()
+                        .join("\n"),
+                )
+            })?,
         };
         match layout.address_base {
             None | Some(2 | 8 | 10 | 16) => Ok(Some(layout)),

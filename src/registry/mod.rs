@@ -16,6 +16,7 @@ mod layout;
 mod look_up;
 mod problem;
 mod read;
+mod room;
 mod row;
 mod table;
 #[cfg(test)]

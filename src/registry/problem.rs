@@ -1,5 +1,10 @@
 //! What can be wrong with an export.
 
+use std::collections::TryReserveError;
+
+use super::room;
+use crate::limits;
+
 #[derive(Debug, thiserror::Error)]
 #[error("registry {file}: {problem}")]
 pub struct RegistryError {
@@ -28,10 +33,42 @@ pub enum Problem {
     WebPage,
     #[error("it cannot be read as {format} ({cause}); fetch it again, or save it as CSV")]
     Damaged { format: &'static str, cause: String },
-    #[error("it unpacks to more than 1 GiB; if that is right, give it as plain CSV")]
+    #[error("line {0} holds a NUL character; remove it, or export the file again")]
+    Nul(usize),
+    #[error("other text stands before its JSON, which starts in line {0}; remove that text")]
+    TextBeforeJson(usize),
+    #[error("no table has a column to match by, and views are not read; export the view as CSV")]
+    OnlyViews,
+    #[error("its gzip holds {0}; unpack it first")]
+    Packed(&'static str),
+    #[error("it unpacks to more than {} MiB, the limit for its size; if that is right, give it as plain CSV", .0 >> 20)]
+    UnpacksTooFar(u64),
+    #[error("it holds more than {} GiB; leave out columns, or split it", limits::EXPORT_BYTES >> 30)]
     TooLarge,
+    #[error(
+        "its strings and repeated cells would take more than {} GiB of memory; save it as CSV",
+        limits::WORKBOOK_MEMORY_BYTES >> 30
+    )]
+    WorkbookTooLarge,
+    #[error("it has more than {0} {1}; leave some out, or split it")]
+    TooMany(usize, &'static str),
+    #[error(
+        "row {} is longer than {} MiB; check that this is a table, with one entry a row",
+        .0, limits::ROW_BYTES >> 20
+    )]
+    LongRow(u32),
+    #[error(
+        "there is not enough memory to load it; leave out rows or columns, or allow more memory"
+    )]
+    NoMemory,
     #[error("correct its .map.toml file: {0}")]
     Mapping(String),
+}
+
+impl From<TryReserveError> for Problem {
+    fn from(_: TryReserveError) -> Self {
+        Self::NoMemory
+    }
 }
 
 impl Problem {
@@ -55,6 +92,18 @@ impl Warning {
 
     pub fn of_row(row: u32, text: impl Into<String>) -> Self {
         Self { row: Some(row), text: text.into() }
+    }
+
+    /// For what any number of rows may earn.
+    pub(super) fn add_to(self, warnings: &mut Vec<Self>) -> Result<(), Problem> {
+        match warnings.len() {
+            ..limits::ROW_WARNINGS => room::push(warnings, self),
+            limits::ROW_WARNINGS => {
+                let text = format!("only the first {} warnings are kept", limits::ROW_WARNINGS);
+                room::push(warnings, Self::of_file(text))
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -1,5 +1,9 @@
 //! The rows of one file, whatever its format, in little more memory than their text.
 
+use super::problem::Problem;
+use super::room;
+use crate::limits;
+
 const CELL_END: char = '\u{1F}';
 
 #[derive(Debug)]
@@ -26,10 +30,18 @@ impl Table {
     }
 
     /// Cells are trimmed, and a row with nothing in it is left out.
-    pub fn push<'a>(&mut self, row_number: u32, cells: impl Iterator<Item = &'a str>) {
+    pub fn push<'a>(
+        &mut self,
+        row_number: u32,
+        cells: impl Iterator<Item = &'a str>,
+    ) -> Result<(), Problem> {
         let start = self.text.len();
         let mut end = start;
         for cell in cells.map(str::trim) {
+            if self.text.len() - start + cell.len() > limits::ROW_BYTES {
+                return Err(Problem::LongRow(row_number));
+            }
+            room::for_text(&mut self.text, cell.len() + 1)?;
             if cell.bytes().any(|byte| byte == CELL_END as u8) {
                 self.text.extend(cell.split(CELL_END));
             } else {
@@ -41,10 +53,21 @@ impl Table {
             }
         }
         self.text.truncate(end);
-        if end > start {
-            self.row_ends.push(end);
-            self.row_numbers.push(row_number);
+        if end > limits::EXPORT_BYTES {
+            return Err(Problem::TooLarge);
         }
+        if end > start {
+            if self.len() == limits::ROWS {
+                return Err(Problem::TooMany(limits::ROWS, "rows"));
+            }
+            room::push(&mut self.row_ends, end)?;
+            room::push(&mut self.row_numbers, row_number)?;
+        }
+        Ok(())
+    }
+
+    pub fn text_bytes(&self) -> usize {
+        self.text.len()
     }
 
     pub fn len(&self) -> usize {

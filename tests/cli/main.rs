@@ -5,6 +5,8 @@ mod encode;
 mod findings;
 mod formats;
 mod hex;
+#[cfg(target_os = "linux")]
+mod limits;
 mod listen;
 mod nothing_decodes;
 mod output;

@@ -1,17 +1,18 @@
 //! One recording and its expected file.
 
 use std::fs;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
 use super::Args;
 use super::expected::Expected;
 use crate::cli::recordings;
+use crate::limits::{EXPECTED_BYTES, EXPECTED_VALUES};
 use crate::pipeline::Event;
 use crate::pipeline::batch::Title;
 
@@ -120,7 +121,19 @@ impl Case {
     }
 
     fn read(&self) -> Result<Value> {
-        let text = fs::read_to_string(&self.expected).context("cannot read it")?;
+        const REMEDY: &str = "split the recording, or expect fewer fields";
+        let mut bytes = Vec::new();
+        fs::File::open(&self.expected)
+            .and_then(|file| file.take(EXPECTED_BYTES + 1).read_to_end(&mut bytes))
+            .context("cannot read it")?;
+        ensure!(
+            bytes.len() as u64 <= EXPECTED_BYTES,
+            "it is over {} MiB; {REMEDY}",
+            EXPECTED_BYTES >> 20
+        );
+        let values = bytes.iter().filter(|byte| b",[{".contains(byte)).count();
+        ensure!(values <= EXPECTED_VALUES, "it holds over {EXPECTED_VALUES} values; {REMEDY}");
+        let text = String::from_utf8(bytes).context("cannot read it; save it as UTF-8")?;
         serde_json::from_str(text.trim_start_matches('\u{FEFF}')).context(Expected::FORM)
     }
 

@@ -14,11 +14,10 @@ use super::{Length, Recording};
 use crate::input::Content;
 use crate::input::encoding::Encoding;
 use crate::input::facts::Facts;
+use crate::limits;
 
 pub const EXTENSIONS: [&str; 7] = ["flac", "mp3", "ogg", "oga", "opus", "m4a", "aac"];
 const CONVERT: &str = "convert it to WAV, as with ffmpeg -i FILE out.wav";
-/// A longer jump in the packets' times is a damaged time, not lost audio.
-const LONGEST_GAP_S: f64 = 60.0;
 const VALUE_BYTES: usize = size_of::<f32>();
 
 pub fn has_signature(start: &[u8]) -> bool {
@@ -142,7 +141,7 @@ impl Decoded {
             let ticks = packet.dur.get().saturating_add(packet.trim_start.get());
             self.next_tick = Some(tick.saturating_add_unsigned(ticks));
             // Less than half a packet is jitter in the recorder's clock.
-            if gap_s > ticks as f64 * self.tick_s / 2.0 && gap_s <= LONGEST_GAP_S {
+            if gap_s > ticks as f64 * self.tick_s / 2.0 && gap_s <= limits::AUDIO_GAP_S {
                 let frames = (gap_s * f64::from(rate_hz)).round() as u64;
                 self.silence.set_limit(frames * (channels * VALUE_BYTES) as u64);
                 self.warn_of_damage();

@@ -11,6 +11,7 @@ use crate::input::Content;
 use crate::input::encoding::Encoding;
 use crate::input::facts::Facts;
 use crate::input::pcm::{Bytes, Layout, UNDERSTATED};
+use crate::limits;
 
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
@@ -30,10 +31,6 @@ const STREAMED_BYTES: u64 = 0x7FFF_0000;
 const SOX_STREAMED_BYTES: RangeInclusive<u64> = 0x7FFF_EFF0..=0x7FFF_F000;
 /// Where a 32-bit size starts again from zero.
 const WRAP_BYTES: u64 = 1 << 32;
-/// All that precedes the samples. Cover art is the largest that is usual.
-const LARGEST_HEADER_BYTES: u64 = 16 << 20;
-/// Two months at the highest rate, in floats.
-const LARGEST_DATA_BYTES: u64 = 1 << 50;
 /// No more of a chunk than this is looked at.
 const LONGEST_FIELDS_BYTES: u64 = 64 << 10;
 /// More than this past the end that the header states is signal, not an appended tag.
@@ -97,7 +94,7 @@ fn read_header(bytes: &mut impl Read, file_bytes: Option<u64>) -> Result<Header>
             let (riff_bytes, size) =
                 wide_sizes.filter(|_| size == u64::from(u32::MAX)).unwrap_or(narrow_sizes);
             ensure!(
-                size <= LARGEST_DATA_BYTES || size == u64::MAX,
+                size <= limits::WAV_DATA_BYTES || size == u64::MAX,
                 "the header claims {size} bytes of samples, over the limit of 1 PiB; it is damaged, \
                  so export it again"
             );
@@ -107,10 +104,10 @@ fn read_header(bytes: &mut impl Read, file_bytes: Option<u64>) -> Result<Header>
             return Ok(Header { layout, length, understated, auxi, bytes: position });
         }
         ensure!(
-            position + size <= LARGEST_HEADER_BYTES,
+            position + size <= limits::WAV_HEADER_BYTES,
             "a chunk of {size} bytes takes the WAV header past the limit of {} MiB; it is damaged, \
              so export it again",
-            LARGEST_HEADER_BYTES >> 20
+            limits::WAV_HEADER_BYTES >> 20
         );
         let fields = chunk_fields(bytes, size)?;
         match &id {
@@ -146,7 +143,7 @@ fn chunk_fields(bytes: &mut impl Read, size: u64) -> Result<Vec<u8>> {
 }
 
 fn trailing_auxi(file: &mut File, mut padded: bool) -> Option<Facts> {
-    let bytes = &mut io::BufReader::new(file.take(LARGEST_HEADER_BYTES));
+    let bytes = &mut io::BufReader::new(file.take(limits::WAV_HEADER_BYTES));
     loop {
         let (id, size) = chunk_head(bytes, padded).ok()?;
         let fields = chunk_fields(bytes, size).ok()?;
@@ -160,7 +157,7 @@ fn trailing_auxi(file: &mut File, mut padded: bool) -> Option<Facts> {
 /// The samples' length, and whether `size` falls short of it. The header accounts for
 /// `trailer_bytes` after them, and a file has `rest_bytes` after the header.
 fn length(size: u64, trailer_bytes: u64, rest_bytes: Option<u64>) -> (Length, bool) {
-    let trailer_bytes = trailer_bytes.min(LARGEST_HEADER_BYTES) + LARGEST_TAG_BYTES;
+    let trailer_bytes = trailer_bytes.min(limits::WAV_HEADER_BYTES) + LARGEST_TAG_BYTES;
     let unstated = size == u64::from(u32::MAX) || size == u64::MAX;
     match rest_bytes {
         None if unstated || size == 0 || (STREAMED_BYTES..WRAP_BYTES).contains(&size) => {

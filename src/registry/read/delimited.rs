@@ -1,10 +1,12 @@
 //! CSV as people save it.
 
 use std::borrow::Cow;
+use std::io::{Read, Take};
 
 use csv::StringRecord;
 
-use super::headings::{Start, TITLE_ROWS};
+use super::headings::Start;
+use crate::limits::{COLUMNS, ROW_BYTES, TITLE_ROWS};
 use crate::registry::layout::Layout;
 use crate::registry::problem::{Problem, Warning};
 use crate::registry::table::Table;
@@ -16,40 +18,52 @@ pub fn read(
     mapping: Option<&Layout>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Table, Problem> {
-    let (separator, Start { mut headings, first_row, .. }) =
-        find_start(text, mapping).ok_or(Problem::NoKeyColumn)?;
-    let single_quoted = headings.iter().any(|it| it.starts_with('\'') && it.ends_with('\''));
+    let (separator, Start { mut headings, first_row, .. }) = find_start(text, mapping)?;
+    let single_quoted = headings.iter().any(|it| inside_single_quotes(it).is_some());
     if single_quoted {
-        headings.iter_mut().for_each(|it| *it = it.trim_matches('\'').into());
+        headings.iter_mut().for_each(|it| *it = it.trim().trim_matches('\'').into());
     }
     let layout = mapping.or(Layout::by_headings(&headings));
     let footer = layout.and_then(|it| it.footer.as_deref());
+    let has_bare_quotes = layout.is_some_and(|it| it.bare_quotes);
     let mut table = Table::new(headings.iter().map(String::as_str));
     let mut add = |number, cells: &[Cow<str>]| {
+        if cells.len() > COLUMNS {
+            return Err(Problem::TooMany(COLUMNS, "columns"));
+        }
         let is_footer = footer.is_some_and(|end| cells[0].trim().ends_with(end));
         // Exports that were joined end to end repeat their headings.
         if number < first_row || is_footer || cells.iter().eq(&headings) {
-            return;
+            return Ok(());
         }
         if cells.iter().skip(headings.len()).any(|cell| !cell.trim().is_empty()) {
-            warnings.push(Warning::of_row(
+            Warning::of_row(
                 number,
                 "there are more cells than there are headings; \
                  put quotation marks round a cell that holds the separator",
-            ));
+            )
+            .add_to(warnings)?;
+        } else if has_bare_quotes && cells.last().is_some_and(|it| it.rfind('"') == Some(0)) {
+            Warning::of_row(
+                number,
+                "a cell seems to go on in the next line; remove its line break",
+            )
+            .add_to(warnings)?;
         }
         // A spreadsheet takes single quotation marks for text, and saves them so.
         let unquoted = cells.iter().map(|cell| {
-            let inner = cell.strip_prefix('\'').and_then(|it| it.strip_suffix('\''));
-            inner.filter(|_| single_quoted).unwrap_or(cell)
+            single_quoted.then(|| inside_single_quotes(cell)).flatten().unwrap_or(cell)
         });
-        table.push(number, unquoted);
+        table.push(number, unquoted)
     };
-    if layout.is_some_and(|it| it.bare_quotes) {
+    if has_bare_quotes {
         let mut cells = Vec::new();
         for (number, line) in (1..).zip(text.lines()) {
-            split_line(line, separator.into(), &mut cells);
-            add(number, &cells);
+            if line.len() > ROW_BYTES {
+                return Err(Problem::LongRow(number));
+            }
+            split_line(line, separator, b'"', &mut cells);
+            add(number, &cells)?;
         }
     } else {
         let is_resaved = headings.first().is_some_and(|it| text.contains(&format!("\"'{it}'\"")));
@@ -60,40 +74,55 @@ pub fn read(
             if *number >= first_row && record.as_slice().contains('\n') && rows.is_misquoted() {
                 return Err(Problem::OpenQuote(*number));
             }
-            add(*number, &record.iter().map(Cow::from).collect::<Vec<_>>());
+            rows.check_size()?;
+            add(*number, &rows.cells())?;
         }
     }
     Ok(table)
 }
 
-fn find_start(text: &str, mapping: Option<&Layout>) -> Option<(u8, Start)> {
-    let mut candidates = Vec::new();
+fn inside_single_quotes(cell: &str) -> Option<&str> {
+    cell.trim().strip_prefix('\'')?.strip_suffix('\'')
+}
+
+fn find_start(text: &str, mapping: Option<&Layout>) -> Result<(u8, Start), Problem> {
+    let (mut candidates, mut problem) = (Vec::new(), Problem::NoKeyColumn);
     for separator in SEPARATORS {
         let mut rows = Rows::new(text, separator, b'"');
         for _ in 0..TITLE_ROWS {
             if !rows.advance() {
                 break;
             }
-            let cells = rows.record.iter().map(String::from).collect();
+            // Another separator may yet make sense of it.
+            if let Err(excess) = rows.check_size() {
+                problem = excess;
+                break;
+            }
+            let cells = rows.cells().into_iter().map(String::from).collect();
             candidates.extend(Start::at(rows.number, cells, mapping).map(|it| (separator, it)));
         }
     }
-    candidates.into_iter().rev().max_by_key(|(_, start)| start.merit)
+    candidates.into_iter().rev().max_by_key(|(_, start)| start.merit).ok_or(problem)
 }
 
 /// Quotation marks are text, unless they enclose a whole cell as a spreadsheet writes it.
-fn split_line<'a>(line: &'a str, separator: char, cells: &mut Vec<Cow<'a, str>>) {
+fn split_line<'a>(line: &'a str, separator: u8, quote: u8, cells: &mut Vec<Cow<'a, str>>) {
+    let (separator, quote) = (char::from(separator), char::from(quote));
     cells.clear();
     let mut unread = Some(line);
-    while let Some(rest) = unread {
-        let quoted = rest.strip_prefix('"').and_then(|inner| {
-            let mut end = inner.find('"')?;
-            while inner[end + 1..].starts_with('"') {
-                end += 2 + inner[end + 2..].find('"')?;
+    while let Some(rest) = unread
+        && cells.len() <= COLUMNS
+    {
+        let quoted = rest.trim_start_matches(' ').strip_prefix(quote).and_then(|inner| {
+            let mut end = inner.find(quote)?;
+            while inner[end + 1..].starts_with(quote) {
+                end += 2 + inner[end + 2..].find(quote)?;
             }
             let after = &inner[end + 1..];
-            (after.is_empty() || after.starts_with(separator))
-                .then(|| (inner[..end].replace("\"\"", "\"").into(), end + 2))
+            (after.is_empty() || after.starts_with(separator)).then(|| {
+                let cell = inner[..end].replace(&format!("{quote}{quote}"), &quote.to_string());
+                (cell.into(), rest.len() - after.len())
+            })
         });
         let (cell, end) = quoted.unwrap_or_else(|| {
             let end = rest.bytes().position(|byte| byte == separator as u8).unwrap_or(rest.len());
@@ -107,7 +136,7 @@ fn split_line<'a>(line: &'a str, separator: char, cells: &mut Vec<Cow<'a, str>>)
 /// Records with the numbers that a spreadsheet gives them, which count empty lines.
 struct Rows<'a> {
     text: &'a str,
-    reader: csv::Reader<&'a [u8]>,
+    reader: csv::Reader<Take<&'a [u8]>>,
     record: StringRecord,
     /// The record as it stands in the file.
     source: &'a [u8],
@@ -123,17 +152,49 @@ impl<'a> Rows<'a> {
             .quote(quote)
             .has_headers(false)
             .flexible(true)
-            .from_reader(text.as_bytes());
+            .from_reader(text.as_bytes().take(0));
         Self { text, reader, record: StringRecord::new(), source: &[], number: 0, separator, quote }
     }
 
     fn advance(&mut self) -> bool {
         let start = self.reader.position().byte() as usize;
-        // Valid UTF-8 in memory, with rows of any length, leaves the reader no way to fail.
-        let more = self.reader.read_record(&mut self.record).unwrap_or(false);
+        // The reader would keep a row of any length.
+        self.reader.get_mut().set_limit(ROW_BYTES as u64 + 1);
+        // It fails only on a character that the limit cuts in two.
+        let more = self.reader.read_record(&mut self.record).unwrap_or(true);
         self.source = &self.text.as_bytes()[start..self.reader.position().byte() as usize];
         self.number += 1 + self.source.iter().take_while(|&&byte| byte == b'\n').count() as u32;
-        more
+        more || self.source.len() > ROW_BYTES
+    }
+
+    fn check_size(&self) -> Result<(), Problem> {
+        if self.source.len() > ROW_BYTES {
+            Err(Problem::LongRow(self.number))
+        } else if self.record.len() > COLUMNS {
+            Err(Problem::TooMany(COLUMNS, "columns"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The reader takes a quotation mark for text if a space precedes it, as in `a, "b, c"`.
+    fn cells(&self) -> Vec<Cow<'_, str>> {
+        let mut cells: Vec<_> = self.record.iter().map(Cow::from).collect();
+        let is_spaced = |cell: &str| {
+            cell.starts_with(' ') && cell.trim_start().starts_with(char::from(self.quote))
+        };
+        if self.record.iter().any(is_spaced)
+            && !self.record.as_slice().contains('\n')
+            && let Ok(line) = str::from_utf8(self.source)
+        {
+            split_line(
+                line.trim_matches('\n').trim_end_matches(' '),
+                self.separator,
+                self.quote,
+                &mut cells,
+            );
+        }
+        cells
     }
 
     /// Whether a record of several lines owes them to a stray quotation mark.

@@ -5,9 +5,6 @@ use std::cmp::Reverse;
 use crate::registry::columns::may_be_key;
 use crate::registry::layout::Layout;
 
-/// How far down the headings are sought.
-pub const TITLE_ROWS: usize = 20;
-
 pub struct Start {
     pub headings: Vec<String>,
     pub first_row: u32,

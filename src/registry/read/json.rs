@@ -2,12 +2,16 @@
 //!
 //! Entries are taken one at a time, since a tree of them all is ten times the size of the file.
 
-use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeOwned, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::union;
+use crate::limits;
+use crate::registry::columns::may_be_key;
 use crate::registry::key::KeyKind;
 use crate::registry::problem::Problem;
+use crate::registry::room;
 use crate::registry::table::Table;
 
 /// An entry's kind of key, the key's length, and the headings of its values if they are a list.
@@ -17,14 +21,16 @@ const ENTRIES: [(KeyKind, usize, &[&str]); 4] = [
     (KeyKind::HexId, 15, &[]),
     (KeyKind::HexId, 23, &[]),
 ];
-/// More means that the names are data, and every row would have a column of its own.
-const MAX_COLUMNS: usize = 1000;
 
 pub fn read(text: &str) -> Result<Table, Problem> {
-    let mut rows = Rows { table: Table::new(std::iter::empty()), count: 0 };
+    // The parser buffers a name, or the brackets that are open, at any length.
+    room::check(text.len().saturating_mul(2))?;
+    let mut rows = Rows { table: Table::new(std::iter::empty()), count: 0, problem: None };
     let mut json = serde_json::Deserializer::from_str(text);
     while json.end().is_err() {
-        json.deserialize_any(&mut rows).map_err(Problem::damaged("JSON"))?;
+        if let Err(error) = json.deserialize_any(&mut rows) {
+            return Err(rows.problem.unwrap_or_else(|| Problem::damaged("JSON")(error)));
+        }
     }
     Ok(rows.table)
 }
@@ -32,18 +38,42 @@ pub fn read(text: &str) -> Result<Table, Problem> {
 struct Rows {
     table: Table,
     count: u32,
+    /// Why the parser was stopped, which its own errors cannot carry.
+    problem: Option<Problem>,
 }
 
 impl Rows {
-    fn push<E: serde::de::Error>(&mut self, members: Map<String, Value>) -> Result<(), E> {
-        if self.table.headings().len().max(members.len()) > MAX_COLUMNS {
-            return Err(E::custom("too many different names"));
+    fn push<E: Error>(&mut self, members: Map<String, Value>) -> Result<(), E> {
+        if self.table.headings().len().max(members.len()) > limits::JSON_COLUMNS {
+            return Err(self.stop(Problem::TooMany(limits::JSON_COLUMNS, "different names")));
         }
         self.count += 1;
         let cells: Vec<_> = members.values().map(text).collect();
         let named = members.keys().zip(&cells).map(|(name, cell)| (name.as_str(), cell.as_str()));
-        union::push(&mut self.table, self.count, named);
+        union::push(&mut self.table, self.count, named).map_err(|problem| self.stop(problem))
+    }
+
+    /// The tree of the next row, or of a part of it.
+    fn parse<T: DeserializeOwned, E: Error>(&mut self, raw: &RawValue) -> Result<T, E> {
+        self.check_length(raw.get().len())?;
+        serde_json::from_str(raw.get()).map_err(|error| {
+            // The parser's place is within the entry, and would mislead.
+            let error = error.to_string();
+            let cause = error.split(" at line ").next().unwrap_or_default();
+            self.stop(Problem::damaged("JSON")(format!("{cause:.200} in row {}", self.count + 1)))
+        })
+    }
+
+    fn check_length<E: Error>(&mut self, row_bytes: usize) -> Result<(), E> {
+        if row_bytes > limits::ROW_BYTES {
+            return Err(self.stop(Problem::LongRow(self.count + 1)));
+        }
         Ok(())
+    }
+
+    fn stop<E: Error>(&mut self, problem: Problem) -> E {
+        self.problem = Some(problem);
+        E::custom("stopped")
     }
 }
 
@@ -55,7 +85,8 @@ impl<'de> Visitor<'de> for &mut Rows {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        while let Some(members) = list.next_element()? {
+        while let Some(raw) = list.next_element()? {
+            let members = self.parse(raw)?;
             self.push(members)?;
         }
         Ok(())
@@ -63,9 +94,10 @@ impl<'de> Visitor<'de> for &mut Rows {
 
     fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<(), A::Error> {
         let before = self.count;
-        let mut own = Map::new();
+        let (mut own, mut is_row) = (Vec::new(), false);
         let mut entry_kind = None;
-        while let Some((name, value)) = object.next_entry::<String, Value>()? {
+        while let Some((name, raw)) = object.next_entry::<String, &RawValue>()? {
+            self.check_length(name.len())?;
             // The first entry settles the kind, so that a later bad key is reported with its row.
             entry_kind = entry_kind.or_else(|| {
                 let fits =
@@ -73,10 +105,10 @@ impl<'de> Visitor<'de> for &mut Rows {
                 ENTRIES
                     .iter()
                     .find(fits)
-                    .filter(|_| own.is_empty() && (value.is_array() || value.is_object()))
+                    .filter(|_| own.is_empty() && raw.get().starts_with(['[', '{']))
             });
-            match (entry_kind, value) {
-                (Some((kind, _, headings)), value) => {
+            match entry_kind {
+                Some((kind, _, headings)) => {
                     let key = if *kind == KeyKind::Operator {
                         "operator designator"
                     } else {
@@ -86,30 +118,39 @@ impl<'de> Visitor<'de> for &mut Rows {
                     let heading = |at: usize| {
                         headings.get(at).map_or(format!("value {}", at + 1), |&it| it.into())
                     };
-                    match value {
+                    match self.parse(raw)? {
                         Value::Object(values) => members.extend(values),
-                        Value::Array(values) => members.extend((0..).map(heading).zip(values)),
+                        Value::Array(values) => members
+                            .extend((0..).map(heading).zip(values).take(limits::JSON_COLUMNS)),
                         value => members.extend([("value".into(), value)]),
                     }
                     self.push(members)?;
                 }
                 // A list inside a wrapper, as opposed to a row's own list of contacts.
-                (None, Value::Array(list))
-                    if list.first().is_some_and(Value::is_object) && !is_row(&own) =>
-                {
-                    for item in list {
-                        self.push(serde_json::from_value(item).map_err(serde::de::Error::custom)?)?;
+                None if !is_row && is_list_of_objects(raw) => {
+                    raw.deserialize_seq(&mut *self).map_err(Error::custom)?;
+                }
+                None => {
+                    is_row |= may_be_key(&name);
+                    // One too many is enough for a refusal.
+                    if own.len() <= limits::JSON_COLUMNS {
+                        own.push((name, raw));
                     }
                 }
-                (None, value) => drop(own.insert(name, value)),
             }
         }
-        if self.count == before { self.push(own) } else { Ok(()) }
+        if self.count > before {
+            return Ok(());
+        }
+        self.check_length(own.iter().map(|(_, raw)| raw.get().len()).sum())?;
+        let members = own.into_iter().map(|(name, raw)| Ok((name, self.parse(raw)?)));
+        let members = members.collect::<Result<_, A::Error>>()?;
+        self.push(members)
     }
 }
 
-fn is_row(members: &Map<String, Value>) -> bool {
-    members.keys().any(|name| crate::registry::columns::may_be_key(name))
+fn is_list_of_objects(raw: &RawValue) -> bool {
+    raw.get().strip_prefix('[').is_some_and(|items| items.trim_start().starts_with('{'))
 }
 
 fn text(value: &Value) -> String {

@@ -1,22 +1,24 @@
 //! From the bytes of an export, in any format, to a table. The content tells the format.
 
+mod bytes;
 mod delimited;
+mod footprint;
 mod headings;
 mod json;
+mod sheet;
 mod sqlite;
 mod text;
 mod union;
 mod workbook;
 
-use std::io::Read;
 use std::path::Path;
 
 use super::layout::Layout;
 use super::problem::{Problem, Warning};
 use super::table::Table;
-
-/// Five times the largest export known, the FAA's.
-const MAX_UNPACKED_BYTES: u64 = 1 << 30;
+use crate::limits;
+pub use bytes::of_file as bytes;
+use bytes::{GZIP, SQLITE};
 
 pub fn table(
     path: &Path,
@@ -24,12 +26,16 @@ pub fn table(
     mapping: Option<&Layout>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Table, Problem> {
-    const SQLITE: &[u8] = b"SQLite format 3\0";
     if bytes.starts_with(SQLITE) {
         return sqlite::read(path, bytes, mapping);
     }
-    if bytes.starts_with(b"\x1F\x8B") {
-        bytes = gunzip(&bytes, MAX_UNPACKED_BYTES)?;
+    if bytes.starts_with(GZIP) {
+        bytes = bytes::gunzip(&bytes, bytes::max_unpacked_bytes(&bytes))?;
+        for (signature, content) in [(GZIP, "another gzip"), (SQLITE, "an SQLite database")] {
+            if bytes.starts_with(signature) {
+                return Err(Problem::Packed(content));
+            }
+        }
     }
     if bytes.starts_with(b"PK\x03\x04") {
         return workbook::read(&bytes, mapping, warnings);
@@ -40,32 +46,21 @@ pub fn table(
     if ["<!doctype", "<html", "<?xml", "<head", "<body"].iter().any(|it| opening.starts_with(it)) {
         return Err(Problem::WebPage);
     }
-    // A title or heading may stand in brackets too.
-    let inside = start.strip_prefix(['{', '[']).map(str::trim_start);
-    if inside.is_some_and(|inside| inside.starts_with(['"', '{', '[', ']', '}'])) {
+    if opens_json(start) {
         return json::read(&text);
     }
-    delimited::read(&text, mapping, warnings)
+    delimited::read(&text, mapping, warnings).map_err(|problem| {
+        // Such as a comment, or the fence round a block of code.
+        let mut lines = text.lines().take(limits::TITLE_ROWS);
+        match (problem, lines.position(|line| opens_json(line) || ["{", "["].contains(&line))) {
+            (Problem::NoKeyColumn, Some(index @ 1..)) => Problem::TextBeforeJson(index + 1),
+            (problem, _) => problem,
+        }
+    })
 }
 
-fn gunzip(packed: &[u8], max_bytes: u64) -> Result<Vec<u8>, Problem> {
-    let mut bytes = Vec::new();
-    (flate2::read::MultiGzDecoder::new(packed).take(max_bytes + 1).read_to_end(&mut bytes))
-        .map_err(Problem::damaged("gzip"))?;
-    if bytes.len() as u64 > max_bytes { Err(Problem::TooLarge) } else { Ok(bytes) }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn gzip_is_bounded_and_must_be_whole() {
-        let mut packed = Vec::new();
-        let mut packer = flate2::read::GzEncoder::new(&[b'a'; 1000][..], Default::default());
-        packer.read_to_end(&mut packed).unwrap();
-        assert_eq!(gunzip(&packed, 1000).unwrap(), [b'a'; 1000]);
-        assert!(matches!(gunzip(&packed, 999), Err(Problem::TooLarge)));
-        assert!(matches!(gunzip(&packed[..packed.len() - 3], 1000), Err(Problem::Damaged { .. })));
-    }
+/// A title or heading may stand in brackets too.
+fn opens_json(text: &str) -> bool {
+    let inside = text.strip_prefix(['{', '[']).map(str::trim_start);
+    inside.is_some_and(|inside| inside.starts_with(['"', '{', '[', ']', '}']))
 }

@@ -6,17 +6,18 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
 use super::union;
+use crate::limits;
 use crate::registry::layout::Layout;
 use crate::registry::problem::Problem;
 use crate::registry::table::Table;
 
 /// Not views or virtual tables, which may compute without end.
 const TABLES: &str = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0";
+const VIEWS: &str = "SELECT name FROM sqlite_master WHERE type = 'view'";
 
 pub fn read(path: &Path, bytes: Vec<u8>, mapping: Option<&Layout>) -> Result<Table, Problem> {
     let logs_ahead = bytes.get(18) == Some(&2);
     drop(bytes);
-    let damaged = Problem::damaged::<rusqlite::Error>("SQLite");
     let database = open(path, logs_ahead).map_err(damaged)?;
     let names = (database.prepare(TABLES))
         .and_then(|mut query| query.query_map([], |row| row.get(0))?.collect())
@@ -27,12 +28,24 @@ pub fn read(path: &Path, bytes: Vec<u8>, mapping: Option<&Layout>) -> Result<Tab
         if name == "Flights" && mapping.is_none() {
             continue;
         }
-        let table = table(&database, &name).map_err(damaged)?;
+        let table = table(&database, &name)?;
         if union::has_keys(&table, mapping) {
-            sheets.push((name, table));
+            union::keep(&mut sheets, name, table)?;
         }
     }
+    if sheets.is_empty()
+        && database.prepare(VIEWS).and_then(|mut it| it.exists([])).map_err(damaged)?
+    {
+        return Err(Problem::OnlyViews);
+    }
     union::of_sheets(sheets)
+}
+
+fn damaged(error: rusqlite::Error) -> Problem {
+    match error.sqlite_error_code() {
+        Some(rusqlite::ErrorCode::OutOfMemory) => Problem::NoMemory,
+        _ => Problem::damaged("SQLite")(error),
+    }
 }
 
 fn open(path: &Path, logs_ahead: bool) -> rusqlite::Result<Connection> {
@@ -44,15 +57,24 @@ fn open(path: &Path, logs_ahead: bool) -> rusqlite::Result<Connection> {
     Connection::open_with_flags(format!("file:{escaped}?immutable={}", u8::from(idle)), flags)
 }
 
-fn table(database: &Connection, name: &str) -> rusqlite::Result<Table> {
-    let mut query =
-        database.prepare(&format!("SELECT * FROM \"{}\"", name.replace('"', "\"\"")))?;
+fn table(database: &Connection, name: &str) -> Result<Table, Problem> {
+    let mut query = database
+        .prepare(&format!("SELECT * FROM \"{}\"", name.replace('"', "\"\"")))
+        .map_err(damaged)?;
     let mut table = Table::new(query.column_names());
-    let mut rows = query.query([])?;
-    while let Some(row) = rows.next()? {
-        let cells = (0..table.headings().len()).map(|column| row.get_ref(column).map(text));
-        let cells = cells.collect::<Result<Vec<_>, _>>()?;
-        table.push(table.len() as u32 + 1, cells.iter().map(String::as_str));
+    let mut rows = query.query([]).map_err(damaged)?;
+    while let Some(row) = rows.next().map_err(damaged)? {
+        let (number, mut cells, mut row_bytes) = (table.len() as u32 + 1, Vec::new(), 0);
+        for column in 0..table.headings().len() {
+            let value = row.get_ref(column).map_err(damaged)?;
+            // Before the copy, since a computed column can be of any length.
+            row_bytes += if let ValueRef::Text(text) = value { text.len() } else { 0 };
+            if row_bytes > limits::ROW_BYTES {
+                return Err(Problem::LongRow(number));
+            }
+            cells.push(text(value));
+        }
+        table.push(number, cells.iter().map(String::as_str))?;
     }
     Ok(table)
 }

@@ -4,6 +4,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::registry::problem::{Problem, Warning};
+use crate::registry::room;
 
 /// The file's text, with plain line feeds. `label` names the encoding of what is not Unicode.
 pub fn decode(
@@ -22,16 +23,27 @@ pub fn decode(
         _ => None,
     });
     let mut text = match marked.filter(|&encoding| encoding != UTF_8) {
-        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            let encoding = named.unwrap_or_else(|| guess(error.as_bytes(), warnings));
-            encoding.decode(error.as_bytes()).0.into_owned()
-        }),
+        Some(encoding) => converted(&bytes, encoding)?,
+        None => String::from_utf8(bytes).or_else(|error| {
+            let bytes = error.as_bytes();
+            if named.is_none() && is_mostly_utf8(bytes) {
+                let line = line_at(bytes, error.utf8_error().valid_up_to());
+                warnings.push(Warning::of_file(format!(
+"some bytes are not UTF-8, the first in line {line}, and are read as Windows-1252; \
+                     correct them"
+)));
+                return mended(bytes);
+            }
+            converted(bytes, named.unwrap_or_else(|| guess(bytes, warnings)))
+        })?,
     };
-    if text.contains('\0') {
-        return Err(Problem::NotText);
+    if let Some(at) = text.find('\0') {
+        let is_binary = text[..at].contains(|it: char| it.is_control() && !it.is_whitespace());
+        let line = line_at(text.as_bytes(), at);
+        return Err(if is_binary || line == 1 { Problem::NotText } else { Problem::Nul(line) });
     }
     if text.contains('\r') && !text.contains('\n') {
+        room::check(text.len())?;
         text = text.replace('\r', "\n");
     }
     // Byte-order marks, zero-width spaces and the end-of-file mark of DOS are invisible to users.
@@ -43,14 +55,49 @@ pub fn decode(
     if text.trim().is_empty() { Err(Problem::Empty) } else { Ok(text) }
 }
 
+fn line_at(bytes: &[u8], at: usize) -> usize {
+    1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count()
+}
+
+fn converted(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Problem> {
+    let most_bytes = encoding.new_decoder().max_utf8_buffer_length(bytes.len());
+    room::check(most_bytes.unwrap_or(usize::MAX))?;
+    let mut text = encoding.decode(bytes).0.into_owned();
+    text.shrink_to_fit();
+    Ok(text)
+}
+
+/// A line pasted in from an older file must not garble every other name.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|it| !it.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    // Text in a two-byte code page has some sequences that are UTF-8 by chance.
+    sound > 2 * stray
+}
+
+fn mended(bytes: &[u8]) -> Result<String, Problem> {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        let stray = WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        room::for_text(&mut text, chunk.valid().len() + stray.len())?;
+        text.extend([chunk.valid(), &stray]);
+    }
+    Ok(text)
+}
+
 fn guess(bytes: &[u8], warnings: &mut Vec<Warning>) -> &'static Encoding {
     /// A few accented letters fit any code page.
     const FEWEST_CLUES: usize = 8;
     const SAMPLED_LINES: usize = 1000;
+    const SAMPLED_BYTES: usize = 1 << 20;
     let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    let sample = lines.take(SAMPLED_LINES).collect::<Vec<_>>().concat();
+    let sample: Vec<u8> =
+        lines.take(SAMPLED_LINES).flatten().copied().take(SAMPLED_BYTES).collect();
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, true);
+    detector.feed(&sample, sample.len() < SAMPLED_BYTES);
     let clues = sample.iter().filter(|byte| !byte.is_ascii()).count();
     let encoding =
         if clues < FEWEST_CLUES { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) };

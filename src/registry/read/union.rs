@@ -1,19 +1,24 @@
 //! One table from rows whose headings differ.
 
+use crate::limits;
 use crate::registry::columns::Columns;
 use crate::registry::layout::Layout;
 use crate::registry::problem::Problem;
 use crate::registry::table::Table;
 
 /// Adds a row, and any column that it is the first to have.
-pub fn push<'a>(table: &mut Table, number: u32, named: impl Iterator<Item = (&'a str, &'a str)>) {
+pub fn push<'a>(
+    table: &mut Table,
+    number: u32,
+    named: impl Iterator<Item = (&'a str, &'a str)>,
+) -> Result<(), Problem> {
     let mut cells = Vec::new();
     for (heading, cell) in named {
         let column = table.column(heading);
         cells.resize(cells.len().max(column + 1), "");
         cells[column] = cell;
     }
-    table.push(number, cells.into_iter());
+    table.push(number, cells.into_iter())
 }
 
 pub fn has_keys(table: &Table, mapping: Option<&Layout>) -> bool {
@@ -30,7 +35,17 @@ pub fn chosen(mut names: Vec<String>, mapping: Option<&Layout>) -> Result<Vec<St
             return Err(Problem::Mapping(fault));
         }
     }
+    if names.len() > limits::SHEETS {
+        return Err(Problem::TooMany(limits::SHEETS, "sheets or tables"));
+    }
     Ok(names)
+}
+
+/// The limit of size holds for all sheets together.
+pub fn keep(sheets: &mut Vec<(String, Table)>, name: String, table: Table) -> Result<(), Problem> {
+    sheets.push((name, table));
+    let bytes: usize = sheets.iter().map(|(_, table)| table.text_bytes()).sum();
+    if bytes > limits::EXPORT_BYTES { Err(Problem::TooLarge) } else { Ok(()) }
 }
 
 /// Of several sheets, each row names its own in a first column.
@@ -44,8 +59,11 @@ pub fn of_sheets(mut sheets: Vec<(String, Table)>) -> Result<Table, Problem> {
     for (name, sheet) in &sheets {
         let headings: Vec<_> = (0..sheet.headings().len()).map(|at| sheet.heading(at)).collect();
         for row in 0..sheet.len() {
+            if all.headings().len() > limits::COLUMNS {
+                return Err(Problem::TooMany(limits::COLUMNS, "columns"));
+            }
             let named = headings.iter().map(String::as_str).zip(sheet.cells(row));
-            push(&mut all, sheet.row_number(row), named.chain([(SHEET, name.as_str())]));
+            push(&mut all, sheet.row_number(row), named.chain([(SHEET, name.as_str())]))?;
         }
     }
     Ok(all)

@@ -12,10 +12,8 @@ use crate::input::Content;
 use crate::input::container::repack::Packing;
 use crate::input::encoding::Encoding;
 use crate::input::facts::Facts;
+use crate::limits::{SIGMF_CAPTURES, SIGMF_CHANNELS, SIGMF_METADATA_BYTES};
 
-const LARGEST_METADATA_BYTES: u64 = 16 << 20;
-const MOST_CAPTURES: usize = 100_000;
-const MOST_CHANNELS: usize = 64;
 /// Recorders stamp captures from the computer's clock, so a smaller step in time is no gap.
 const CLOCK_JITTER_S: f64 = 0.1;
 /// A value's type, its encoding, and whether it must be moved by half of full scale to fit that.
@@ -87,17 +85,20 @@ pub struct Run {
 impl Metadata {
     pub fn read(file: impl Read) -> Result<Self> {
         let mut text = Vec::new();
-        file.take(LARGEST_METADATA_BYTES + 1).read_to_end(&mut text)?;
+        file.take(SIGMF_METADATA_BYTES + 1).read_to_end(&mut text)?;
         ensure!(
-            text.len() as u64 <= LARGEST_METADATA_BYTES,
+            text.len() as u64 <= SIGMF_METADATA_BYTES,
             "its SigMF metadata is over {} MiB; remove the annotations",
-            LARGEST_METADATA_BYTES >> 20
+            SIGMF_METADATA_BYTES >> 20
         );
         let json = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
         let mut metadata: Self = serde_json::from_slice(json)
             .map_err(|error| anyhow!("its SigMF metadata is not valid ({error}); correct it"))?;
         let captures = &metadata.captures;
-        ensure!(captures.len() <= MOST_CAPTURES, "it has over {MOST_CAPTURES} captures; split it");
+        ensure!(
+            captures.len() <= SIGMF_CAPTURES,
+            "it has over {SIGMF_CAPTURES} captures; split it"
+        );
         ensure!(
             captures.is_sorted_by_key(|capture| capture.sample),
             "its captures are out of order; sort them by core:sample_start"
@@ -123,6 +124,11 @@ impl Metadata {
         }
     }
 
+    /// Not counting the first, which every recording has.
+    pub fn later_captures(&self) -> usize {
+        self.captures.len() - 1
+    }
+
     pub fn dataset(&self) -> Option<&str> {
         self.global.dataset.as_deref()
     }
@@ -132,8 +138,8 @@ impl Metadata {
         let datatype = &self.global.datatype;
         let channels = self.global.channels.unwrap_or(1);
         ensure!(
-            (1..=MOST_CHANNELS).contains(&channels),
-            "it claims {channels} channels, and 1 to {MOST_CHANNELS} are supported; correct \
+            (1..=SIGMF_CHANNELS).contains(&channels),
+            "it claims {channels} channels, and 1 to {SIGMF_CHANNELS} are supported; correct \
              core:num_channels"
         );
         let stated = parse_datatype(datatype);

@@ -1,6 +1,7 @@
 //! SigMF: a pair of files, or a tar archive of such pairs.
 
 mod metadata;
+mod rationed;
 mod spans;
 
 use std::collections::HashMap;
@@ -13,13 +14,14 @@ use anyhow::{Context, Result, anyhow, ensure};
 use super::{Length, Recording};
 use crate::input::name::extension;
 use crate::input::{facts::Facts, sidecar};
+use crate::limits::{SIGMF_ARCHIVED_FILES, SIGMF_CAPTURES, SIGMF_INDEX_BYTES, SIGMF_NAME_BYTES};
 use metadata::Metadata;
+use rationed::Rationed;
 use spans::Spans;
 
 pub const META: &str = "sigmf-meta";
 pub const DATA: &str = "sigmf-data";
 pub const ARCHIVE: &str = "sigmf";
-const MOST_ARCHIVED_FILES: usize = 100_000;
 
 /// The metadata of the pair that `path` is either half of.
 pub fn metadata_path(path: &Path) -> Option<PathBuf> {
@@ -94,10 +96,15 @@ struct Index {
 
 impl Index {
     fn read(&mut self, path: &Path) -> Result<()> {
-        let mut archive = tar::Archive::new(File::open(path)?);
+        let mut archive = tar::Archive::new(Rationed::new(File::open(path)?, SIGMF_INDEX_BYTES));
+        let mut captures = 0;
         for (count, entry) in archive.entries_with_seek()?.enumerate() {
-            ensure!(count < MOST_ARCHIVED_FILES, "it holds over {MOST_ARCHIVED_FILES} files");
+            ensure!(count < SIGMF_ARCHIVED_FILES, "it holds over {SIGMF_ARCHIVED_FILES} files");
             let entry = entry?;
+            ensure!(
+                entry.path_bytes().len() <= SIGMF_NAME_BYTES,
+                "a name in it is over {SIGMF_NAME_BYTES} bytes"
+            );
             let name = entry.path()?.into_owned();
             // macOS packs a `._NAME` beside each file.
             let hidden =
@@ -108,7 +115,12 @@ impl Index {
             let start = entry.raw_file_position();
             let place = start..start.saturating_add(entry.size());
             match extension(&name).as_str() {
-                META => self.metadata.push((name, Metadata::read(entry))),
+                META => {
+                    let metadata = Metadata::read(entry);
+                    captures += metadata.as_ref().map_or(0, Metadata::later_captures);
+                    ensure!(captures <= SIGMF_CAPTURES, "it holds over {SIGMF_CAPTURES} captures");
+                    self.metadata.push((name, metadata));
+                }
                 DATA => drop(self.files.insert(name.with_extension(DATA), place)),
                 _ => drop(self.files.insert(name, place)),
             }
