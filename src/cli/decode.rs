@@ -37,10 +37,10 @@ pub fn run(args: Args) -> Result<Status> {
         worst = failure.map_or(worst, |error| worst.max(status::fail(&error)));
     };
     let files = recordings::find(&args.paths, &args.options);
-    let side_by_side = files.len() > 1 && pipeline.threads > 1;
+    let workers = pipeline.threads.min(files.len());
     let sources = recordings::open(files, &args.options);
-    if side_by_side {
-        batch::run(&pipeline, sources, |job| {
+    if workers > 1 {
+        batch::run(&pipeline, workers, sources, |job| {
             conclude(match job {
                 Ok(job) => {
                     args.options.explain(&job.title);

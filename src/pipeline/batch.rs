@@ -64,13 +64,14 @@ impl Job {
 /// Gives `take` each source's job in turn, or the error that stands in its place.
 pub fn run(
     pipeline: &Pipeline,
+    workers: usize,
     sources: impl Iterator<Item = Result<Box<dyn Source>>> + Send,
     take: impl FnMut(Result<Job>) -> Result<()>,
 ) -> Result<()> {
     let (queue, jobs) = bounded(AHEAD);
     let (single, sources) = (Pipeline { threads: 1, ..pipeline.clone() }, Mutex::new(sources));
     thread::scope(|scope| {
-        for _ in 0..pipeline.threads {
+        for _ in 0..workers {
             let (queue, sources, single) = (queue.clone(), &sources, &single);
             let work = move || -> Option<()> {
                 while !single.stop.load(Relaxed) {

@@ -1,12 +1,12 @@
 //! What only a pass over a whole export shows.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use serde::Serialize;
 
 use super::field::{Field, Role};
 use super::findings::{SOURCE, conflicts, error};
-use super::key::KeyKind;
+use super::key::{Key, KeyKind};
 use super::look_up::address_in;
 use super::{Keys, Match, Registry};
 use crate::identity::{address_of, compact};
@@ -30,8 +30,10 @@ impl Registry {
         let (mut rows, mut all) = (0, Vec::new());
         // Each of the rows in a conflict would report it.
         let mut said = HashSet::new();
+        // A key is looked up once, however many rows share it.
+        let (mut by_id, mut marks) = (HashMap::new(), HashSet::new());
         for file in &self.files {
-            let start = all.len();
+            let (start, mut first_rows) = (all.len(), FirstRows::new());
             let mut add = |row: Option<u32>, hex_id: Option<&str>, finding: Finding| {
                 if finding.source != SOURCE || said.insert(finding.text.clone()) {
                     let hex_id = hex_id.map(str::to_owned);
@@ -50,11 +52,13 @@ impl Registry {
                 for written in row.hex_ids() {
                     let digits: String = compact(written).collect();
                     let id = digits.trim_start_matches("0X");
-                    for finding in self.duplicate(&row, id).into_iter().chain(check_id(id)) {
-                        add(Some(row.row), Some(id), finding);
+                    let known = by_id.entry(id.to_owned()).or_insert_with(|| check_id(id));
+                    for finding in duplicate(&mut first_rows, &row, id).iter().chain(known.iter()) {
+                        add(Some(row.row), Some(id), finding.clone());
                     }
+                    known.retain(|it| it.source != SOURCE);
                 }
-                for finding in self.aircraft_findings(&row) {
+                for finding in self.aircraft_findings(&row, &mut marks) {
                     add(Some(row.row), None, finding);
                 }
             }
@@ -63,36 +67,12 @@ impl Registry {
         (rows, all)
     }
 
-    /// Reported at each row after the first. Two files may well list the same beacon.
-    fn duplicate(&self, row: &Match, hex_id: &str) -> Option<Finding> {
-        let matches = self.look_up(&Keys { hex_id: Some(hex_id), ..Keys::default() });
-        let earlier: Vec<_> = (matches.iter())
-            .filter(|it| it.matched_on == KeyKind::HexId && it.file == row.file && it.row < row.row)
-            .filter(|it| it.is_current() && it.role == Role::BeaconRegister)
-            .collect();
-        let aircraft = row.registration.as_ref().filter(|it| it.starts_with("OE-"));
-        if let Some(aircraft) = aircraft
-            && let Some(twin) = earlier.iter().find(|it| it.registration == row.registration)
-        {
-            let text = format!(
-                "{aircraft} has another ELT with this Hex ID in row {}. Give each its own ELT number.",
-                twin.row
-            );
-            return Some(error(
-                "at-elts-alike",
-                "Austro Control LTH, Mode S and ELT coding, 4.2.2",
-                text,
-            ));
-        }
-        let text = format!("The Hex ID is also in row {}.", earlier.first()?.row);
-        Some(error("duplicate-id", "T.001 3.2", text))
-    }
-
-    fn aircraft_findings(&self, row: &Match) -> Vec<Finding> {
+    /// `marks` are the registrations whose conflicts have been reported.
+    fn aircraft_findings(&self, row: &Match, marks: &mut HashSet<String>) -> Vec<Finding> {
         let Some(registration) = row.registration.as_deref() else { return Vec::new() };
         let keys = Keys { registration: Some(registration), ..Keys::default() };
-        let has_id = row.hex_ids().next().is_some();
-        let mut findings = if has_id { Vec::new() } else { conflicts(&self.look_up(&keys)) };
+        let is_new = row.hex_ids().next().is_none() && marks.insert(registration.into());
+        let mut findings = if is_new { conflicts(&self.look_up(&keys)) } else { Vec::new() };
         let listed = row.get(Field::Address).filter(|it| KeyKind::Address.parse(it).is_some());
         if let Some((listed, expected)) = listed.and_then(address_in).zip(address_of(registration))
             && listed != expected
@@ -102,4 +82,30 @@ impl Registry {
         }
         findings
     }
+}
+
+/// The first row of one file with each Hex ID, and with each Hex ID on each aircraft.
+type FirstRows = BTreeMap<(Key, Option<String>), u32>;
+
+/// Reported at each row after the first. Two files may well list the same beacon.
+fn duplicate(first_rows: &mut FirstRows, row: &Match, hex_id: &str) -> Option<Finding> {
+    let key = KeyKind::HexId.parse(hex_id).filter(|_| row.role == Role::BeaconRegister)?;
+    let mut earlier = |aircraft: Option<&String>| {
+        let first = *first_rows.entry((key, aircraft.cloned())).or_insert(row.row);
+        (first != row.row).then_some(first)
+    };
+    let first = earlier(None);
+    if let Some(aircraft) = row.registration.as_ref().filter(|it| it.starts_with("OE-"))
+        && let Some(twin) = earlier(Some(aircraft))
+    {
+        let text = format!(
+            "{aircraft} has another ELT with this Hex ID in row {twin}. Give each its own ELT number."
+        );
+        return Some(error(
+            "at-elts-alike",
+            "Austro Control LTH, Mode S and ELT coding, 4.2.2",
+            text,
+        ));
+    }
+    Some(error("duplicate-id", "T.001 3.2", format!("The Hex ID is also in row {}.", first?)))
 }

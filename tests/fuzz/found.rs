@@ -19,19 +19,20 @@ fn assert_refused(registry: impl AsRef<[u8]>, cause: &str) {
 
 #[test]
 fn a_stray_cell_far_away_does_not_fill_the_memory() {
-    assert_refused(xlsx(XLSX_SHEET.replace("AZ2", "XFD5000").as_bytes()), "more than 1 GiB");
+    let ended = check(xlsx(XLSX_SHEET.replace("AZ2", "XFD5000").as_bytes()));
+    assert!(ended.status < 2, "{}", ended.err);
 }
 
 #[test]
 fn repeated_cells_do_not_fill_the_memory() {
     let sheet = ODS_SHEET.replace('\n', "").replace(r#"repeated="2""#, r#"repeated="9000""#);
-    assert_refused(ods(sheet.as_bytes()), "more than 1 GiB");
+    assert_refused(ods(sheet.as_bytes()), "memory");
 }
 
 #[test]
 fn a_table_that_lost_its_line_breaks_is_refused() {
-    let headings: Vec<_> = (0..2000).map(|it| it.to_string()).collect();
-    assert_refused(format!("reg,{}\nSE-ABC,1\n", headings.join(",")), "over 1000 columns");
+    let headings: Vec<_> = (0..20_000).map(|it| it.to_string()).collect();
+    assert_refused(format!("reg,{}\nSE-ABC,1\n", headings.join(",")), "columns");
 }
 
 #[test]

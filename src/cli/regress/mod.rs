@@ -27,7 +27,7 @@ pub struct Args {
     /// Folders in which each recording NAME lies beside its NAME.expected.json
     #[arg(required = true, value_name = "FOLDER")]
     folders: Vec<PathBuf>,
-    /// A CSV file to match every recording against; may be repeated
+    /// A registry export to match every recording against; may be repeated
     #[arg(long, value_name = "FILE")]
     registry: Vec<PathBuf>,
     /// How many recordings to decode at once [default: the number of cores]
