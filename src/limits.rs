@@ -45,6 +45,7 @@ pub const COLUMNS: usize = 16_384;
 pub const JSON_COLUMNS: usize = 1000;
 /// How far down the headings are sought.
 pub const TITLE_ROWS: usize = 20;
+pub const HEADING_BYTES: usize = 64 << 10;
 pub const ROW_WARNINGS: usize = 1_000_000;
 pub const MAPPING_BYTES: u64 = 1 << 20;
 

@@ -166,8 +166,9 @@ fn huge_files_are_not_read() {
     huge("a.sigmf", long_name.as_bytes());
     assert_error(&run("decode a.sigmf"), "a.sigmf", "over 256 MiB");
 
+    fs::remove_file(folder.path().join("a.sigmf")).unwrap();
     fs::write(folder.path().join("a.cu8"), [0; 100]).unwrap();
-    let verdict = || String::from_utf8(run("regress a.cu8").stdout).unwrap();
+    let verdict = || String::from_utf8(run("regress .").stdout).unwrap();
     huge("a.cu8.expected.json", b"");
     assert!(verdict().contains("over 16 MiB"));
     fs::write(folder.path().join("a.cu8.expected.json"), "[{},".repeat(200_000)).unwrap();

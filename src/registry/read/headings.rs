@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use crate::limits;
 use crate::registry::columns::may_be_key;
 use crate::registry::layout::Layout;
 
@@ -15,6 +16,10 @@ pub struct Start {
 impl Start {
     /// The start of the table, if this row is its headings or, where it has none, its first.
     pub fn at(number: u32, cells: Vec<String>, mapping: Option<&Layout>) -> Option<Self> {
+        // Data that the wrong separator has left in one piece is slow to search for names.
+        if cells.iter().any(|cell| cell.len() > limits::HEADING_BYTES) {
+            return None;
+        }
         // A title may be a single word that is also a heading.
         let several = cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1;
         let start = |keys, headings, first_row| {
