@@ -1,8 +1,12 @@
 //! Every limit of size, number and rate on what comes from outside. docs/limits.md explains them.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 // Recordings.
+pub const RATES_HZ: RangeInclusive<f64> = 8e3..=20e6;
+/// Where radio ends.
+pub const HIGHEST_CENTER_HZ: f64 = 300e9;
 /// All that precedes the samples. Cover art is the largest that is usual.
 pub const WAV_HEADER_BYTES: u64 = 16 << 20;
 /// Two months at the highest rate, in floats.

@@ -10,11 +10,10 @@ use super::facts::{Stated, Witnesses, provenance};
 use super::pcm::{Layout, PcmSource};
 use super::source::check_rate;
 use super::{Content, StreamInfo};
+use crate::limits::HIGHEST_CENTER_HZ;
 
 pub const OPTIONS: &str = "the options";
 pub const NAME: &str = "the file's name";
-/// Where radio ends.
-const HIGHEST_CENTER_HZ: f64 = 300e9;
 /// A name is made a moment before the header is.
 const SAME_START_S: f64 = 2.0;
 

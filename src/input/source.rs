@@ -1,11 +1,7 @@
 //! What every input offers to the pipeline.
 
-use std::ops::RangeInclusive;
-
 use crate::dsp::Samples;
-
-/// The sample rates that the receiver is built for.
-pub const RATES_HZ: RangeInclusive<f64> = 8e3..=20e6;
+use crate::limits::RATES_HZ;
 
 pub fn check_rate(rate_hz: f64) -> anyhow::Result<()> {
     anyhow::ensure!(

@@ -38,12 +38,13 @@ fn every_command_runs_as_it_stands() {
     for line in shown {
         count += 1;
         let mut command = Command::new(env!("CARGO_BIN_EXE_rx406"));
-        command.current_dir(&folder).args(line.split_whitespace());
-        if line.contains("--web") {
-            // Any free port, as the default may be taken. The demo runs until it is stopped.
-            let mut demo = Command::new(env!("CARGO_BIN_EXE_rx406"));
-            demo.current_dir(&folder).args(line.replace("--web", "--web 0").split_whitespace());
-            assert_eq!(Running::start(&mut demo).console().ask("GET /", "", "").0, 200, "{line}");
+        // Any free port, as the default may be taken.
+        command.current_dir(&folder).args(line.replace("--web", "--web 0").split_whitespace());
+        // The simulation runs until it is stopped.
+        if line.contains("simulation:") {
+            let demo = Running::start(&mut command);
+            demo.prints("SE-ABC");
+            assert!(!line.contains("--web") || demo.console().ask("GET /", "", "").0 == 200);
         } else {
             let output = command.output().unwrap();
             assert!(output.status.success(), "{line}: {}", stderr(&output));

@@ -105,7 +105,14 @@ impl Case {
         let (pipeline, mut decoded) = (options.pipeline()?, Decoded::default());
         // A SigMF file may hold several recordings.
         for source in recordings::open(vec![Ok(self.recording.clone())], &options) {
-            let source = source?;
+            let source = source.map_err(|error| match format!("{error:#}") {
+                text if text.contains(" --") => {
+                    anyhow::anyhow!(
+                        "{text}. For regress, options go under \"input\" in the expected file"
+                    )
+                }
+                _ => error,
+            })?;
             options.explain(&Title::of(&*source));
             let outcome = pipeline.run(source, |event| {
                 if let Event::Report(report) = event {

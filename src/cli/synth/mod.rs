@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 
 use super::status::Status;
 use super::{options, quantity};
+use crate::limits::RATES_HZ;
 use crate::message::{self, bch, first_generation::check};
 use crate::synth::{AudioOutput, Chips, FmReceiver, Scene, Transmission, Transmitter};
 use burst::Settings;
@@ -20,7 +21,6 @@ use output::Format;
 
 /// Noise before the first burst and after the last.
 const MARGIN_S: f64 = 0.5;
-const RATES_HZ: RangeInclusive<f64> = 8e3..=20e6;
 const LEAST_SPREAD_RATE_HZ: f64 = 64e3;
 const LEVELS_DBFS: RangeInclusive<f64> = -120.0..=40.0;
 /// A WAV file has 32 bits for it.

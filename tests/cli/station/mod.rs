@@ -84,6 +84,13 @@ impl Running {
     }
 
     #[track_caller]
+    pub fn prints(&self, text: &str) {
+        eventually(text, || {
+            self.out.lock().unwrap().iter().any(|it| it.contains(text)).then_some(())
+        });
+    }
+
+    #[track_caller]
     fn records(&self, count: usize) -> Vec<Value> {
         let lines = eventually("enough records", || {
             Some(self.out.lock().unwrap().clone()).filter(|it| it.len() >= count)
