@@ -5,6 +5,7 @@ and from a pipe through one station's receiver. Fails if anything is lost or if 
 
 import argparse
 import datetime
+import functools
 import json
 import random
 import shutil
@@ -113,6 +114,10 @@ def network(binary: str, folder: Path, stations: int) -> bool:
             messages = [message(binary, serial) for serial in range(500)]
             console = Console(binary, folder / "network.db", f"mqtt://127.0.0.1:{port}")
             time.sleep(1)
+
+            def has_bursts(count: int) -> bool:
+                return console.count("bursts") == count
+
             peers = [Peer(port, f"s{number}") for number in range(stations)]
             began, sent, midnight = time.monotonic(), 0, datetime.datetime(2026, 1, 1)
             for number, at_s in enumerate(range(0, DAY_S, 10)):
@@ -130,7 +135,7 @@ def network(binary: str, folder: Path, stations: int) -> bool:
                     sent += 1
                 # The broker drops what a subscriber leaves more than 1,000 messages behind.
                 if sent % WINDOW == 0:
-                    wait_until(lambda newest=number + 1: console.count("bursts") == newest)
+                    wait_until(functools.partial(has_bursts, number + 1))
                 if at_s == DAY_S // 2:
                     halfway_mb = megabytes(console.child)
             wait_until(lambda: console.count("hearings") == sent)
