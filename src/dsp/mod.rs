@@ -25,7 +25,7 @@ pub use fearless_simd::Level;
 pub use regression::{Regression, Solution};
 pub use ring::Ring;
 pub use rotation::{phasor, rotate};
-pub use samples::Samples;
+pub use samples::{Content, Samples};
 pub use spectrum::{Spectrum, fast_fft_len, fft_len_for};
 pub use tuner::Tuner;
 

@@ -1,5 +1,14 @@
 //! Samples in the number formats that the kernels read directly.
 
+/// What an input's channels hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    Iq,
+    Audio,
+    /// Two channels that may be either. Both are tried, and each burst is reported once.
+    IqOrAudio,
+}
+
 /// Whole frames of interleaved channels, borrowed from the caller.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

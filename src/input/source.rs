@@ -1,5 +1,6 @@
 //! What every input offers to the pipeline.
 
+pub use crate::dsp::Content;
 use crate::dsp::Samples;
 use crate::limits::RATES_HZ;
 
@@ -12,15 +13,6 @@ pub fn check_rate(rate_hz: f64) -> anyhow::Result<()> {
         RATES_HZ.end() / 1e6,
     );
     Ok(())
-}
-
-/// What an input's channels hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Content {
-    Iq,
-    Audio,
-    /// Two channels that may be either: the receiver tells from the samples.
-    IqOrAudio,
 }
 
 #[derive(Clone, Debug)]

@@ -15,7 +15,7 @@ use super::sweep::ChannelWatch;
 use super::{DISTRESS_BAND_HZ, Outcome};
 use crate::dsp::Complex;
 use crate::input::{ArrivalClock, Block, Content, StreamInfo};
-use crate::receiver::{self, Burst, Front, Receiver, Settings};
+use crate::receiver::{Burst, Front, Receiver, Settings};
 use crate::report::Sweep;
 
 /// Keeps the sidebands of a burst at the band's very edge.
@@ -69,15 +69,10 @@ impl Decoder {
             let text = "--band is outside the input, or needs --center; watching the whole input";
             results.push(Found::Warning(text.into()));
         }
-        let content = match info.content {
-            Content::Iq => receiver::Content::Iq,
-            Content::Audio => receiver::Content::Audio,
-            Content::IqOrAudio => receiver::Content::IqOrAudio,
-        };
         // The middle of the distress band is 406.050 MHz (T.018 2.3.1.1).
         let spread_offset_hz =
             band_hz.as_ref().map_or(0.0, |band| band.start().midpoint(*band.end()));
-        let StreamInfo { rate_hz, channels, .. } = *info;
+        let StreamInfo { rate_hz, channels, content, .. } = *info;
         let settings = Settings { rate_hz, channels, content, band_hz, spread_offset_hz };
         let mut receiver = Receiver::new(&settings);
         receiver.slack_s = if live { 0.0 } else { FILE_SLACK_S };

@@ -6,7 +6,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::history::{History, Piece, length_s};
 use crate::dsp::{Samples, Tuner};
 use crate::input::{Content, StreamInfo};
-use crate::receiver::{self, Burst, Receiver, Settings};
+use crate::receiver::{Burst, Receiver, Settings};
 
 const CENTER_STEP_HZ: f64 = 1e3;
 
@@ -34,7 +34,7 @@ impl Excerpt {
         }
         let bits = |burst: &Burst| burst.reading.as_ref().map(|reading| reading.bits);
         let likeness = |values: &Vec<f32>| {
-            let content = receiver::Content::Audio;
+            let content = Content::Audio;
             let mut receiver = Receiver::new(&Settings {
                 rate_hz,
                 channels: 1,

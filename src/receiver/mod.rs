@@ -23,7 +23,7 @@ mod wander;
 
 use std::ops::RangeInclusive;
 
-use crate::dsp::{Complex, Samples};
+use crate::dsp::{Complex, Content, Samples};
 use audio::AudioChain;
 pub use burst::Burst;
 #[cfg(test)]
@@ -39,15 +39,6 @@ const FASTEST_AUDIO_HZ: f64 = 192_000.0;
 const AUDIO_WAIT_S: f64 = 0.7;
 /// Chains advance together in steps of this length, so that their order is fixed.
 const STEP_S: f64 = 0.01;
-
-/// What an input's channels hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Content {
-    Iq,
-    Audio,
-    /// Two channels that may be either. Both are tried, and each burst is reported once.
-    IqOrAudio,
-}
 
 #[derive(Clone, Debug)]
 pub struct Settings {
