@@ -11,9 +11,10 @@ use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
+use dsp::fir::Fir;
 use dsp::fixtures::{Noise, levels};
-use dsp::polyphase::{Polyphase, band_pass};
-use dsp::{Complex, Level, Samples, Tuner, kernels, phasor, plain};
+use dsp::windows::Window;
+use dsp::{Complex, Level, Samples, Tuner, design, half_band, kernels, phasor, plain};
 
 const FACTOR: usize = 10;
 const OUTPUTS: usize = 512;
@@ -104,37 +105,38 @@ fn mixing(criterion: &mut Criterion) {
 
 fn filtering(criterion: &mut Criterion) {
     let mut noise = Noise::new();
-    let (floats, integers) = (noise.complex(INPUTS), noise.widened(INPUTS));
-    let (taps, zeros) = (band_pass(FACTOR, 0.1), |len| vec![Complex::ZERO; len]);
-    let mut filter = Polyphase::new(&taps);
+    let zeros = |len| vec![Complex::ZERO; len];
+    let taps: Vec<Complex> = design::drooping(FACTOR).iter().map(Complex::from).collect();
+    let filter = Fir::of_complex(&taps, FACTOR);
+    let len = filter.memory() + 2 * INPUTS;
+    let floats = noise.complex(len / 2);
+    for (name, window) in [
+        ("fir_floats", Window::Floats(bytemuck::cast_slice(&floats))),
+        ("fir_widened", Window::Widened(&vec![100; len])),
+        ("fir_bytes", Window::Bytes(&noise.integers(len))),
+    ] {
+        compare(
+            criterion,
+            (name, INPUTS),
+            zeros(OUTPUTS),
+            |out| plain::decimate(&taps, FACTOR, &floats, out),
+            |level, out| filter.run(level, window, out),
+        );
+    }
+    let (input, taps, levelling) = (&floats[..], noise.floats(36), [1.5, -0.3, 0.05]);
     compare(
         criterion,
-        ("polyphase_float", INPUTS),
-        zeros(OUTPUTS),
-        |out| plain::decimate(&taps, &floats, out),
-        |level, out| filter.run(level, &floats, out),
-    );
-    compare(
-        criterion,
-        ("polyphase_integer", INPUTS),
-        zeros(OUTPUTS),
-        |out| plain::decimate_integer(&taps, &integers, out),
-        |level, out| filter.run_integer(level, &integers, out),
-    );
-    let (input, half_band) = (&floats[..OUTPUTS], noise.floats(36));
-    compare(
-        criterion,
-        ("deal", OUTPUTS),
+        ("level_and_deal", OUTPUTS),
         (zeros(OUTPUTS / 2), zeros(OUTPUTS / 2)),
-        |(even, odd)| plain::deal(input, even, odd),
-        |level, (even, odd)| kernels::deal(level, input, even, odd),
+        |(even, odd)| plain::level_and_deal(levelling, input, even, odd),
+        |level, (even, odd)| half_band::level_and_deal(level, levelling, input, even, odd),
     );
     compare(
         criterion,
-        ("add_filtered", OUTPUTS / 2),
+        ("half_band", OUTPUTS / 2),
         zeros(OUTPUTS / 2),
-        |out| plain::add_filtered(&half_band, input, out),
-        |level, out| kernels::add_filtered(level, &half_band, input, out),
+        |out| plain::half_band(&taps, input, input, out),
+        |level, out| half_band::filter(level, &taps, input, input, out),
     );
 }
 
@@ -149,6 +151,20 @@ fn detection(criterion: &mut Criterion) {
         vec![0.0; BINS],
         |out| plain::power(&bins, out),
         |level, out| kernels::power(level, &bins, out),
+    );
+    compare(
+        criterion,
+        ("total_and_peak_power", BINS),
+        (0.0, 0.0),
+        |out| *out = plain::total_and_peak_power(black_box(&bins)),
+        |level, out| *out = kernels::total_and_peak_power(level, black_box(&bins)),
+    );
+    compare(
+        criterion,
+        ("largest", BINS),
+        0.0,
+        |out| *out = plain::largest(black_box(&powers)),
+        |level, out| *out = kernels::largest(level, black_box(&powers)),
     );
     compare(
         criterion,

@@ -7,9 +7,10 @@ rx406=${1:-target/release/rx406}
 folder=$(mktemp -d)
 trap 'rm -r "$folder"' EXIT
 
-# Two bursts in 25 MB, which is sent again and again.
-message=56E6804002202009655250
-"$rx406" synth $message $message --rate 2.4M --offset 125k --cn0 50 --interval 3.77 \
+# A burst of each generation in about 25 MB, which is sent again and again.
+spread=0039823D32618658622811F0000000000003FFF004030680258
+"$rx406" synth 56E6804002202009655250,offset=125k $spread,offset=150k \
+    --rate 2.4M --cn0 50 --interval 3.27 \
     -o "$folder/air.cu8"
 bytes=$(wc -c <"$folder/air.cu8")
 
@@ -17,7 +18,7 @@ peak_kb() {
     local copies=$((($1 + bytes - 1) / bytes)) copy bursts
     bursts=$(for ((copy = 0; copy < copies; copy++)); do cat "$folder/air.cu8"; done |
         env time -f %M -o "$folder/peak" \
-            "$rx406" decode - --format cu8 --rate 2.4M --center 405.9M --json | grep -c $message)
+            "$rx406" decode - --format cu8 --rate 2.4M --center 405.9M --json | grep -c '"verified"')
     echo "$((copies * bytes / 1000000)) MB: $bursts of $((2 * copies)) bursts," \
         "peak $(cat "$folder/peak") kB" >&2
     ((bursts == 2 * copies)) && cat "$folder/peak"

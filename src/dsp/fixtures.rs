@@ -43,9 +43,4 @@ impl Noise {
         self.0.fill(bytemuck::cast_slice_mut(&mut values));
         values
     }
-
-    /// 8-bit samples as the integer filter takes them.
-    pub fn widened(&mut self, len: usize) -> Vec<[i16; 2]> {
-        (0..len).map(|_| [self.0.i16(-256..=255), self.0.i16(-256..=255)]).collect()
-    }
 }

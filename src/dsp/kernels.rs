@@ -1,7 +1,7 @@
-//! Conversion, mixing, filtering and power over slices that the caller owns.
+//! Conversion, mixing and power over slices that the caller owns.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, dispatch, f32x16, prelude::*, u64x8};
+use fearless_simd::{Level, dispatch, f32x8, f32x16, prelude::*, u8x32, u64x4};
 use fearless_simd_macros::simd;
 
 use super::{Complex, Samples};
@@ -35,19 +35,19 @@ pub fn widen_signed(level: Level, input: &[i8], out: &mut [i16]) {
     dispatch!(level, simd => map(simd, input, out, |v| 2 * i16::from(v)));
 }
 
-/// Eight complex samples, each turned by a quarter.
+/// The lanes of each complex sample, picked by their numbers: 0 for real and 1 for imaginary.
 #[inline(always)]
-pub(super) fn quarter_turned<S: Simd>(simd: S, samples: f32x16<S>) -> f32x16<S> {
-    const SIGN: u64 = 1 << 31;
-    let pairs: u64x8<S> = samples.bitcast();
-    (((pairs << 32) | (pairs >> 32)) ^ u64x8::splat(simd, SIGN)).bitcast()
+fn picked<S: Simd>(simd: S, samples: f32x8<S>, parts: [u8; 2]) -> f32x8<S> {
+    let byte = |at: usize| (at % 16 / 8 * 8 + at % 4) as u8 + 4 * parts[at / 4 % 2];
+    samples.swizzle_dyn_within_blocks(u8x32::from_fn(simd, byte))
 }
 
-/// Eight complex products.
+/// Four complex products.
 #[inline(always)]
-fn times<S: Simd>(simd: S, one: f32x16<S>, other: f32x16<S>) -> f32x16<S> {
-    let (real, imaginary) = (other.unzip_low(other), other.unzip_high(other));
-    one.mul_add(real.zip_low(real), quarter_turned(simd, one) * imaginary.zip_low(imaginary))
+fn times<S: Simd>(simd: S, one: f32x8<S>, other: f32x8<S>) -> f32x8<S> {
+    let signs = u64x4::splat(simd, 1 << 31);
+    let turned = (picked(simd, other, [1, 0]).bitcast::<u64x4<S>>() ^ signs).bitcast::<f32x8<S>>();
+    picked(simd, one, [0, 0]).mul_add(other, picked(simd, one, [1, 1]) * turned)
 }
 
 /// Multiplies each sample by its phasor and by `common`.
@@ -55,14 +55,14 @@ pub fn mix(level: Level, samples: &mut [Complex], phasors: &[Complex], common: C
     #[simd]
     fn run<S: Simd>(simd: S, samples: &mut [Complex], phasors: &[Complex], common: Complex) {
         let len = samples.len().min(phasors.len());
-        let (whole, rest) = samples[..len].split_at_mut(len / 8 * 8);
-        let commons = f32x16::from_slice(simd, cast_slice(&[common; 8]));
-        for (lanes, phasors) in whole.chunks_exact_mut(8).zip(phasors.chunks_exact(8)) {
-            let turns = times(simd, f32x16::from_slice(simd, cast_slice(phasors)), commons);
-            let samples = f32x16::from_slice(simd, cast_slice(lanes));
+        let (whole, rest) = samples[..len].split_at_mut(len / 4 * 4);
+        let commons = f32x8::from_slice(simd, cast_slice(&[common; 4]));
+        for (lanes, phasors) in whole.chunks_exact_mut(4).zip(phasors.chunks_exact(4)) {
+            let turns = times(simd, f32x8::from_slice(simd, cast_slice(phasors)), commons);
+            let samples = f32x8::from_slice(simd, cast_slice(lanes));
             times(simd, samples, turns).store_slice(cast_slice_mut(lanes));
         }
-        for (sample, phasor) in rest.iter_mut().zip(&phasors[len / 8 * 8..]) {
+        for (sample, phasor) in rest.iter_mut().zip(&phasors[len / 4 * 4..]) {
             *sample *= phasor * common;
         }
     }
@@ -118,6 +118,30 @@ pub fn power(level: Level, samples: &[Complex], out: &mut [f32]) {
     dispatch!(level, simd => map(simd, samples, out, |sample| sample.norm_sqr()));
 }
 
+/// The sum and the greatest of the samples' powers. Their count is a multiple of four.
+pub fn total_and_peak_power(level: Level, samples: &[Complex]) -> (f32, f32) {
+    #[simd]
+    fn run<S: Simd>(simd: S, values: &[f32]) -> (f32, f32) {
+        let (mut sum, mut peak) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+        for lanes in values.chunks_exact(8) {
+            let squares = f32x8::from_slice(simd, lanes) * f32x8::from_slice(simd, lanes);
+            (sum, peak) = (sum + squares, peak.max(squares + picked(simd, squares, [1, 0])));
+        }
+        (sum.reduce_sum(), peak.reduce_max())
+    }
+    dispatch!(level, simd => run(simd, cast_slice(samples)))
+}
+
+/// The greatest size, or NaN if a value is that.
+pub fn largest(level: Level, values: &[f32]) -> f32 {
+    // Without their signs, floats are in the order of their bits, and NaN comes last.
+    #[simd]
+    fn run<S: Simd>(_: S, values: &[f32]) -> u32 {
+        values.iter().fold(0, |most, value| most.max(value.abs().to_bits()))
+    }
+    f32::from_bits(dispatch!(level, simd => run(simd, values)))
+}
+
 /// The sum and the greatest of each group of values, whose length is a multiple of 16.
 pub fn sums_and_peaks(level: Level, values: &[f32], group: usize, out: &mut [(f32, f32)]) {
     #[simd]
@@ -132,43 +156,6 @@ pub fn sums_and_peaks(level: Level, values: &[f32], group: usize, out: &mut [(f3
         }
     }
     dispatch!(level, simd => run(simd, values, group, out));
-}
-
-/// Deals samples alternately to `even` and `odd`.
-pub fn deal(level: Level, samples: &[Complex], even: &mut [Complex], odd: &mut [Complex]) {
-    #[simd]
-    fn run<S: Simd>(_: S, pairs: &[[Complex; 2]], even: &mut [Complex], odd: &mut [Complex]) {
-        for ((pair, even), odd) in pairs.iter().zip(even).zip(odd) {
-            [*even, *odd] = *pair;
-        }
-    }
-    dispatch!(level, simd => run(simd, samples.as_chunks().0, even, odd));
-}
-
-/// Adds `taps[k] * input[n + k]` over all `k` to `out[n]`, whose length is a multiple of 32.
-pub fn add_filtered(level: Level, taps: &[f32], input: &[Complex], out: &mut [Complex]) {
-    #[simd]
-    fn run<S: Simd>(simd: S, taps: &[f32], input: &[f32], out: &mut [f32]) {
-        for (index, out) in out.chunks_exact_mut(64).enumerate() {
-            let mut sums = [f32x16::splat(simd, 0.0); 4];
-            // Taps that are a vector apart share their loads, which are slow for being unaligned.
-            for first in 0..taps.len().min(8) {
-                let (head, rest) = input[64 * index + 2 * first..].split_at(48);
-                let load = |at: usize| f32x16::from_slice(simd, &head[at..at + 16]);
-                let mut window = [load(0), load(0), load(16), load(32)];
-                for (taps, next) in taps[first..].chunks(8).zip(rest.chunks_exact(16)) {
-                    window = [window[1], window[2], window[3], f32x16::from_slice(simd, next)];
-                    for (sum, lanes) in sums.iter_mut().zip(window) {
-                        *sum = lanes.mul_add(taps[0], *sum);
-                    }
-                }
-            }
-            for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(16)) {
-                (sum + f32x16::from_slice(simd, out)).store_slice(out);
-            }
-        }
-    }
-    dispatch!(level, simd => run(simd, taps, cast_slice(input), cast_slice_mut(out)));
 }
 
 /// The length of the mean of unit phasors, each at the weighted sum of `terms`, in turns.

@@ -4,13 +4,14 @@
 //! `Level` argument. `plain` holds the references that the tests and benchmarks compare with.
 
 mod decimator;
-mod design;
+pub mod design;
+pub mod fir;
 #[cfg(test)]
 pub mod fixtures;
+pub mod half_band;
 pub mod kernels;
 #[cfg(test)]
 pub mod plain;
-pub mod polyphase;
 mod regression;
 mod ring;
 mod rotation;
@@ -19,6 +20,7 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 mod tuner;
+pub mod windows;
 
 pub use decimator::Decimator;
 pub use fearless_simd::Level;

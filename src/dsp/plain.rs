@@ -2,7 +2,6 @@
 
 use std::f32::consts::TAU;
 
-use super::polyphase::TAPS_PER_PHASE;
 use super::{Complex, Samples};
 
 pub fn to_float(input: Samples, out: &mut [f32]) {
@@ -80,17 +79,33 @@ pub fn sums_and_peaks(values: &[f32], group: usize, out: &mut [(f32, f32)]) {
     }
 }
 
-pub fn deal(samples: &[Complex], even: &mut [Complex], odd: &mut [Complex]) {
-    for n in 0..samples.len() / 2 {
-        even[n] = samples[2 * n];
-        odd[n] = samples[2 * n + 1];
+pub fn level_and_deal(
+    taps: [f32; 3],
+    samples: &[Complex],
+    even: &mut [Complex],
+    odd: &mut [Complex],
+) {
+    let levelled = |n: usize| (0..5usize).map(|k| samples[n + k] * taps[k.abs_diff(2)]).sum();
+    for n in 0..even.len() {
+        even[n] = levelled(2 * n);
+        odd[n] = levelled(2 * n + 1);
     }
 }
 
-pub fn add_filtered(taps: &[f32], input: &[Complex], out: &mut [Complex]) {
+pub fn half_band(taps: &[f32], even: &[Complex], odd: &[Complex], out: &mut [Complex]) {
     for (n, out) in out.iter_mut().enumerate() {
-        *out += taps.iter().zip(&input[n..]).map(|(tap, sample)| tap * sample).sum::<Complex>();
+        let products = taps.iter().zip(&even[n..]).map(|(tap, sample)| tap * sample);
+        *out = odd[n] / 2.0 + products.sum::<Complex>();
     }
+}
+
+pub fn total_and_peak_power(samples: &[Complex]) -> (f32, f32) {
+    let powers = || samples.iter().map(Complex::norm_sqr);
+    (powers().sum(), powers().fold(0.0, f32::max))
+}
+
+pub fn largest(values: &[f32]) -> f32 {
+    values.iter().map(|value| value.abs()).max_by(f32::total_cmp).unwrap_or(0.0)
 }
 
 pub fn mean_resultant([a, b, c]: [&[f32]; 3], weights: [f32; 3]) -> f32 {
@@ -99,25 +114,10 @@ pub fn mean_resultant([a, b, c]: [&[f32]; 3], weights: [f32; 3]) -> f32 {
     sum.norm() / a.len() as f32
 }
 
-/// `Polyphase::run` over a whole stream: a convolution, taken at the end of each `factor` inputs.
-pub fn decimate(taps: &[Complex], input: &[Complex], out: &mut [Complex]) {
-    convolve_and_decimate(taps, input, |sample| sample, out);
-}
-
-/// `Polyphase::run_integer` over a whole stream, without its rounding of the taps.
-pub fn decimate_integer(taps: &[Complex], input: &[[i16; 2]], out: &mut [Complex]) {
-    convolve_and_decimate(taps, input, |[re, im]| Complex::new(re.into(), im.into()) / 256.0, out);
-}
-
-fn convolve_and_decimate<T: Copy>(
-    taps: &[Complex],
-    input: &[T],
-    value: impl Fn(T) -> Complex,
-    out: &mut [Complex],
-) {
-    let factor = taps.len() / TAPS_PER_PHASE;
-    for (n, out) in out.iter_mut().enumerate() {
-        let newest_first = input[..(n + 1) * factor].iter().rev();
-        *out = taps.iter().zip(newest_first).map(|(tap, &sample)| tap * value(sample)).sum();
+/// A convolution, taken at the end of each `factor` inputs. The last output is at the last input.
+pub fn decimate(taps: &[Complex], factor: usize, input: &[Complex], out: &mut [Complex]) {
+    for (from_end, out) in out.iter_mut().rev().enumerate() {
+        let newest_first = input[..input.len() - from_end * factor].iter().rev();
+        *out = taps.iter().zip(newest_first).map(|(tap, sample)| tap * sample).sum();
     }
 }

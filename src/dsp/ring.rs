@@ -23,6 +23,14 @@ impl<T: Copy + Default> Ring<T> {
         });
     }
 
+    pub fn push_converted<U: Copy + Into<T>>(&mut self, values: &[U]) {
+        let start = self.end;
+        self.end += values.len() as i64;
+        self.for_each_part(start, values.len(), |at, part| {
+            part.iter_mut().zip(&values[at..]).for_each(|(held, &value)| *held = value.into());
+        });
+    }
+
     /// Copies from position `start` on. What the ring does not hold reads as zero.
     pub fn read(&self, start: i64, out: &mut [T]) {
         self.read_through(start, out, |_, held, out| out.copy_from_slice(held));

@@ -3,6 +3,8 @@
 use bytemuck::{Pod, cast_slice_mut};
 
 use super::Block;
+use super::values::Values;
+use crate::dsp::{Level, kernels};
 
 const _: () = assert!(cfg!(target_endian = "little"), "samples are read in place");
 
@@ -14,7 +16,7 @@ impl Block {
     /// Values that are unusable become zero.
     pub fn of_floats(mut values: Vec<f32>) -> Self {
         zero_unusable(&mut values);
-        Self::F32(values)
+        Self::F32(values.into())
     }
 }
 
@@ -46,11 +48,11 @@ impl Encoding {
     pub fn bytes_of(self, block: &mut Block, count: usize) -> &mut [u8] {
         match (self, &*block) {
             (Self::U8, Block::U8(_)) | (Self::I8, Block::I8(_)) | (Self::I16, Block::I16(_)) => {}
-            (Self::U8, _) => *block = Block::U8(Vec::new()),
-            (Self::I8, _) => *block = Block::I8(Vec::new()),
-            (Self::I16, _) => *block = Block::I16(Vec::new()),
+            (Self::U8, _) => *block = Block::U8(Values::default()),
+            (Self::I8, _) => *block = Block::I8(Values::default()),
+            (Self::I16, _) => *block = Block::I16(Values::default()),
             (_, Block::F32(_)) => {}
-            _ => *block = Block::F32(Vec::new()),
+            _ => *block = Block::F32(Values::default()),
         }
         let bytes = count * self.width_bytes();
         match block {
@@ -93,8 +95,8 @@ impl Encoding {
     }
 }
 
-fn resized<T: Pod>(values: &mut Vec<T>, count: usize) -> &mut [u8] {
-    values.resize(count, T::zeroed());
+fn resized<T: Pod>(values: &mut Values<T>, count: usize) -> &mut [u8] {
+    values.make_room(count);
     cast_slice_mut(values)
 }
 
@@ -105,8 +107,7 @@ fn stored<const WIDTH: usize>(values: &[f32], index: usize) -> [u8; WIDTH] {
 /// Zeroes what is not finite or is absurdly large, and says whether there was any.
 fn zero_unusable(values: &mut [f32]) -> bool {
     let usable = |value: f32| value.abs() <= LARGEST_VALUE;
-    // With no early exit this pass is vectorised, and clean blocks are never written to.
-    let clean = values.iter().fold(true, |clean, &value| clean & usable(value));
+    let clean = usable(kernels::largest(Level::new(), values));
     if !clean {
         values.iter_mut().filter(|value| !usable(**value)).for_each(|value| *value = 0.0);
     }

@@ -112,7 +112,7 @@ impl Feed {
         let length_s = (self.timeline.overdue_s() - in_hand_s).min(LONGEST_SILENT_BLOCK_S);
         (length_s > POLL.as_secs_f64() / 10.0).then(|| {
             let frames = (length_s * self.info.rate_hz) as usize;
-            *block = Block::I16(vec![0; frames * self.info.channels]);
+            *block = Block::I16(vec![0; frames * self.info.channels].into());
             self.timeline.pass(self.info.duration_s(block));
             Read::Samples
         })

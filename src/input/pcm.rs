@@ -218,7 +218,7 @@ mod tests {
         let (mut block, mut values, mut warnings) = (Block::default(), Vec::new(), Vec::new());
         loop {
             match (source.read(&mut block).unwrap(), &block) {
-                (Read::Samples, Block::F32(read)) => values.extend(read),
+                (Read::Samples, Block::F32(read)) => values.extend(read.iter()),
                 (Read::Samples, Block::I16(read)) => {
                     values.extend(read.iter().map(|&value| f32::from(value) / 32768.0));
                 }

@@ -14,8 +14,8 @@ use super::pcm::{Bytes, PcmSource};
 use super::resolve::{self, NAME, OPTIONS};
 use super::{RawFormat, sidecar};
 
-/// Stays in the processor's second-level cache.
-const FILE_BLOCK_BYTES: usize = 128 << 10;
+/// Each block costs two threads a little, where its filters overlap the last one's.
+const FILE_BLOCK_BYTES: usize = 512 << 10;
 /// What a pipe holds.
 const PIPE_BLOCK_BYTES: usize = 64 << 10;
 /// Enough to tell the container and judge the format, without keeping a slow pipe waiting.

@@ -1,5 +1,6 @@
 //! What every input offers to the pipeline.
 
+use super::values::Values;
 pub use crate::dsp::Content;
 use crate::dsp::Samples;
 use crate::limits::RATES_HZ;
@@ -36,15 +37,15 @@ impl StreamInfo {
 /// A buffer of whole frames, reused from one read to the next.
 #[derive(Clone, Debug)]
 pub enum Block {
-    U8(Vec<u8>),
-    I8(Vec<i8>),
-    I16(Vec<i16>),
-    F32(Vec<f32>),
+    U8(Values<u8>),
+    I8(Values<i8>),
+    I16(Values<i16>),
+    F32(Values<f32>),
 }
 
 impl Default for Block {
     fn default() -> Self {
-        Self::U8(Vec::new())
+        Self::U8(Values::default())
     }
 }
 
@@ -60,7 +61,7 @@ impl Block {
 
     /// One of the `count` IQ channels that are interleaved here.
     pub fn element(&self, index: usize, count: usize) -> Self {
-        fn pairs<T: Copy>(values: &[T], index: usize, count: usize) -> Vec<T> {
+        fn pairs<T: Copy>(values: &[T], index: usize, count: usize) -> Values<T> {
             values
                 .as_chunks::<2>()
                 .0
@@ -70,6 +71,7 @@ impl Block {
                 .copied()
                 .collect::<Vec<_>>()
                 .into_flattened()
+                .into()
         }
         match self {
             Self::U8(values) => Self::U8(pairs(values, index, count)),

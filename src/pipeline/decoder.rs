@@ -129,7 +129,7 @@ impl Decoder {
             self.collect_bursts(true);
         }
         if let Some(arrived) = arrived {
-            self.receive(&block, Some(&tuned[..]).filter(|it| !it.is_empty()), arrived);
+            self.receive(&block, Some(&mut tuned).filter(|it| !it.is_empty()), arrived);
         }
         if let Some(end) = end {
             self.finished = true;
@@ -148,7 +148,7 @@ impl Decoder {
         self.results.drain(..)
     }
 
-    fn receive(&mut self, block: &Block, tuned: Option<&[Complex]>, arrived: Timestamp) {
+    fn receive(&mut self, block: &Block, tuned: Option<&mut Vec<Complex>>, arrived: Timestamp) {
         let count = self.examiner.as_ref().map_or(1, |it| it.histories.len());
         let split: Vec<Block> =
             (0..count).filter(|_| count > 1).map(|at| block.element(at, count)).collect();

@@ -34,6 +34,13 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn add_samples(&mut self, samples: Samples) {
+        const VALUES_PER_PROBE: usize = 1 << 16;
+        for start in (0..samples.len()).step_by(VALUES_PER_PROBE) {
+            self.add_probe(samples.slice(start..samples.len()));
+        }
+    }
+
+    fn add_probe(&mut self, samples: Samples) {
         probe(samples, |values| {
             self.probed += values.len() as u64;
             self.clipped +=

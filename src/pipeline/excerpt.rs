@@ -151,8 +151,8 @@ mod tests {
     /// Each sample's value is its time in milliseconds.
     fn feed(cutter: &mut Cutter, seconds: Range<u16>) {
         for second in seconds {
-            let values = (0..1000).map(|ms| f32::from(second * 1000 + ms)).collect();
-            cutter.history.push(&Block::F32(values), f64::from(second + 1));
+            let values: Vec<_> = (0..1000).map(|ms| f32::from(second * 1000 + ms)).collect();
+            cutter.history.push(&Block::F32(values.into()), f64::from(second + 1));
         }
     }
 

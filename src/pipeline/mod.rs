@@ -49,7 +49,7 @@ pub use sweep::SweepChannel;
 pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
 
 /// Enough to keep the reader busy while a burst is demodulated.
-const FILE_BLOCKS: usize = 48;
+const FILE_BLOCKS: usize = 12;
 /// Rides out a couple of seconds in which the decoder gets no processor.
 const LIVE_BLOCKS: usize = 256;
 const QUEUED_RESULTS: usize = 1024;

@@ -95,7 +95,8 @@ pub fn spawn(
             }
             if let Some(front) = front.as_mut().filter(|_| parcel.arrived.is_some()) {
                 if filled.len() >= BACKLOG {
-                    front.run(parcel.block.samples(), |chunk| parcel.tuned.extend(chunk));
+                    front
+                        .run(parcel.block.samples(), |chunk| parcel.tuned.extend_from_slice(chunk));
                 } else {
                     front.skip(parcel.block.samples());
                 }
@@ -152,7 +153,7 @@ mod tests {
                 return Ok(Read::End);
             }
             self.given += 1;
-            *block = Block::U8(vec![self.given]);
+            *block = Block::U8(vec![self.given].into());
             Ok(Read::Samples)
         }
     }

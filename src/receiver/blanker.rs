@@ -7,33 +7,15 @@ const THRESHOLD: f32 = 11.0;
 /// A big impulse hides its own ringing, and smaller ones, until it is gone.
 const MOST_PASSES: usize = 3;
 
-#[derive(Clone)]
-pub struct Blanker {
-    level: Level,
-    powers: Vec<f32>,
-}
-
-impl Blanker {
-    pub fn new() -> Self {
-        Self { level: Level::new(), powers: Vec::new() }
-    }
-
-    pub fn run(&mut self, chunk: &mut [Complex]) {
-        self.powers.resize(chunk.len(), 0.0);
-        let mut whole = [(0.0, 0.0)];
-        for _ in 0..MOST_PASSES {
-            kernels::power(self.level, chunk, &mut self.powers);
-            kernels::sums_and_peaks(self.level, &self.powers, chunk.len(), &mut whole);
-            let [(sum, peak)] = whole;
-            let limit = THRESHOLD * sum / chunk.len() as f32;
-            if peak <= limit {
-                return;
-            }
-            for (sample, _) in
-                chunk.iter_mut().zip(&self.powers).filter(|(_, power)| **power > limit)
-            {
-                *sample = Complex::ZERO;
-            }
+pub fn blank_impulses(level: Level, chunk: &mut [Complex]) {
+    for _ in 0..MOST_PASSES {
+        let (total, peak) = kernels::total_and_peak_power(level, chunk);
+        let limit = THRESHOLD * total / chunk.len() as f32;
+        if peak <= limit {
+            return;
+        }
+        for sample in chunk.iter_mut().filter(|sample| sample.norm_sqr() > limit) {
+            *sample = Complex::ZERO;
         }
     }
 }

@@ -3,23 +3,23 @@
 //! It remembers so little that two copies on two threads can share a stream's blocks: each runs
 //! some and skips the rest.
 
-use super::blanker::Blanker;
-use crate::dsp::{Complex, Samples, Tuner};
+use super::blanker::blank_impulses;
+use crate::dsp::{Complex, Level, Samples, Tuner};
 
 #[derive(Clone)]
 pub struct Front {
     pub(super) tuner: Tuner,
-    blanker: Blanker,
+    level: Level,
 }
 
 impl Front {
     pub(super) fn new(tuner: Tuner) -> Self {
-        Self { tuner, blanker: Blanker::new() }
+        Self { tuner, level: Level::new() }
     }
 
     pub fn run(&mut self, samples: Samples, mut emit: impl FnMut(&[Complex])) {
         self.tuner.push(samples, |chunk| {
-            self.blanker.run(chunk);
+            blank_impulses(self.level, chunk);
             emit(chunk);
         });
     }

@@ -44,12 +44,16 @@ impl IqChain {
         }
     }
 
-    /// Tunes samples for `release`. `tuned` is what another `Front` made of them, if one did.
-    pub fn stage(&mut self, samples: Samples, tuned: Option<&[Complex]>) {
+    /// Tunes samples for `release`. `tuned` is what another `Front` made of them, if one did,
+    /// and is left empty.
+    pub fn stage(&mut self, samples: Samples, tuned: Option<&mut Vec<Complex>>) {
         self.staged.drain(..std::mem::take(&mut self.released));
         if let Some(tuned) = tuned {
             self.front.skip(samples);
-            self.staged.extend_from_slice(tuned);
+            if self.staged.is_empty() {
+                std::mem::swap(&mut self.staged, tuned);
+            }
+            self.staged.append(tuned);
         } else {
             self.front.run(samples, |chunk| self.staged.extend_from_slice(chunk));
         }

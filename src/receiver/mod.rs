@@ -106,14 +106,15 @@ impl Receiver {
     pub fn push_tuned(
         &mut self,
         samples: Samples,
-        tuned: Option<&[Complex]>,
+        tuned: Option<&mut Vec<Complex>>,
         out: &mut Vec<Burst>,
     ) {
-        self.iq.iter_mut().for_each(|chain| chain.stage(samples, tuned));
+        let slack_s = if tuned.is_some() || !self.audio.is_empty() { 0.0 } else { self.slack_s };
+        if let Some(chain) = &mut self.iq {
+            chain.stage(samples, tuned);
+        }
         self.staged_frames += samples.len() / self.settings.channels;
-        if !self.audio.is_empty()
-            || self.staged_frames as f64 >= self.slack_s * self.settings.rate_hz
-        {
+        if self.staged_frames as f64 >= slack_s * self.settings.rate_hz {
             self.step_through(samples, out);
         }
     }

@@ -22,10 +22,21 @@ pub fn dot(one: &[f32], other: &[f32]) -> f32 {
     one_rest.iter().zip(other_rest).map(|(one, other)| one * other).chain(sums).sum()
 }
 
+/// As `dot`.
+pub fn total(values: &[f32]) -> f32 {
+    let (whole, rest) = values.as_chunks::<8>();
+    let sums = whole.iter().fold([0.0; 8], |sums: [f32; 8], values| {
+        std::array::from_fn(|lane| sums[lane] + values[lane])
+    });
+    rest.iter().chain(&sums).sum()
+}
+
 pub fn median(values: &[f32]) -> f32 {
-    let mut values = values.to_vec();
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f32::total_cmp).1 }
+    // Integers in the floats' order compare in one step. The mapping is its own inverse.
+    let ordered = |bits: i32| bits ^ (bits >> 31 & i32::MAX);
+    let mut keys: Vec<i32> = values.iter().map(|value| ordered(value.to_bits() as i32)).collect();
+    let key = if keys.is_empty() { 0 } else { *keys.select_nth_unstable(values.len() / 2).1 };
+    f32::from_bits(ordered(key) as u32)
 }
 
 /// The mean of exponentially distributed powers, with outliers left out.
@@ -93,12 +104,15 @@ pub struct Integral<T>(Vec<T>);
 
 impl<T: Copy + Default + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Integral<T> {
     pub fn new(samples: impl IntoIterator<Item = T>) -> Self {
+        let samples = samples.into_iter();
+        let mut sums = Vec::with_capacity(samples.size_hint().0 + 1);
+        sums.extend(samples);
         let mut sum = T::default();
-        let sums = samples.into_iter().map(|sample| {
-            sum = sum + sample;
-            sum
-        });
-        Self([T::default()].into_iter().chain(sums).collect())
+        for value in &mut sums {
+            (*value, sum) = (sum, sum + *value);
+        }
+        sums.push(sum);
+        Self(sums)
     }
 
     #[inline]
@@ -162,6 +176,13 @@ mod tests {
             assert!((decay(x.abs()) / (-x.abs()).exp() - 1.0).abs() < 1e-5, "{x}");
             assert!((softplus(x) - x.exp().ln_1p()).abs() < 2e-5, "{x}");
         }
+    }
+
+    #[test]
+    fn the_median_orders_negative_values_too() {
+        assert_eq!(median(&[-1.0, 4.0, -3.0, -2.0, -7.5]), -2.0);
+        assert_eq!(median(&[2.5, -1.0, 3.0]), 2.5);
+        assert_eq!(median(&[]), 0.0);
     }
 
     #[test]

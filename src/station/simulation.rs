@@ -137,7 +137,8 @@ impl Source for Simulation {
             self.make_slot()?;
         }
         let end = self.values.len().min(self.given + BLOCK_VALUES);
-        *block = Block::F32(self.values[std::mem::replace(&mut self.given, end)..end].into());
+        *block =
+            Block::F32(self.values[std::mem::replace(&mut self.given, end)..end].to_vec().into());
         Ok(Read::Samples)
     }
 }

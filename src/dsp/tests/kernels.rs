@@ -1,13 +1,16 @@
 //! Each kernel against its plain reference, at every level that the processor has.
 
+use bytemuck::cast_slice;
+
 use super::assert_close;
+use crate::dsp::fir::Fir;
 use crate::dsp::fixtures::{Noise, levels};
-use crate::dsp::polyphase::{MAX_INTEGER_FACTOR, Polyphase, TAPS_PER_PHASE, band_pass};
-use crate::dsp::{Complex, Level, Samples, kernels, phasor, plain};
+use crate::dsp::windows::Window;
+use crate::dsp::{Complex, Level, Samples, design, half_band, kernels, phasor, plain};
 
 /// On both sides of every vector width, and of the unrolled loops.
 const LENGTHS: &[usize] = &[0, 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 63, 64, 65, 127, 257, 1031];
-const FACTORS: &[usize] = &[2, 3, 4, 7, 10, 17, 83, MAX_INTEGER_FACTOR];
+const FACTORS: &[usize] = &[2, 3, 4, 7, 10, 17, 83, 128, 400];
 
 /// Calls `check` at each level and size, with a name for the case.
 fn for_each_case(sizes: &[usize], check: impl Fn(Level, usize, &mut Noise, &str)) {
@@ -134,27 +137,50 @@ fn sums_and_peaks() {
 }
 
 #[test]
-fn deal() {
-    for_each_case(LENGTHS, |level, len, noise, case| {
-        let samples = noise.complex(len);
+fn level_and_deal() {
+    for_each_case(&[0, 8, 64, 1032], |level, len, noise, case| {
+        let samples = noise.complex(len + half_band::LEVELLING_MEMORY);
+        let taps = [1.5, -0.3, 0.05];
         let mut got = (noise.complex(len / 2), noise.complex(len / 2));
         let mut wanted = got.clone();
-        kernels::deal(level, &samples, &mut got.0, &mut got.1);
-        plain::deal(&samples, &mut wanted.0, &mut wanted.1);
-        assert_eq!(got, wanted, "{case}");
+        half_band::level_and_deal(level, taps, &samples, &mut got.0, &mut got.1);
+        plain::level_and_deal(taps, &samples, &mut wanted.0, &mut wanted.1);
+        assert_close(&got.0, &wanted.0, 1e-6, case);
+        assert_close(&got.1, &wanted.1, 1e-6, case);
     });
 }
 
 #[test]
-fn add_filtered() {
-    for_each_case(&[1, 2, 3, 17, 36, 65], |level, tap_count, noise, case| {
+fn half_band() {
+    for_each_case(&[1, 2, 3, 12, 17, 36, 65], |level, tap_count, noise, case| {
         for len in [0, 32, 96, 256] {
-            let (taps, input) = (noise.floats(tap_count), noise.complex(len + tap_count - 1));
-            let mut got = noise.complex(len);
-            let mut wanted = got.clone();
-            kernels::add_filtered(level, &taps, &input, &mut got);
-            plain::add_filtered(&taps, &input, &mut wanted);
+            let (taps, even) = (noise.floats(tap_count), noise.complex(len + tap_count - 1));
+            let [odd, mut got, mut wanted] = [(); 3].map(|()| noise.complex(len));
+            half_band::filter(level, &taps, &even, &odd, &mut got);
+            plain::half_band(&taps, &even, &odd, &mut wanted);
             assert_close(&got, &wanted, 1e-5, case);
+        }
+    });
+}
+
+#[test]
+fn total_and_peak_power() {
+    for_each_case(&[0, 4, 12, 256], |level, len, noise, case| {
+        let samples = noise.complex(len);
+        let got: [f32; 2] = kernels::total_and_peak_power(level, &samples).into();
+        let wanted: [f32; 2] = plain::total_and_peak_power(&samples).into();
+        assert_close(&got, &wanted, 1e-6 * len as f32, case);
+    });
+}
+
+#[test]
+fn largest() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let mut values = noise.floats(len);
+        for odd in [-0.5, f32::NEG_INFINITY, -f32::NAN] {
+            values.iter_mut().skip(len / 2).take(1).for_each(|value| *value = odd);
+            let got = kernels::largest(level, &values);
+            assert_eq!(got.to_bits(), plain::largest(&values).to_bits(), "{case}");
         }
     });
 }
@@ -183,43 +209,52 @@ fn orthonormalise() {
     });
 }
 
-/// Filters `input` in uneven calls, so that the state between them counts too.
-fn in_calls<T>(
-    taps: &[Complex],
-    input: &[T],
-    run: impl Fn(&mut Polyphase, &[T], &mut [Complex]),
-) -> Vec<Complex> {
-    let (mut filter, factor) = (Polyphase::new(taps), taps.len() / TAPS_PER_PHASE);
-    let mut out = vec![Complex::ZERO; input.len() / factor];
-    for call in [0..4, 4..4, 4..16, 16..out.len()] {
-        run(&mut filter, &input[call.start * factor..call.end * factor], &mut out[call]);
-    }
+const OUTPUTS: usize = 44;
+
+fn filtered(filter: &Fir, level: Level, window: Window) -> [Complex; OUTPUTS] {
+    let mut out = [Complex::ZERO; OUTPUTS];
+    filter.run(level, window, &mut out);
     out
 }
 
 #[test]
-fn polyphase_float() {
+fn fir_of_floats() {
     for_each_case(&[FACTORS, &[1, 1001]].concat(), |level, factor, noise, case| {
         // Taps with no symmetry, which would hide a reversal.
-        let (taps, input) = (noise.complex(TAPS_PER_PHASE * factor), noise.complex(44 * factor));
-        let mut wanted = [Complex::ZERO; 44];
-        plain::decimate(&taps, &input, &mut wanted);
-        let got = in_calls(&taps, &input, |filter, input, out| filter.run(level, input, out));
-        assert_close(&got, &wanted, 1e-5 * factor as f32, case);
+        let (taps, mut wanted) = (noise.complex(7 * factor), [Complex::ZERO; OUTPUTS]);
+        let filter = Fir::of_complex(&taps, factor);
+        let input = noise.floats(filter.memory() + 2 * OUTPUTS * factor);
+        plain::decimate(&taps, factor, cast_slice(&input), &mut wanted);
+        let tolerance = 1e-5 * factor as f32;
+        assert_close(&filtered(&filter, level, Window::Floats(&input)), &wanted, tolerance, case);
+
+        let filter = Fir::of_real(&taps, factor);
+        let input = noise.floats(filter.memory() + OUTPUTS * factor);
+        let complex: Vec<Complex> = input.iter().map(Complex::from).collect();
+        plain::decimate(&taps, factor, &complex, &mut wanted);
+        assert_close(&filtered(&filter, level, Window::Floats(&input)), &wanted, tolerance, case);
     });
 }
 
 #[test]
-fn polyphase_integer() {
+fn fir_of_integers() {
     for_each_case(FACTORS, |level, factor, noise, case| {
         // A full-scale corner on the filter's centre makes the largest sums.
-        let loudest = vec![[-256; 2]; 44 * factor];
-        for (center, input) in [(0.137, noise.widened(44 * factor)), (0.0, loudest)] {
-            let (taps, mut wanted) = (band_pass(factor, center), [Complex::ZERO; 44]);
-            plain::decimate_integer(&taps, &input, &mut wanted);
-            let got =
-                in_calls(&taps, &input, |filter, input, out| filter.run_integer(level, input, out));
+        for (center, constant) in [(0.137, None), (0.0, Some(0)), (0.0, Some(255))] {
+            let turned = |(tap, at): (f32, i32)| phasor(center * f64::from(at)) * tap;
+            let taps: Vec<_> =
+                design::decimating(factor).into_iter().zip(0..).map(turned).collect();
+            let filter = Fir::of_complex(&taps, factor);
+            let len = filter.memory() + 2 * OUTPUTS * factor;
+            let bytes = constant.map_or_else(|| noise.integers(len), |byte| vec![byte; len]);
+            let (mut floats, mut widened) = (vec![0.0; len], vec![0; len]);
+            plain::to_float(Samples::U8(&bytes), &mut floats);
+            plain::widen_unsigned(&bytes, &mut widened);
+            let mut wanted = [Complex::ZERO; OUTPUTS];
+            plain::decimate(&taps, factor, cast_slice(&floats), &mut wanted);
+            let got = filtered(&filter, level, Window::Bytes(&bytes));
             assert_close(&got, &wanted, 1e-4, case);
+            assert_eq!(got, filtered(&filter, level, Window::Widened(&widened)), "{case}");
         }
     });
 }

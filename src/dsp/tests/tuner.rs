@@ -3,8 +3,8 @@
 use bytemuck::cast_slice;
 
 use super::assert_close;
+use crate::dsp::design::CLEAN_SHARE;
 use crate::dsp::fixtures::Noise;
-use crate::dsp::polyphase::CLEAN_SHARE;
 use crate::dsp::{Complex, Samples, Spectrum, Tuner, phasor, plain};
 
 const WIDTH_HZ: f64 = 104e3;
@@ -59,8 +59,9 @@ const IMPULSES: [Samples; 2] = [Samples::I8(&[64, 0, 0, 0]), Samples::F32(&[0.5,
 #[test]
 fn the_band_is_flat_and_its_aliases_are_70_db_down() {
     // Each factor is at its worst at the lowest rate that uses it.
-    let tightest =
-        (2..=24).map(|factor| ((f64::from(factor) * WIDTH_HZ / CLEAN_SHARE).ceil(), 31e3));
+    let tightest = (2..=24)
+        .chain([33, 57, 130])
+        .map(|factor| ((f64::from(factor) * WIDTH_HZ / CLEAN_SHARE).ceil(), 31e3));
     let bands = bands().chain(tightest);
     for ((rate_hz, center_hz), impulse) in bands.flat_map(|band| IMPULSES.map(|i| (band, i))) {
         let new = || Tuner::for_band(rate_hz, center_hz, WIDTH_HZ);

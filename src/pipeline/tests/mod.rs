@@ -21,7 +21,8 @@ impl Source for Memory {
     }
 
     fn read(&mut self, block: &mut Block) -> anyhow::Result<Read> {
-        *block = Block::F32(self.1.by_ref().take(4096 * self.0.channels).collect());
+        *block =
+            Block::F32(self.1.by_ref().take(4096 * self.0.channels).collect::<Vec<_>>().into());
         Ok(if block.value_count() == 0 { Read::End } else { Read::Samples })
     }
 }

@@ -19,7 +19,7 @@ use super::first::misfit::{self, Misfits};
 use super::stats::mean;
 use crate::dsp::{Complex, Decimator, Level, Ring, Samples, kernels};
 use sideband::{TONE_HZ, Tone};
-use triggers::{Quieting, SyncTone};
+use triggers::{Quieting, SyncTone, is_steady};
 
 /// The audio is decimated to between this and twice this.
 const WORKING_RATE_HZ: f64 = 11_000.0;
@@ -54,14 +54,13 @@ struct Candidate {
 pub struct AudioChain {
     channel: usize,
     channels: usize,
-    floats: Vec<f32>,
     decimator: Decimator,
-    ring: Ring<Complex>,
+    ring: Ring<f32>,
     sync_tone: SyncTone,
     quieting: Quieting,
     /// In the audio's square, where an SSB carrier beats with a lone sideband.
     sync_beat: SyncTone,
-    squares: Vec<Complex>,
+    squares: Vec<f32>,
     /// The starts of the carriers that it suggests.
     beats_s: Vec<f64>,
     candidates: Vec<Candidate>,
@@ -79,13 +78,12 @@ impl AudioChain {
     pub fn new(rate_hz: f64, channel: usize, channels: usize, ssb: bool) -> Self {
         let decimator = Decimator::new(rate_hz, (rate_hz / WORKING_RATE_HZ).max(1.0) as usize);
         let rate_hz = decimator.rate_hz();
-        let ring = |seconds: f64| Ring::new((seconds * rate_hz) as usize);
+        let history = (HISTORY_S * rate_hz) as usize;
         Self {
             channel,
             channels,
-            floats: Vec::new(),
             decimator,
-            ring: ring(HISTORY_S),
+            ring: Ring::new(history),
             sync_tone: SyncTone::new(rate_hz),
             quieting: Quieting::new(rate_hz),
             sync_beat: SyncTone::new(rate_hz),
@@ -96,47 +94,45 @@ impl AudioChain {
             fm_end_s: 0.0,
             ssb_done_s: 0.0,
             misfits: Misfits::new(),
-            ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), ring(Watch::HISTORY_S))),
+            ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), Ring::new(history))),
         }
     }
 
     pub fn push(&mut self, samples: Samples) {
-        self.floats.resize(samples.len(), 0.0);
-        kernels::to_float(Level::new(), samples, &mut self.floats);
-        if self.channels > 1 {
-            let frames = self.floats.len() / self.channels;
-            (0..frames)
-                .for_each(|at| self.floats[at] = self.floats[at * self.channels + self.channel]);
-            self.floats.truncate(frames);
+        if self.channels == 1 {
+            return self.feed(Some(samples));
         }
-        self.feed(false);
+        let mut all = vec![0.0; samples.len()];
+        kernels::to_float(Level::new(), samples, &mut all);
+        let own: Vec<f32> = all.chunks_exact(self.channels).map(|it| it[self.channel]).collect();
+        self.feed(Some(Samples::F32(&own)));
     }
 
-    fn feed(&mut self, flush: bool) {
-        let take = |chunk: &[Complex]| {
+    /// `None` at the end.
+    fn feed(&mut self, samples: Option<Samples>) {
+        let take = |chunk: &[f32]| {
             self.ring.push(chunk);
-            self.ssb.iter_mut().for_each(|(_, ring)| ring.push(chunk));
+            self.ssb.iter_mut().for_each(|(_, ring)| ring.push_converted(chunk));
             self.sync_tone.push(chunk, |data_start_s| {
                 self.candidates
                     .push(Candidate { start_s: data_start_s - CARRIER_S, has_tone: true });
             });
             self.squares.clear();
-            self.squares.extend(chunk.iter().map(|sample| Complex::from(sample.re * sample.re)));
+            self.squares.extend(chunk.iter().map(|sample| sample * sample));
             self.sync_beat.push(&self.squares, |data_s| self.beats_s.push(data_s - CARRIER_S));
             self.quieting.push(chunk, |start_s| {
                 self.candidates.push(Candidate { start_s, has_tone: false });
             });
         };
-        if flush {
-            self.decimator.flush(take);
-        } else {
-            self.decimator.push(&self.floats, take);
+        match samples {
+            Some(samples) => self.decimator.push(samples, take),
+            None => self.decimator.flush(take),
         }
     }
 
     pub fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
         if ended {
-            self.feed(true);
+            self.feed(None);
         }
         let (now_s, before) = (self.ring.end() as f64 / self.decimator.rate_hz(), out.len());
         // A fall in the noise waits for the tone that may follow it.
@@ -242,16 +238,18 @@ impl AudioChain {
         let rate_hz = self.decimator.rate_hz();
         let first = ((start_s - 4.0 * MARGIN_S) * rate_hz) as i64;
         let len = ((BURST_S + 6.0 * MARGIN_S) * rate_hz) as i64;
-        let mut samples = vec![Complex::ZERO; len.min(self.ring.end() - first).max(0) as usize];
+        let mut samples = vec![0.0; len.min(self.ring.end() - first).max(0) as usize];
         self.ring.read(first, &mut samples);
-        let samples = samples.iter().map(|sample| sample.re).collect();
         Clip { samples, rate_hz, start_s: first as f64 / rate_hz }
     }
 
     fn demodulate(&self, clip: &Clip, candidate: &Candidate) -> Option<Burst> {
         let rank = |burst: &Option<Burst>| burst.as_ref().map(|burst| completeness(&burst.reading));
-        let linear = candidate
-            .has_tone
+        // Noise makes a tone now and then, but a carrier also quiets the receiver.
+        let quieted = self.candidates.iter().any(|other| {
+            !other.has_tone && (other.start_s - candidate.start_s).abs() < 2.0 * CARRIER_S
+        });
+        let linear = (candidate.has_tone && (quieted || !is_steady(clip, candidate.start_s)))
             .then(|| equaliser::read(clip, candidate.start_s + CARRIER_S))
             .flatten();
         if rank(&linear) == Some(2) {
@@ -263,16 +261,8 @@ impl AudioChain {
                 .filter(|ssb| completeness(&ssb.reading) == 2)
                 .or(linear);
         }
-        // Noise makes a tone now and then, but a carrier also quiets the receiver.
-        let quieted = |other: &Candidate| {
-            !other.has_tone && (other.start_s - candidate.start_s).abs() < 2.0 * CARRIER_S
-        };
         let has_lead_in = candidate.start_s > 2.0 * CARRIER_S;
-        if candidate.has_tone
-            && linear.is_none()
-            && has_lead_in
-            && !self.candidates.iter().any(quieted)
-        {
+        if candidate.has_tone && linear.is_none() && has_lead_in && !quieted {
             return None;
         }
         let coherent = integrator::read(clip, candidate.start_s, self.quieting.bias());

@@ -1,12 +1,11 @@
-//! Two signs of a burst in FM audio that hold through any filter.
+//! Signs of a burst in FM audio that hold through any filter.
 
 use std::collections::VecDeque;
 
-use bytemuck::cast_slice;
-
+use super::Clip;
 use crate::dsp::{Complex, Samples, Tuner};
-use crate::receiver::first::format::{BIT_S, LEADING_ONES};
-use crate::receiver::stats::dot;
+use crate::receiver::first::format::{BIT_S, CARRIER_S, LEADING_ONES, SHORT_BITS};
+use crate::receiver::stats::{Integral, dot, mean, total};
 
 /// Reports the time of each peak of a score, once the score has stayed below it for a while.
 struct PeakPicker {
@@ -44,7 +43,7 @@ impl SyncTone {
     const THRESHOLD: f32 = 10.0;
 
     pub fn new(rate_hz: f64) -> Self {
-        let tuner = Tuner::new(rate_hz, 1.0 / BIT_S, (rate_hz / Self::RATE_HZ) as usize);
+        let tuner = Tuner::of_real(rate_hz, 1.0 / BIT_S, (rate_hz / Self::RATE_HZ) as usize);
         let span = (LEADING_ONES as f64 * BIT_S * tuner.rate_hz()) as usize;
         let recent = vec![Complex::ZERO; 2 * span].into();
         let picker = PeakPicker { hold_s: 0.04, best: None };
@@ -52,9 +51,9 @@ impl SyncTone {
     }
 
     /// Tells `found` when each tone started.
-    pub fn push(&mut self, chunk: &[Complex], mut found: impl FnMut(f64)) {
+    pub fn push(&mut self, chunk: &[f32], mut found: impl FnMut(f64)) {
         let (rate_hz, delay_s, span) = (self.tuner.rate_hz(), self.tuner.delay_s(), self.span);
-        self.tuner.push(Samples::F32(cast_slice(chunk)), |samples| {
+        self.tuner.push(Samples::F32(chunk), |samples| {
             for &sample in &*samples {
                 let oldest = self.recent.pop_front().unwrap_or_default();
                 self.recent.push_back(sample);
@@ -77,6 +76,27 @@ impl SyncTone {
             }
         });
     }
+}
+
+/// Whether the data's two lobes are as loud where the carrier should be as where the data should
+/// be. That is so of noise, and of no burst that an equaliser can read.
+pub fn is_steady(clip: &Clip, start_s: f64) -> bool {
+    /// Two and a half standard deviations of noise.
+    const CHANGE: f32 = 1.4;
+    const GUARD_S: f64 = 0.02;
+    let (audio, bit_len) = (Integral::new(clip.samples.iter().copied()), BIT_S * clip.rate_hz);
+    [bit_len, bit_len / 3.0].into_iter().all(|len| {
+        let power = |from_s: f64, length_s: f64| {
+            let first = clip.position(start_s + from_s + GUARD_S);
+            let quarters = 0..(4.0 * (length_s - 2.0 * GUARD_S) / BIT_S) as i32;
+            mean(
+                quarters
+                    .map(|at| audio.biphase(first + f64::from(at) * bit_len / 4.0, len).powi(2)),
+            )
+        };
+        let (carrier, data) = (power(0.0, CARRIER_S), power(CARRIER_S, SHORT_BITS as f64 * BIT_S));
+        data < CHANGE * carrier && carrier < CHANGE * data
+    })
 }
 
 /// An unsquelched receiver's noise falls while a carrier is up, even far below its threshold.
@@ -125,13 +145,11 @@ impl Quieting {
     }
 
     /// Tells `found` when each quiet spell started.
-    pub fn push(&mut self, mut chunk: &[Complex], mut found: impl FnMut(f64)) {
+    pub fn push(&mut self, mut chunk: &[f32], mut found: impl FnMut(f64)) {
         while !chunk.is_empty() {
             let (sum, squares, count) = self.block;
             let (part, rest) = chunk.split_at(chunk.len().min(self.block_len - count));
-            // The imaginary parts are zero.
-            let values: &[f32] = cast_slice(part);
-            let both = (sum + part.iter().sum::<Complex>().re, squares + dot(values, values));
+            let both = (sum + total(part), squares + dot(part, part));
             (self.block, chunk) = ((both.0, both.1, count + part.len()), rest);
             if self.block.2 == self.block_len {
                 self.end_block(&mut found);
@@ -161,5 +179,30 @@ impl Quieting {
         let start_s = (self.count as f64 - Self::DURING_BLOCKS as f64) * self.block_s;
         let threshold = Self::THRESHOLD.max(Self::LEAST_SCATTERS * self.scatter);
         self.picker.push(start_s, (fall > threshold).then_some(fall), found);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::fixtures::Noise;
+
+    #[test]
+    fn noise_is_steady_and_a_faint_tone_in_either_lobe_is_not() {
+        let (mut noise, rate_hz) = (Noise::new(), 12e3);
+        let mut steady_of_100 = |tone_hz: f64, amplitude: f32| {
+            let steady = (0..100).filter(|_| {
+                let mut samples = noise.floats(6000);
+                for (at, sample) in samples.iter_mut().enumerate().skip(1920) {
+                    *sample += amplitude * crate::dsp::phasor(tone_hz / rate_hz * at as f64).re;
+                }
+                is_steady(&Clip { samples, rate_hz, start_s: 0.0 }, 0.0)
+            });
+            steady.count()
+        };
+        assert!(steady_of_100(0.0, 0.0) >= 90);
+        // 6 dB a bit, at which one bit in 400 is wrong.
+        assert_eq!(steady_of_100(400.0, 0.42), 0);
+        assert_eq!(steady_of_100(1200.0, 0.42), 0);
     }
 }

@@ -9,13 +9,28 @@ use crate::dsp::{Complex, Level, Ring, kernels, rotate};
 
 /// Steps in the shape of half a bit.
 const STEPS: usize = 40;
+/// Of a position in steps.
+const FRACTION_BITS: u32 = 32;
 /// Carrier, delay and advance.
 const LEVELS: usize = 3;
 /// The carrier is sought this far before its nominal start.
 const EARLY_S: f64 = 0.02;
 
+/// Kept between bursts, because fresh memory of this size costs as much as the work.
+#[derive(Default)]
+pub struct Scratch {
+    carrier: Vec<Complex>,
+    received: Vec<Complex>,
+}
+
 /// `offset_hz` is the centre of the cut that the burst was demodulated from.
-pub fn cancel(ring: &mut Ring<Complex>, rate_hz: f64, offset_hz: f64, burst: &Demodulated) {
+pub fn cancel(
+    ring: &mut Ring<Complex>,
+    rate_hz: f64,
+    offset_hz: f64,
+    burst: &Demodulated,
+    Scratch { carrier, received }: &mut Scratch,
+) {
     let first = ((burst.data_start_s - CARRIER_S - EARLY_S) * rate_hz).max(0.0) as i64;
     let data_start = burst.data_start_s * rate_hz - first as f64;
     let half_len = burst.bit_s * rate_hz / 2.0;
@@ -23,42 +38,45 @@ pub fn cancel(ring: &mut Ring<Complex>, rate_hz: f64, offset_hz: f64, burst: &De
     let len = (data_start + (levels.len() - 1) as f64 * half_len).ceil() as usize;
     let len = len.min((ring.end() - first).max(0) as usize);
 
-    let mut carrier = vec![Complex::ONE; len];
-    rotate(&mut carrier, |position| {
+    carrier.clear();
+    carrier.resize(len, Complex::ONE);
+    rotate(carrier, |position| {
         offset_hz * position / rate_hz + burst.turns_at((first as f64 + position) / rate_hz)
     });
-    let mut received = vec![Complex::ZERO; len];
+    received.resize(len, Complex::ZERO);
     let level = Level::new();
-    ring.read_through(first, &mut received, |at, held, out| {
+    ring.read_through(first, received, |at, held, out| {
         kernels::times_conjugate(level, held, &carrier[at..], out);
     });
 
     // Each shape runs from the middle of one half-bit to the middle of the next.
     let plain_len = ((data_start - half_len / 2.0).max(0.0).ceil() as usize).min(len);
-    let steps_per_sample = STEPS as f64 / half_len;
-    let last = levels.len() - 1;
-    let mut shape_at: Vec<u16> = Vec::with_capacity(len - plain_len);
-    for edge in 0..=last {
-        let shape = (levels[edge] * LEVELS + levels[last.min(edge + 1)]) * STEPS;
-        for step in 0..STEPS {
-            let steps = (edge * STEPS + step + 1) as f64 - STEPS as f64 / 2.0;
-            let end = (data_start + steps / steps_per_sample + 1.0) as usize;
-            shape_at.resize(end.clamp(plain_len, len) - plain_len, (shape + step) as u16);
-        }
-    }
+    let next_levels = levels[1..].iter().chain(levels.last());
+    let edges: Vec<usize> =
+        levels.iter().zip(next_levels).map(|(from, to)| (from * LEVELS + to) * STEPS).collect();
+    let shape_at = || {
+        let fixed = |half_bits: f64| (half_bits * ((STEPS as u64) << FRACTION_BITS) as f64) as u64;
+        let (start, step) =
+            (fixed((plain_len as f64 - data_start) / half_len + 0.5), fixed(1.0 / half_len));
+        let edges = &edges;
+        (0..len - plain_len).map(move |at| {
+            let steps = ((start + at as u64 * step) >> FRACTION_BITS) as usize;
+            edges[(steps / STEPS).min(edges.len() - 1)] + steps % STEPS
+        })
+    };
     let mut shapes = [(Complex::ZERO, 0.0f32); LEVELS * LEVELS * STEPS];
-    for (&shape, sample) in shape_at.iter().zip(&received[plain_len..]) {
-        let (sum, count) = &mut shapes[usize::from(shape)];
+    for (shape, sample) in shape_at().zip(&received[plain_len..]) {
+        let (sum, count) = &mut shapes[shape];
         (*sum, *count) = (*sum + sample, *count + 1.0);
     }
     let shapes = plausible_shapes(&shapes, burst.sense);
     let (onset, gain) = plain_carrier(&received[..plain_len], (CARRIER_S * 0.9 * rate_hz) as usize);
-    let mut rebuilt = received;
+    let rebuilt = received;
     rebuilt[..plain_len].fill(gain);
-    for (sample, &shape) in rebuilt[plain_len..].iter_mut().zip(&shape_at) {
-        *sample = shapes[usize::from(shape)];
+    for (sample, shape) in rebuilt[plain_len..].iter_mut().zip(shape_at()) {
+        *sample = shapes[shape];
     }
-    kernels::mix(level, &mut rebuilt, &carrier, Complex::ONE);
+    kernels::mix(level, rebuilt, carrier, Complex::ONE);
     ring.for_each_part(first + onset as i64, len - onset, |at, part| {
         part.iter_mut().zip(&rebuilt[onset + at..]).for_each(|(sample, own)| *sample -= own);
     });

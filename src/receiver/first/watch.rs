@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::cancel::cancel;
+use super::cancel::{Scratch, cancel};
 use super::carrier::Carrier;
 use super::coherent::{Demodulated, START_REACH_S, demodulate};
 use super::detector::{Detector, Peak};
@@ -68,6 +68,7 @@ pub struct Watch {
     done: Vec<Peak>,
     recent: Recent,
     repeats: Repeats,
+    scratch: Scratch,
     /// Each with the start of its data.
     misfits: Misfits<(Cut, f64)>,
 }
@@ -85,6 +86,7 @@ impl Watch {
             done: Vec::new(),
             recent: Recent::default(),
             repeats: Repeats::default(),
+            scratch: Scratch::default(),
             misfits: Misfits::new(),
         }
     }
@@ -214,7 +216,7 @@ impl Watch {
         if is_burst && cn0_dbhz > HIDING_CN0_DBHZ
             || found.reading.is_some() && self.is_crowded(peak)
         {
-            cancel(ring, self.rate_hz, peak.offset_hz, &found);
+            cancel(ring, self.rate_hz, peak.offset_hz, &found, &mut self.scratch);
             let from_s = start_s - CARRIER_S;
             self.candidates.retain(|other| other.peak.time_s - other.followed_s < from_s);
             self.detector.rewind(from_s);

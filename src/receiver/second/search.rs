@@ -69,21 +69,14 @@ impl Search {
     pub fn run(&self, band: &Band, from_s: f64) -> Vec<Preamble> {
         let mut filtered = band.filtered(0.0, from_s..from_s + Self::BLOCK_S);
         level_out(&mut filtered);
-        let (mut found, mut spectrum) = (Vec::new(), Spectrum::new(BLOCK));
-        // For each code and frequency, the even lags and the odd.
-        let mut sums = vec![
-            [vec![Complex::ZERO; BLOCK], vec![Complex::ZERO; BLOCK]];
-            2 * self.offsets_hz.len()
-        ];
-        let trials = || {
-            [false, true]
-                .into_iter()
-                .flat_map(|code| self.offsets_hz.iter().map(move |&hz| (code, hz)))
-        };
+        let mut found = Vec::new();
+        let mut lagged = vec![vec![Complex::ZERO; BLOCK]; self.lags];
+        // Of the even lags and of the odd.
+        let mut sums = [(); 2].map(|()| Spectrum::new(BLOCK));
         for phase in 0..PHASES {
             let samples: Vec<Complex> = filtered[phase..].iter().step_by(PHASES).copied().collect();
-            sums.iter_mut().flatten().for_each(|sum| sum.fill(Complex::ZERO));
-            for lag in 1..=self.lags {
+            for (bins, lag) in lagged.iter_mut().zip(1..) {
+                let spectrum = &mut sums[0];
                 spectrum.values[BLOCK - lag..].fill(Complex::ZERO);
                 kernels::times_conjugate(
                     self.level,
@@ -92,26 +85,21 @@ impl Search {
                     &mut spectrum.values,
                 );
                 spectrum.transform();
-                for ((self_test, offset_hz), sums) in trials().zip(&mut sums) {
-                    let turn = phasor(-offset_hz * lag as f64 / HALF_CHIP_RATE_HZ);
-                    let template = template(self_test, lag);
-                    kernels::add_products(
-                        self.level,
-                        &spectrum.values,
-                        template,
-                        turn,
-                        &mut sums[lag % 2],
-                    );
-                }
+                std::mem::swap(bins, &mut spectrum.values);
             }
-            for ((self_test, offset_hz), sums) in trials().zip(&mut sums) {
-                // A second forward transform gives the correlation backwards.
-                for sum in sums.iter_mut() {
-                    std::mem::swap(sum, &mut spectrum.values);
-                    spectrum.transform();
-                    std::mem::swap(sum, &mut spectrum.values);
+            let trials =
+                [false, true].map(|code| self.offsets_hz.iter().map(move |&hz| (code, hz)));
+            for (self_test, offset_hz) in trials.into_iter().flatten() {
+                sums.iter_mut().for_each(|sum| sum.values.fill(Complex::ZERO));
+                for (bins, lag) in lagged.iter().zip(1..) {
+                    let turn = phasor(-offset_hz * lag as f64 / HALF_CHIP_RATE_HZ);
+                    let (template, sum) = (template(self_test, lag), &mut sums[lag % 2].values);
+                    kernels::add_products(self.level, bins, template, turn, sum);
                 }
-                let peak = self.peak(&sums[0][BLOCK - STARTS..], &sums[1][BLOCK - STARTS..]);
+                // A second forward transform gives the correlation backwards.
+                sums.iter_mut().for_each(Spectrum::transform);
+                let [even, odd] = sums.each_ref().map(|sum| &sum.values[BLOCK - STARTS..]);
+                let peak = self.peak(even, odd);
                 found.extend(peak.map(|(index, sense, score)| Preamble {
                     chip_s: from_s + ((STARTS - index) * PHASES + phase) as f64 / FILTERED_RATE_HZ,
                     offset_hz,

@@ -3,7 +3,7 @@
 mod pitch;
 mod sweeps;
 
-use crate::dsp::{Complex, Decimator, Level, Samples, Tuner, kernels};
+use crate::dsp::{Decimator, Level, Samples, Tuner, kernels};
 use pitch::Pitch;
 use sweeps::Sweeps;
 pub use sweeps::Transmission;
@@ -48,8 +48,8 @@ impl SweepWatch {
                 .map(|frame| frame.iter().sum::<f32>() / frame.len() as f32)
                 .collect();
         }
-        let take = |chunk: &[Complex]| self.pitch.push(chunk, |frame| self.sweeps.push(frame, out));
-        self.decimator.push(&self.audio, take);
+        let take = |chunk: &[f32]| self.pitch.push(chunk, |frame| self.sweeps.push(frame, out));
+        self.decimator.push(Samples::F32(&self.audio), take);
     }
 
     /// The one that is on the air.

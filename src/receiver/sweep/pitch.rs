@@ -41,8 +41,8 @@ impl Pitch {
         Self { rate_hz, is_envelope, window, spectrum, samples: Vec::new(), start_s }
     }
 
-    pub fn push(&mut self, chunk: &[Complex], mut found: impl FnMut(Frame)) {
-        self.samples.extend(chunk.iter().map(|it| it.re));
+    pub fn push(&mut self, chunk: &[f32], mut found: impl FnMut(Frame)) {
+        self.samples.extend_from_slice(chunk);
         let hop = (HOP_S * self.rate_hz) as usize;
         while self.samples.len() >= self.window.len() {
             found(self.frame());

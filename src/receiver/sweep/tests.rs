@@ -1,6 +1,7 @@
 use std::f64::consts::TAU;
 
 use super::*;
+use crate::dsp::Complex;
 use crate::dsp::phasor;
 use crate::synth::Scene;
 

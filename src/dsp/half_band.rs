@@ -1,0 +1,147 @@
+//! The tuner's second stage: levels the first's droop and halves the rate. Every other tap of a
+//! half-band filter is zero, but for the middle one.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use fearless_simd::{Level, dispatch, f32x8, f64x4, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::{Complex, design};
+
+/// The earlier samples that levelling needs.
+pub const LEVELLING_MEMORY: usize = 4;
+
+#[derive(Clone)]
+pub struct HalfBand {
+    levelling: [f32; 3],
+    input: Vec<Complex>,
+    /// The taps that fall on even samples.
+    taps: Vec<f32>,
+    even: Vec<Complex>,
+    odd: Vec<Complex>,
+    out: Vec<Complex>,
+}
+
+impl HalfBand {
+    /// `transition` is a share of the input rate, and `outputs` a chunk's, a multiple of 32.
+    pub fn new(transition: f64, outputs: usize, levelling: [f32; 3]) -> Self {
+        let len = 2 * ((design::taps_for(transition) + 1.0) / 4.0).ceil() as usize;
+        let taps = design::low_pass(2 * len - 1, 0.25).into_iter().step_by(2);
+        Self {
+            levelling,
+            input: vec![Complex::ZERO; LEVELLING_MEMORY + 2 * outputs],
+            taps: taps.collect(),
+            even: vec![Complex::ZERO; len - 1 + outputs],
+            odd: vec![Complex::ZERO; len / 2 + outputs],
+            out: vec![Complex::ZERO; outputs],
+        }
+    }
+
+    /// In samples of the input.
+    pub fn delay(&self) -> usize {
+        LEVELLING_MEMORY / 2 + self.taps.len() - 1
+    }
+
+    /// Where the next chunk is to be put.
+    pub fn input(&mut self) -> &mut [Complex] {
+        &mut self.input[LEVELLING_MEMORY..]
+    }
+
+    pub fn run(&mut self, level: Level) -> &mut [Complex] {
+        let (outputs, len) = (self.out.len(), self.taps.len());
+        self.even.copy_within(outputs.., 0);
+        self.odd.copy_within(outputs.., 0);
+        let (even, odd) = (&mut self.even[len - 1..], &mut self.odd[len / 2..]);
+        level_and_deal(level, self.levelling, &self.input, even, odd);
+        self.input.copy_within(2 * outputs.., 0);
+        filter(level, &self.taps, &self.even, &self.odd, &mut self.out);
+        &mut self.out
+    }
+}
+
+/// Filters by five symmetric taps, given from the middle, and deals the results alternately to
+/// `even` and `odd`. Their length is a multiple of four.
+pub fn level_and_deal(
+    level: Level,
+    taps: [f32; 3],
+    samples: &[Complex],
+    even: &mut [Complex],
+    odd: &mut [Complex],
+) {
+    #[inline(always)]
+    fn levelled<S: Simd>(simd: S, [middle, near, far]: [f32; 3], values: &[f32]) -> f64x4<S> {
+        let (first, last) =
+            (f32x8::from_slice(simd, &values[..8]), f32x8::from_slice(simd, &values[8..16]));
+        let beside =
+            f32x8::from_slice(simd, &values[2..10]) + f32x8::from_slice(simd, &values[6..14]);
+        let own = f32x8::from_slice(simd, &values[4..12]) * middle;
+        (first + last).mul_add(far, beside.mul_add(near, own)).bitcast()
+    }
+    #[simd]
+    fn run<S: Simd>(simd: S, taps: [f32; 3], samples: &[f32], even: &mut [f32], odd: &mut [f32]) {
+        let outs = even.chunks_exact_mut(8).zip(odd.chunks_exact_mut(8));
+        for (index, (even, odd)) in outs.enumerate() {
+            let values = &samples[16 * index..][..24];
+            let (evens, odds) =
+                levelled(simd, taps, values).deinterleave(levelled(simd, taps, &values[8..]));
+            evens.bitcast::<f32x8<S>>().store_slice(even);
+            odds.bitcast::<f32x8<S>>().store_slice(odd);
+        }
+    }
+    let (even, odd) = (cast_slice_mut(even), cast_slice_mut(odd));
+    dispatch!(level, simd => run(simd, taps, cast_slice(samples), even, odd));
+}
+
+/// Sets `out[n]` to half of `odd[n]` plus `taps[k] * even[n + k]` over all `k`. Its length is a
+/// multiple of 32.
+pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out: &mut [Complex]) {
+    /// Vectors of outputs at a time.
+    const SUMS: usize = 8;
+
+    /// Taps that are a vector apart share their loads, which are slow for being unaligned.
+    #[inline(always)]
+    fn add_run<S: Simd, const VECTORS: usize>(
+        simd: S,
+        sums: &mut [f32x8<S>; SUMS],
+        taps: &[f32],
+        even: &[f32],
+    ) {
+        let (taps, even) = (&taps[..4 * VECTORS], &even[..8 * (SUMS + VECTORS - 1) + 6]);
+        for first in 0..4 {
+            for at in 0..SUMS + VECTORS - 1 {
+                let lanes = f32x8::from_slice(simd, &even[2 * first + 8 * at..][..8]);
+                for vector in 0..VECTORS {
+                    if let Some(sum) = sums.get_mut(at.wrapping_sub(vector)) {
+                        *sum = lanes.mul_add(taps[first + 4 * vector], *sum);
+                    }
+                }
+            }
+        }
+    }
+    #[simd]
+    fn run<S: Simd>(simd: S, taps: &[f32], even: &[f32], odd: &[f32], out: &mut [f32]) {
+        let (runs, rest) = taps.as_chunks::<12>();
+        let chunks = out.chunks_exact_mut(8 * SUMS).zip(odd.chunks_exact(8 * SUMS));
+        for (index, (out, odd)) in chunks.enumerate() {
+            let mut sums = [f32x8::splat(simd, 0.5); SUMS];
+            for (sum, lanes) in sums.iter_mut().zip(odd.chunks_exact(8)) {
+                *sum *= f32x8::from_slice(simd, lanes);
+            }
+            let mut even = &even[8 * SUMS * index..];
+            for taps in runs {
+                add_run::<_, 3>(simd, &mut sums, taps, even);
+                even = &even[2 * taps.len()..];
+            }
+            for (at, &tap) in rest.iter().enumerate() {
+                for (sum, lanes) in sums.iter_mut().zip(even[2 * at..][..8 * SUMS].chunks_exact(8))
+                {
+                    *sum = f32x8::from_slice(simd, lanes).mul_add(tap, *sum);
+                }
+            }
+            for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(8)) {
+                sum.store_slice(out);
+            }
+        }
+    }
+    let (even, odd) = (cast_slice(even), cast_slice(odd));
+    dispatch!(level, simd => run(simd, taps, even, odd, cast_slice_mut(out)));
+}

@@ -1,0 +1,120 @@
+//! Cuts a stream into overlapping windows of one length, whatever blocks it comes in.
+
+use super::{Level, Samples, kernels};
+
+/// In a format that the filters read.
+#[derive(Clone, Copy)]
+pub enum Window<'a> {
+    Floats(&'a [f32]),
+    Widened(&'a [i16]),
+    Bytes(&'a [u8]),
+}
+
+#[derive(Clone)]
+pub struct Windows {
+    level: Level,
+    /// In values, as are all lengths here.
+    overlap: usize,
+    step: usize,
+    /// The window being gathered, in `widened` while there is any.
+    floats: Vec<f32>,
+    widened: Vec<i16>,
+    held: usize,
+    /// True until the first input that is not of 8 bits.
+    allows_integers: bool,
+}
+
+impl Windows {
+    /// The first window starts with `overlap` zeros.
+    pub fn new(overlap: usize, step: usize, allows_integers: bool) -> Self {
+        let (level, floats) = (Level::new(), vec![0.0; overlap + step]);
+        Self { level, overlap, step, floats, widened: Vec::new(), held: overlap, allows_integers }
+    }
+
+    pub fn step(&self) -> usize {
+        self.step
+    }
+
+    /// The values since the last window's end.
+    pub fn pending(&self) -> usize {
+        self.held - self.overlap
+    }
+
+    pub fn drop_pending(&mut self) {
+        self.held = self.overlap;
+    }
+
+    pub fn push(&mut self, input: Samples, mut emit: impl FnMut(Window)) {
+        self.choose_format(input);
+        let (len, mut done) = (self.floats.len(), 0);
+        while done < input.len() {
+            // Windows that lie within the input need no copy.
+            while done >= self.held
+                && input.len() - done >= len - self.held
+                && let Some(window) = self.in_place(input.slice(done - self.held..input.len()))
+            {
+                emit(window);
+                done = done - self.held + self.step;
+                self.held = 0;
+            }
+            let count = (input.len() - done).min(len - self.held);
+            self.gather(input.slice(done..done + count));
+            done += count;
+            if self.held == len {
+                self.emit_gathered(&mut emit);
+            }
+        }
+    }
+
+    /// Completes a window with zeros.
+    pub fn pad(&mut self, emit: impl FnMut(Window)) {
+        self.floats[self.held..].fill(0.0);
+        self.widened.iter_mut().skip(self.held).for_each(|value| *value = 0);
+        self.emit_gathered(emit);
+    }
+
+    fn in_place<'a>(&self, input: Samples<'a>) -> Option<Window<'a>> {
+        let len = self.floats.len();
+        match input {
+            Samples::F32(values) => Some(Window::Floats(&values[..len])),
+            Samples::U8(values) if self.allows_integers => Some(Window::Bytes(&values[..len])),
+            _ => None,
+        }
+    }
+
+    fn gather(&mut self, part: Samples) {
+        let room = self.held..self.held + part.len();
+        self.held = room.end;
+        match (part, self.allows_integers) {
+            (Samples::U8(values), true) => {
+                kernels::widen_unsigned(self.level, values, &mut self.widened[room]);
+            }
+            (Samples::I8(values), true) => {
+                kernels::widen_signed(self.level, values, &mut self.widened[room]);
+            }
+            _ => kernels::to_float(self.level, part, &mut self.floats[room]),
+        }
+    }
+
+    fn emit_gathered(&mut self, mut emit: impl FnMut(Window)) {
+        if self.widened.is_empty() {
+            emit(Window::Floats(&self.floats));
+            self.floats.copy_within(self.step.., 0);
+        } else {
+            emit(Window::Widened(&self.widened));
+            self.widened.copy_within(self.step.., 0);
+        }
+        self.held = self.overlap;
+    }
+
+    fn choose_format(&mut self, input: Samples) {
+        self.allows_integers &= matches!(input, Samples::U8(_) | Samples::I8(_));
+        if self.allows_integers {
+            self.widened.resize(self.floats.len(), 0);
+        } else {
+            for (float, value) in self.floats.iter_mut().zip(self.widened.drain(..)) {
+                *float = f32::from(value) / kernels::WIDENED_FULL_SCALE;
+            }
+        }
+    }
+}
