@@ -13,7 +13,7 @@ use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
 use dsp::fir::Fir;
 use dsp::fixtures::{Noise, levels};
-use dsp::windows::Window;
+use dsp::integer_stage::IntegerStage;
 use dsp::{Complex, Level, Samples, Tuner, design, half_band, kernels, phasor, plain};
 
 const FACTOR: usize = 10;
@@ -72,7 +72,7 @@ fn mixing(criterion: &mut Criterion) {
     let mut noise = Noise::new();
     // Factors of exactly unit size, so that repeats in place neither underflow nor overflow.
     let phasors = [Complex::I; OUTPUTS].to_vec();
-    let (signs, common) = (vec![-1.0; 2 * OUTPUTS], black_box(phasor(0.0)));
+    let common = black_box(phasor(0.0));
     compare(
         criterion,
         ("mix", OUTPUTS),
@@ -94,35 +94,31 @@ fn mixing(criterion: &mut Criterion) {
         |out| plain::add_products(black_box(&phasors), &phasors, common, out),
         |level, out| kernels::add_products(level, &phasors, &phasors, common, out),
     );
-    compare(
-        criterion,
-        ("scale", OUTPUTS),
-        noise.floats(2 * OUTPUTS),
-        |out| plain::scale(&signs, black_box(&signs), out),
-        |level, out| kernels::scale(level, &signs, &signs, out),
-    );
 }
 
 fn filtering(criterion: &mut Criterion) {
     let mut noise = Noise::new();
     let zeros = |len| vec![Complex::ZERO; len];
-    let taps: Vec<Complex> = design::drooping(FACTOR).iter().map(Complex::from).collect();
+    let low = design::drooping(FACTOR);
+    let taps: Vec<Complex> = low.iter().map(Complex::from).collect();
     let filter = Fir::of_complex(&taps, FACTOR);
-    let len = filter.memory() + 2 * INPUTS;
-    let floats = noise.complex(len / 2);
-    for (name, window) in [
-        ("fir_floats", Window::Floats(bytemuck::cast_slice(&floats))),
-        ("fir_widened", Window::Widened(&vec![100; len])),
-        ("fir_bytes", Window::Bytes(&noise.integers(len))),
-    ] {
-        compare(
-            criterion,
-            (name, INPUTS),
-            zeros(OUTPUTS),
-            |out| plain::decimate(&taps, FACTOR, &floats, out),
-            |level, out| filter.run(level, window, out),
-        );
-    }
+    let floats = noise.complex(filter.memory() / 2 + INPUTS);
+    compare(
+        criterion,
+        ("fir", INPUTS),
+        zeros(OUTPUTS),
+        |out| plain::decimate(&taps, FACTOR, &floats, out),
+        |level, out| filter.run(level, bytemuck::cast_slice(&floats), out),
+    );
+    let mut stage = IntegerStage::new(&low, FACTOR, 0.1, OUTPUTS);
+    let bytes: Vec<u8> = noise.integers(stage.memory() + 2 * INPUTS);
+    compare(
+        criterion,
+        ("integer_stage", INPUTS),
+        zeros(OUTPUTS),
+        |out| plain::integer_stage(&low, FACTOR, 0.1, &bytes, Complex::ONE, out),
+        |level, out| stage.run(level, &bytes, Complex::ONE, out),
+    );
     let (input, taps, levelling) = (&floats[..], noise.floats(36), [1.5, -0.3, 0.05]);
     compare(
         criterion,
@@ -147,10 +143,10 @@ fn detection(criterion: &mut Criterion) {
     let powers: Vec<f32> = bins.iter().map(Complex::norm_sqr).collect();
     compare(
         criterion,
-        ("power", BINS),
-        vec![0.0; BINS],
-        |out| plain::power(&bins, out),
-        |level, out| kernels::power(level, &bins, out),
+        ("hann_power", BINS),
+        vec![0.0; BINS - 2],
+        |out| plain::hann_power(&bins, 0.3, out),
+        |level, out| kernels::hann_power(level, &bins, 0.3, out),
     );
     compare(
         criterion,

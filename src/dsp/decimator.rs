@@ -57,9 +57,11 @@ impl Decimator {
 }
 
 fn run(level: Level, filter: &Fir, window: Window, mut emit: impl FnMut(&[f32])) {
-    let mut pairs = [Complex::ZERO; CHUNK / 2];
-    filter.run(level, window, &mut pairs);
-    emit(cast_slice(&pairs));
+    if let Window::Floats(values) = window {
+        let mut pairs = [Complex::ZERO; CHUNK / 2];
+        filter.run(level, values, &mut pairs);
+        emit(cast_slice(&pairs));
+    }
 }
 
 #[cfg(test)]

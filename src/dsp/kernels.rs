@@ -6,8 +6,8 @@ use fearless_simd_macros::simd;
 
 use super::{Complex, Samples};
 
-/// The 8-bit formats widen to this full scale, which puts the unsigned zero on an integer.
-pub const WIDENED_FULL_SCALE: f32 = 256.0;
+/// The 8-bit formats widen to this full scale.
+pub const WIDENED_FULL_SCALE: f32 = 32_768.0;
 
 /// Sets `out` to `f` of each input. The compiler vectorises the loop for the level.
 #[simd]
@@ -28,16 +28,16 @@ pub fn to_float(level: Level, input: Samples, out: &mut [f32]) {
 }
 
 pub fn widen_unsigned(level: Level, input: &[u8], out: &mut [i16]) {
-    dispatch!(level, simd => map(simd, input, out, |v| 2 * i16::from(v) - 255));
+    dispatch!(level, simd => map(simd, input, out, |v| (i16::from(v) - 128) * 256 + 128));
 }
 
 pub fn widen_signed(level: Level, input: &[i8], out: &mut [i16]) {
-    dispatch!(level, simd => map(simd, input, out, |v| 2 * i16::from(v)));
+    dispatch!(level, simd => map(simd, input, out, |v| 256 * i16::from(v)));
 }
 
 /// The lanes of each complex sample, picked by their numbers: 0 for real and 1 for imaginary.
 #[inline(always)]
-fn picked<S: Simd>(simd: S, samples: f32x8<S>, parts: [u8; 2]) -> f32x8<S> {
+pub(super) fn picked<S: Simd>(simd: S, samples: f32x8<S>, parts: [u8; 2]) -> f32x8<S> {
     let byte = |at: usize| (at % 16 / 8 * 8 + at % 4) as u8 + 4 * parts[at / 4 % 2];
     samples.swizzle_dyn_within_blocks(u8x32::from_fn(simd, byte))
 }
@@ -103,19 +103,25 @@ pub fn add_products(
     dispatch!(level, simd => run(simd, one, other, common, out));
 }
 
-/// Multiplies value by value.
-pub fn scale(level: Level, values: &[f32], factors: &[f32], out: &mut [f32]) {
+/// Sets `out` to the power of each bin after the first, less half of its two neighbours, times
+/// `scale`. That is the spectrum under Hann's window.
+pub fn hann_power(level: Level, bins: &[Complex], scale: f32, out: &mut [f32]) {
     #[simd]
-    fn run<S: Simd>(_: S, values: &[f32], factors: &[f32], out: &mut [f32]) {
-        for ((out, value), factor) in out.iter_mut().zip(values).zip(factors) {
-            *out = value * factor;
+    fn run<S: Simd>(simd: S, bins: &[Complex], scale: f32, out: &mut [f32]) {
+        let (whole, rest) = out.split_at_mut(out.len() / 8 * 8);
+        for (index, out) in whole.chunks_exact_mut(8).enumerate() {
+            let values: &[f32] = cast_slice(&bins[8 * index..][..10]);
+            let beside =
+                f32x16::from_slice(simd, &values[..16]) + f32x16::from_slice(simd, &values[4..]);
+            let own = beside.mul_add(-0.5, f32x16::from_slice(simd, &values[2..18]));
+            let (low, high) = (own * own).split();
+            ((low.unzip_low(high) + low.unzip_high(high)) * scale).store_slice(out);
+        }
+        for (out, three) in rest.iter_mut().zip(bins[whole.len()..].windows(3)) {
+            *out = (three[1] - (three[0] + three[2]) * 0.5).norm_sqr() * scale;
         }
     }
-    dispatch!(level, simd => run(simd, values, factors, out));
-}
-
-pub fn power(level: Level, samples: &[Complex], out: &mut [f32]) {
-    dispatch!(level, simd => map(simd, samples, out, |sample| sample.norm_sqr()));
+    dispatch!(level, simd => run(simd, bins, scale, out));
 }
 
 /// The sum and the greatest of the samples' powers. Their count is a multiple of four.

@@ -9,6 +9,7 @@ pub mod fir;
 #[cfg(test)]
 pub mod fixtures;
 pub mod half_band;
+pub mod integer_stage;
 pub mod kernels;
 #[cfg(test)]
 pub mod plain;

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::{Complex, Samples};
+use super::{Complex, Samples, phasor};
 
 pub fn to_float(input: Samples, out: &mut [f32]) {
     for (n, out) in out.iter_mut().enumerate() {
@@ -17,13 +17,13 @@ pub fn to_float(input: Samples, out: &mut [f32]) {
 
 pub fn widen_unsigned(input: &[u8], out: &mut [i16]) {
     for n in 0..out.len() {
-        out[n] = 2 * i16::from(input[n]) - 255;
+        out[n] = ((f32::from(input[n]) - 127.5) * 256.0) as i16;
     }
 }
 
 pub fn widen_signed(input: &[i8], out: &mut [i16]) {
     for n in 0..out.len() {
-        out[n] = 2 * i16::from(input[n]);
+        out[n] = 256 * i16::from(input[n]);
     }
 }
 
@@ -45,12 +45,6 @@ pub fn add_products(one: &[Complex], other: &[Complex], common: Complex, out: &m
     }
 }
 
-pub fn scale(values: &[f32], factors: &[f32], out: &mut [f32]) {
-    for n in 0..out.len() {
-        out[n] = values[n] * factors[n];
-    }
-}
-
 pub fn orthonormalise(columns: &mut [f32], weights: &[f32]) {
     let len = weights.len();
     let dot = |all: &[f32], a: usize, b: usize| {
@@ -66,9 +60,9 @@ pub fn orthonormalise(columns: &mut [f32], weights: &[f32]) {
     }
 }
 
-pub fn power(samples: &[Complex], out: &mut [f32]) {
+pub fn hann_power(bins: &[Complex], scale: f32, out: &mut [f32]) {
     for n in 0..out.len() {
-        out[n] = samples[n].re.powi(2) + samples[n].im.powi(2);
+        out[n] = scale * (bins[n + 1] - bins[n] / 2.0 - bins[n + 2] / 2.0).norm_sqr();
     }
 }
 
@@ -120,4 +114,21 @@ pub fn decimate(taps: &[Complex], factor: usize, input: &[Complex], out: &mut [C
         let newest_first = input[..input.len() - from_end * factor].iter().rev();
         *out = taps.iter().zip(newest_first).map(|(tap, sample)| tap * sample).sum();
     }
+}
+
+/// Mixes, with no turn at the first output's newest sample, and decimates. Nothing is rounded.
+pub fn integer_stage(
+    taps: &[f32],
+    factor: usize,
+    center: f64,
+    bytes: &[u8],
+    common: Complex,
+    out: &mut [Complex],
+) {
+    let origin = (bytes.len() / 2 - (out.len() - 1) * factor - 1) as f64;
+    let value = |at: usize| (f32::from(bytes[at]) - 127.5) / 128.0;
+    let sample = |n: usize| Complex::new(value(2 * n), value(2 * n + 1));
+    let mixed: Vec<Complex> =
+        (0..bytes.len() / 2).map(|n| sample(n) * phasor(center * (origin - n as f64))).collect();
+    decimate(&taps.iter().map(|tap| common * tap).collect::<Vec<_>>(), factor, &mixed, out);
 }

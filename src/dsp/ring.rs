@@ -36,6 +36,12 @@ impl<T: Copy + Default> Ring<T> {
         self.read_through(start, out, |_, held, out| out.copy_from_slice(held));
     }
 
+    /// `len` values from position `start` on, if it holds them all in a row.
+    pub fn unbroken(&self, start: i64, len: usize) -> Option<&[T]> {
+        let (_, held) = self.parts(start, len).find(|(_, held)| held.len() == len)?;
+        Some(&self.values[held])
+    }
+
     /// As `read`, with `copy` given each part that is held, and its offset from `start`.
     pub fn read_through(&self, start: i64, out: &mut [T], copy: impl Fn(usize, &[T], &mut [T])) {
         let mut done = 0;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
 
-use super::{Complex, Level, kernels};
+use super::{Complex, Level, Ring, kernels};
 
 thread_local! {
     /// The planner remembers its plans, so a transform is cheap to make again.
@@ -39,12 +39,30 @@ impl Spectrum {
         &self.values
     }
 
-    /// The powers of the bins from a signed number up.
-    pub fn powers(&self, level: Level, first_bin: i64, out: &mut [f32]) {
-        let first = first_bin.rem_euclid(self.values.len() as i64) as usize;
-        let (below_wrap, above_wrap) = out.split_at_mut(out.len().min(self.values.len() - first));
-        kernels::power(level, &self.values[first..], below_wrap);
-        kernels::power(level, &self.values, above_wrap);
+    /// Transforms from position `start` of a ring, with no copy where it holds them in a row.
+    pub fn of_ring(&mut self, ring: &Ring<Complex>, start: i64) {
+        let Some(samples) = ring.unbroken(start, self.values.len()) else {
+            ring.read(start, &mut self.values);
+            return self.transform();
+        };
+        let len = self.fft.get_immutable_scratch_len().max(self.scratch.len());
+        self.scratch.resize(len, Complex::ZERO);
+        self.fft.process_immutable_with_scratch(samples, &mut self.values, &mut self.scratch);
+    }
+
+    /// The powers of the bins from a signed number up, had the samples been under Hann's window.
+    /// A tone of unit amplitude gives a quarter.
+    pub fn hann_powers(&self, level: Level, mut bin: i64, mut out: &mut [f32]) {
+        let len = self.values.len();
+        let scale = (0.5 / len as f32).powi(2);
+        while !out.is_empty() {
+            let wrapping = [-1, 0, 1].map(|by| self.bin(bin + by));
+            let in_a_row = &self.values[(bin - 1).rem_euclid(len as i64) as usize..];
+            let bins = if in_a_row.len() < wrapping.len() { &wrapping } else { in_a_row };
+            let (part, rest) = out.split_at_mut(out.len().min(bins.len() - 2));
+            kernels::hann_power(level, bins, scale, part);
+            (bin, out) = (bin + part.len() as i64, rest);
+        }
     }
 
     /// A bin by its signed number.
@@ -64,4 +82,27 @@ pub fn fast_fft_len(wanted: f64) -> usize {
 pub fn fft_len_for(len: usize) -> usize {
     let power = len.next_power_of_two();
     if len <= power / 4 * 3 { power / 4 * 3 } else { power }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::fixtures::Noise;
+
+    #[test]
+    fn hann_powers_are_those_of_windowed_samples_wherever_the_ring_and_the_bins_wrap() {
+        let (samples, mut ring) = (Noise::new().complex(300), Ring::new(200));
+        ring.push(&samples);
+        let hann = |at: usize| (std::f32::consts::PI * at as f32 / 64.0).sin().powi(2) / 64.0;
+        for (start, first_bin) in [(110, -32), (170, -1), (236, 0), (200, 5)] {
+            let (mut own, mut windowed) = (Spectrum::new(64), Spectrum::new(64));
+            let mut powers = [0.0; 64];
+            own.of_ring(&ring, start as i64);
+            own.hann_powers(Level::new(), first_bin, &mut powers);
+            windowed.of((0..64).map(|at| samples[start + at] * hann(at)));
+            for (power, bin) in powers.into_iter().zip(first_bin..) {
+                assert!((power - windowed.bin(bin).norm_sqr()).abs() < 1e-7, "{start}, {bin}");
+            }
+        }
+    }
 }

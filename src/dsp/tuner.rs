@@ -1,14 +1,15 @@
 //! Conversion, mixing and decimation of one band to baseband.
 //!
-//! A band-pass filter decimates first, so that mixing runs at the low rate. The work is done in
-//! chunks of a fixed length, which stay in cache and make the output independent of how the input
-//! was cut.
+//! Floats go through a band-pass filter that decimates, so that mixing runs at the low rate. Bytes
+//! are mixed first, which is cheap in integers. The work is done in chunks of a fixed length, which
+//! stay in cache and make the output independent of how the input was cut.
 
 use bytemuck::cast_slice_mut;
 
 use super::design::{self, CLEAN_SHARE};
 use super::fir::Fir;
 use super::half_band::HalfBand;
+use super::integer_stage::{self, IntegerStage};
 use super::windows::{Window, Windows};
 use super::{Complex, Level, Samples, kernels, phasor};
 
@@ -16,8 +17,6 @@ use super::{Complex, Level, Samples, kernels, phasor};
 const HALF_BAND_SHARE: f64 = 0.88;
 /// A chunk lasts from one to two times this, or less at high rates.
 const CHUNK_S: f64 = 0.008;
-/// Past this factor the integer taps would be too coarse for 70 dB.
-const MAX_INTEGER_FACTOR: usize = 128;
 
 #[derive(Clone)]
 pub struct Tuner {
@@ -33,6 +32,7 @@ pub struct Tuner {
 struct Stages {
     level: Level,
     filter: Option<Fir>,
+    integer_stage: Option<IntegerStage>,
     filtered: Vec<Complex>,
     phasors: Vec<Complex>,
     turns: f64,
@@ -55,6 +55,13 @@ impl Tuner {
         tuner.delay_s += stage.delay() as f64 / middle_hz;
         tuner.rate_hz /= 2.0;
         tuner.stages.half_band = Some(stage);
+        if (2..=integer_stage::MAX_FACTOR).contains(&factor) {
+            let stage = IntegerStage::new(&first, factor, center_hz / rate_hz, chunk);
+            let memory =
+                tuner.stages.filter.iter().map(Fir::memory).fold(stage.memory(), usize::max);
+            tuner.windows = Windows::new(memory, tuner.windows.step(), true);
+            tuner.stages.integer_stage = Some(stage);
+        }
         tuner
     }
 
@@ -78,12 +85,12 @@ impl Tuner {
             _ => (factor > 1).then(|| Fir::of_complex(&taps, factor)),
         };
         let memory = filter.as_ref().map_or(0, Fir::memory);
-        let allows_integers = (2..=MAX_INTEGER_FACTOR).contains(&factor);
         Self {
-            windows: Windows::new(memory, chunk * factor * channels, allows_integers),
+            windows: Windows::new(memory, chunk * factor * channels, false),
             stages: Stages {
                 level: Level::new(),
                 filter,
+                integer_stage: None,
                 filtered: vec![Complex::ZERO; chunk],
                 phasors: (0..chunk).map(|index| phasor(step * index as f64)).collect(),
                 turns: 0.0,
@@ -145,15 +152,22 @@ fn chunk_len(rate_hz: f64) -> usize {
 impl Stages {
     fn run(&mut self, window: Window) -> &mut [Complex] {
         let filtered = self.half_band.as_mut().map_or(&mut self.filtered[..], HalfBand::input);
-        if let Some(filter) = &self.filter {
-            filter.run(self.level, window, filtered);
-        } else if let Window::Floats(values) = window {
-            cast_slice_mut(filtered).copy_from_slice(values);
+        let (level, common) = (self.level, phasor(self.turns));
+        match (window, &mut self.integer_stage) {
+            (Window::Bytes(values), Some(stage)) => stage.run(level, values, common, filtered),
+            (Window::Widened(values), Some(stage)) => stage.run(level, values, common, filtered),
+            (Window::Floats(values), _) => {
+                match &self.filter {
+                    Some(filter) => filter.run(level, values, filtered),
+                    None => cast_slice_mut(filtered).copy_from_slice(values),
+                }
+                if self.turns_per_chunk != 0.0 {
+                    kernels::mix(level, filtered, &self.phasors, common);
+                }
+            }
+            (_, None) => unreachable!("only a tuner with an integer stage allows integers"),
         }
-        if self.turns_per_chunk != 0.0 {
-            kernels::mix(self.level, filtered, &self.phasors, phasor(self.turns));
-            self.turn();
-        }
+        self.turn();
         match &mut self.half_band {
             Some(stage) => stage.run(self.level),
             None => &mut self.filtered,

@@ -16,7 +16,7 @@ pub struct Windows {
     /// In values, as are all lengths here.
     overlap: usize,
     step: usize,
-    /// The window being gathered, in `widened` while there is any.
+    /// The window being gathered is in one of these, and the other is empty.
     floats: Vec<f32>,
     widened: Vec<i16>,
     held: usize,
@@ -27,8 +27,9 @@ pub struct Windows {
 impl Windows {
     /// The first window starts with `overlap` zeros.
     pub fn new(overlap: usize, step: usize, allows_integers: bool) -> Self {
-        let (level, floats) = (Level::new(), vec![0.0; overlap + step]);
-        Self { level, overlap, step, floats, widened: Vec::new(), held: overlap, allows_integers }
+        let len = |is_used: bool| if is_used { overlap + step } else { 0 };
+        let (floats, widened) = (vec![0.0; len(!allows_integers)], vec![0; len(allows_integers)]);
+        Self { level: Level::new(), overlap, step, floats, widened, held: overlap, allows_integers }
     }
 
     pub fn step(&self) -> usize {
@@ -46,7 +47,7 @@ impl Windows {
 
     pub fn push(&mut self, input: Samples, mut emit: impl FnMut(Window)) {
         self.choose_format(input);
-        let (len, mut done) = (self.floats.len(), 0);
+        let (len, mut done) = (self.overlap + self.step, 0);
         while done < input.len() {
             // Windows that lie within the input need no copy.
             while done >= self.held
@@ -68,13 +69,13 @@ impl Windows {
 
     /// Completes a window with zeros.
     pub fn pad(&mut self, emit: impl FnMut(Window)) {
-        self.floats[self.held..].fill(0.0);
+        self.floats.iter_mut().skip(self.held).for_each(|value| *value = 0.0);
         self.widened.iter_mut().skip(self.held).for_each(|value| *value = 0);
         self.emit_gathered(emit);
     }
 
     fn in_place<'a>(&self, input: Samples<'a>) -> Option<Window<'a>> {
-        let len = self.floats.len();
+        let len = self.overlap + self.step;
         match input {
             Samples::F32(values) => Some(Window::Floats(&values[..len])),
             Samples::U8(values) if self.allows_integers => Some(Window::Bytes(&values[..len])),
@@ -97,7 +98,7 @@ impl Windows {
     }
 
     fn emit_gathered(&mut self, mut emit: impl FnMut(Window)) {
-        if self.widened.is_empty() {
+        if !self.allows_integers {
             emit(Window::Floats(&self.floats));
             self.floats.copy_within(self.step.., 0);
         } else {
@@ -108,13 +109,10 @@ impl Windows {
     }
 
     fn choose_format(&mut self, input: Samples) {
-        self.allows_integers &= matches!(input, Samples::U8(_) | Samples::I8(_));
-        if self.allows_integers {
-            self.widened.resize(self.floats.len(), 0);
-        } else {
-            for (float, value) in self.floats.iter_mut().zip(self.widened.drain(..)) {
-                *float = f32::from(value) / kernels::WIDENED_FULL_SCALE;
-            }
+        if self.allows_integers && !matches!(input, Samples::U8(_) | Samples::I8(_)) {
+            self.allows_integers = false;
+            let float = |value| f32::from(value) / kernels::WIDENED_FULL_SCALE;
+            self.floats = std::mem::take(&mut self.widened).into_iter().map(float).collect();
         }
     }
 }

@@ -13,6 +13,9 @@ use super::{Block, Read, Source, StreamInfo};
 pub const UNDERSTATED: &str = "the WAV header understates the length, as when a recorder is cut off or \
                                passes 4 GiB; reading to the end";
 
+/// Long against the filters' overlap with the last block. Any longer only takes more memory.
+const MOST_BLOCK_FRAMES: usize = 1 << 17;
+
 pub type Bytes = Box<dyn io::Read + Send>;
 
 /// What a container, or the user, says of the samples.
@@ -56,7 +59,7 @@ impl PcmSource {
             bytes,
             info,
             layout,
-            block_frames: (block_bytes / layout.frame_bytes()).max(1),
+            block_frames: (block_bytes / layout.frame_bytes()).clamp(1, MOST_BLOCK_FRAMES),
             bytes_read: 0,
             split_frame: Vec::new(),
             found_unusable: false,

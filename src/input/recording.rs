@@ -14,8 +14,7 @@ use super::pcm::{Bytes, PcmSource};
 use super::resolve::{self, NAME, OPTIONS};
 use super::{RawFormat, sidecar};
 
-/// Each block costs two threads a little, where its filters overlap the last one's.
-const FILE_BLOCK_BYTES: usize = 512 << 10;
+const FILE_BLOCK_BYTES: usize = 1 << 20;
 /// What a pipe holds.
 const PIPE_BLOCK_BYTES: usize = 64 << 10;
 /// Enough to tell the container and judge the format, without keeping a slow pipe waiting.

@@ -69,8 +69,16 @@ impl Bits {
 
     /// Upper-case hex of a whole number of digits.
     pub fn hex(&self, numbers: RangeInclusive<usize>) -> String {
-        let digit = |first| b"0123456789ABCDEF"[self.field(first..=first + 3) as usize];
-        numbers.step_by(4).map(|first| char::from(digit(first))).collect()
+        let mut text = String::with_capacity(self.len / 4 + 1);
+        let mut first = *numbers.start();
+        while first <= *numbers.end() {
+            let digits = (numbers.end() + 1 - first).div_ceil(4).min(16);
+            let value = self.field(first..=first + 4 * digits - 1);
+            let digit = |at: usize| b"0123456789ABCDEF"[(value >> (4 * at)) as usize % 16];
+            text.extend((0..digits).rev().map(|at| char::from(digit(at))));
+            first += 4 * digits;
+        }
+        text
     }
 
     fn pair(&self, word: usize) -> u128 {

@@ -10,10 +10,10 @@ use super::diagnosis::Evidence;
 use super::examiner::{Examined, Examiner};
 use super::excerpt::Cutter;
 use super::monitor::{Monitor, Signal};
-use super::reader::Parcel;
+use super::reader::{Parcel, Tuned};
 use super::sweep::ChannelWatch;
 use super::{DISTRESS_BAND_HZ, Outcome};
-use crate::dsp::Complex;
+use crate::dsp::Samples;
 use crate::input::{ArrivalClock, Block, Content, StreamInfo};
 use crate::receiver::{Burst, Front, Receiver, Settings};
 use crate::report::Sweep;
@@ -100,8 +100,13 @@ impl Decoder {
         self.receiver.search_deeply(self.deep_reach_hz);
     }
 
-    pub fn front(&self) -> Option<Front> {
-        self.receiver.front()
+    /// A copy of the receiver's first stage, if nothing else needs the input as it came.
+    pub fn front(&mut self) -> Option<Front> {
+        let needs_input = self.cutter.is_some()
+            || self.examiner.is_some()
+            || self.homing.is_some()
+            || self.monitor.is_some();
+        self.receiver.front().filter(|_| !needs_input).cloned()
     }
 
     pub fn is_finished(&self) -> bool {
@@ -110,8 +115,20 @@ impl Decoder {
 
     /// Empties the parcel, and returns what came of it.
     pub fn take(&mut self, parcel: &mut Parcel) -> impl Iterator<Item = Found> {
-        let Parcel { mut warnings, mut gaps, lost_s, dropped_s, block, mut tuned, arrived, end } =
-            mem::take(parcel);
+        let Parcel {
+            mut warnings,
+            mut gaps,
+            lost_s,
+            dropped_s,
+            front,
+            block,
+            mut tuned,
+            arrived,
+            end,
+        } = mem::take(parcel);
+        if let Some((own, theirs)) = self.receiver.front().zip(front) {
+            *own = *theirs;
+        }
         if dropped_s > 0.0 {
             gaps += 1;
             warnings.push(format!(
@@ -128,8 +145,10 @@ impl Decoder {
             self.receiver.skip(lost_s + dropped_s, &mut self.bursts);
             self.collect_bursts(true);
         }
-        if let Some(arrived) = arrived {
-            self.receive(&block, Some(&mut tuned).filter(|it| !it.is_empty()), arrived);
+        if tuned.frames > 0 {
+            self.receive_tuned(&tuned);
+        } else if let Some(arrived) = arrived {
+            self.receive(&block, arrived);
         }
         if let Some(end) = end {
             self.finished = true;
@@ -143,19 +162,19 @@ impl Decoder {
                 self.outcome.diagnosis = end.doubt.or_else(|| Some(self.diagnose()));
             }
         }
-        tuned.clear();
+        tuned.frames = 0;
         (parcel.block, parcel.tuned) = (block, tuned);
         self.results.drain(..)
     }
 
-    fn receive(&mut self, block: &Block, tuned: Option<&mut Vec<Complex>>, arrived: Timestamp) {
-        let count = self.examiner.as_ref().map_or(1, |it| it.histories.len());
-        let split: Vec<Block> =
-            (0..count).filter(|_| count > 1).map(|at| block.element(at, count)).collect();
-        let elements = if count > 1 { &split[..] } else { std::slice::from_ref(block) };
-        // The first element does for all but the bearing.
-        let (block, samples) = (&elements[0], elements[0].samples());
-        let received_s = self.outcome.received_s + self.info.duration_s(block);
+    fn receive_tuned(&mut self, tuned: &Tuned) {
+        self.account_for(tuned.frames as f64 / self.info.rate_hz, Samples::F32(&tuned.probe));
+        self.receiver.push_tuned(tuned.frames, &tuned.samples, &mut self.bursts);
+        self.collect_bursts(false);
+    }
+
+    fn account_for(&mut self, duration_s: f64, samples: Samples) {
+        let received_s = self.outcome.received_s + duration_s;
         if received_s.floor() > self.outcome.received_s {
             self.results.push(Found::Progress { received_s });
         }
@@ -163,6 +182,17 @@ impl Decoder {
         if self.outcome.bursts_read == 0 {
             self.evidence.add_samples(samples);
         }
+    }
+
+    fn receive(&mut self, block: &Block, arrived: Timestamp) {
+        let count = self.examiner.as_ref().map_or(1, |it| it.histories.len());
+        let split: Vec<Block> =
+            (0..count).filter(|_| count > 1).map(|at| block.element(at, count)).collect();
+        let elements = if count > 1 { &split[..] } else { std::slice::from_ref(block) };
+        // The first element does for all but the bearing.
+        let (block, samples) = (&elements[0], elements[0].samples());
+        self.account_for(self.info.duration_s(block), samples);
+        let received_s = self.outcome.received_s;
         self.set_time(arrived);
         self.adjust_depth(arrived);
         let now_s = received_s + self.outcome.lost_s;
@@ -172,7 +202,7 @@ impl Decoder {
         {
             history.push(block, now_s);
         }
-        self.receiver.push_tuned(samples, tuned, &mut self.bursts);
+        self.receiver.push(samples, &mut self.bursts);
         self.collect_bursts(false);
         if let Some(homing) = &mut self.homing {
             homing.push(samples, now_s, &self.info, &mut self.results);

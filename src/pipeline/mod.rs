@@ -48,8 +48,9 @@ pub use sweep::SweepChannel;
 /// Where beacons transmit (C/S T.012).
 pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
 
-/// Enough to keep the reader busy while a burst is demodulated.
-const FILE_BLOCKS: usize = 12;
+const FILE_BLOCKS: usize = 6;
+/// Enough to keep a reader that tunes busy while a burst is demodulated.
+const TUNED_BLOCKS: usize = 32;
 /// Rides out a couple of seconds in which the decoder gets no processor.
 const LIVE_BLOCKS: usize = 256;
 const QUEUED_RESULTS: usize = 1024;
@@ -146,8 +147,12 @@ impl Pipeline {
             return Ok(decoder.outcome);
         }
 
-        let blocks = if live { LIVE_BLOCKS } else { FILE_BLOCKS };
-        let front = decoder.front().filter(|_| !live && elements == 1);
+        let front = decoder.front().filter(|_| !live);
+        let blocks = match front {
+            Some(_) => TUNED_BLOCKS,
+            None if live => LIVE_BLOCKS,
+            None => FILE_BLOCKS,
+        };
         let (parcels, empties) = reader::spawn(source, blocks, front, self.stop.clone())?;
         let (found, results) = bounded(QUEUED_RESULTS);
         thread::scope(|scope| {

@@ -7,6 +7,7 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
+use super::monitor::probe;
 use crate::dsp::Complex;
 use crate::input::{Block, Read, Source};
 use crate::receiver::Front;
@@ -19,7 +20,7 @@ const BACKLOG: usize = 3;
 
 /// A block, and all that happened since the last. News rides with the blocks so that their fixed
 /// number bounds the channel, and a live reader never finds it full.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Parcel {
     pub warnings: Vec<String>,
     /// Gaps that the input reported.
@@ -27,12 +28,23 @@ pub struct Parcel {
     pub lost_s: f64,
     /// Signal that the decoder had no room for.
     pub dropped_s: f64,
+    /// The receiver's first stage as the parcels before left it, if the reader tuned the last.
+    pub front: Option<Box<Front>>,
     pub block: Block,
-    /// The block through the receiver's first stage. Empty if that is left to the decoder.
-    pub tuned: Vec<Complex>,
+    /// In place of the block, if it has any frames.
+    pub tuned: Tuned,
     /// When the block's samples arrived, if it holds any.
     pub arrived: Option<Timestamp>,
     pub end: Option<End>,
+}
+
+/// A block that has been through the receiver's first stage.
+#[derive(Default)]
+pub struct Tuned {
+    pub frames: usize,
+    pub samples: Vec<Complex>,
+    /// The block's first values as they came.
+    pub probe: Vec<f32>,
 }
 
 #[derive(Debug, Default)]
@@ -71,6 +83,63 @@ impl Parcel {
     }
 }
 
+/// The reader's share of the tuning.
+struct Tuning {
+    fresh: Front,
+    front: Front,
+    /// Whether the decoder's front has missed blocks.
+    is_ahead: bool,
+}
+
+impl Tuning {
+    /// Tunes the parcel's block if `wanted`, and otherwise lets the decoder do it.
+    fn share(&mut self, parcel: &mut Parcel, wanted: bool) {
+        let (samples, tuned) = (parcel.block.samples(), &mut parcel.tuned);
+        if wanted && parcel.arrived.is_some() {
+            self.is_ahead = true;
+            tuned.frames = samples.len() / 2;
+            tuned.samples.clear();
+            self.front.run(samples, |chunk| tuned.samples.extend_from_slice(chunk));
+            probe(samples, |values| values.clone_into(&mut tuned.probe));
+            return;
+        }
+        parcel.front = mem::take(&mut self.is_ahead).then(|| self.front.clone().into());
+        if parcel.gaps > 0 {
+            self.front.clone_from(&self.fresh);
+        }
+        if parcel.arrived.is_some() {
+            self.front.skip(samples);
+        }
+    }
+}
+
+/// Empty parcels. Each is made only when none is free, and the last in is the first out, because
+/// fresh memory is slow to touch.
+struct Stock {
+    returned: Receiver<Parcel>,
+    unmade: usize,
+    parcels: Vec<Parcel>,
+    /// Apart from the parcels, of which a tuned one needs none.
+    blocks: Vec<Block>,
+}
+
+impl Stock {
+    fn take(&mut self, waits: bool) -> Option<Parcel> {
+        let waits = waits && self.parcels.is_empty() && self.unmade == 0;
+        let awaited = waits.then(|| self.returned.recv().ok()).flatten();
+        for mut parcel in awaited.into_iter().chain(self.returned.try_iter()) {
+            self.blocks
+                .extend(Some(mem::take(&mut parcel.block)).filter(|it| it.value_count() > 0));
+            self.parcels.push(parcel);
+        }
+        let parcel = self.parcels.pop().or_else(|| {
+            self.unmade = self.unmade.checked_sub(1)?;
+            Some(Parcel::default())
+        })?;
+        Some(Parcel { block: self.blocks.pop().unwrap_or_default(), ..parcel })
+    }
+}
+
 /// Starts the reading thread. Returns its parcels, and where to send them once they are empty.
 ///
 /// With a `front`, it shares the tuning with the decoder, so that neither waits for the other.
@@ -78,42 +147,38 @@ impl Parcel {
 /// Nothing joins the thread, because a read from a silent pipe cannot be interrupted.
 pub fn spawn(
     mut source: Box<dyn Source>,
-    blocks: usize,
-    fresh_front: Option<Front>,
+    count: usize,
+    front: Option<Front>,
     stop: Arc<AtomicBool>,
 ) -> io::Result<(Receiver<Parcel>, Sender<Parcel>)> {
-    let (filled, parcels) = bounded(blocks);
-    let (emptied, empties) = bounded(blocks);
+    let (filled, parcels) = bounded(count);
+    let (emptied, returned) = bounded(count);
     thread::Builder::new().name("reader".into()).spawn(move || {
-        // Made only when none is free, so that memory is spent only on a real backlog.
-        let mut unused = (1..blocks).map(|_| Parcel::default());
-        let (mut parcel, mut front) = (Parcel::default(), fresh_front.clone());
+        let mut stock =
+            Stock { returned, unmade: count - 1, parcels: Vec::new(), blocks: Vec::new() };
+        let mut tuning = front.map(|front| Tuning { fresh: front.clone(), front, is_ahead: false });
+        let mut parcel = Parcel::default();
         loop {
             parcel.fill(source.as_mut(), &stop);
-            if parcel.gaps > 0 {
-                front.clone_from(&fresh_front);
+            if let Some(tuning) = &mut tuning {
+                tuning.share(&mut parcel, filled.len() >= BACKLOG);
             }
-            if let Some(front) = front.as_mut().filter(|_| parcel.arrived.is_some()) {
-                if filled.len() >= BACKLOG {
-                    front
-                        .run(parcel.block.samples(), |chunk| parcel.tuned.extend_from_slice(chunk));
-                } else {
-                    front.skip(parcel.block.samples());
-                }
+            if parcel.tuned.frames > 0 {
+                stock.blocks.push(mem::take(&mut parcel.block));
             }
             if parcel.end.is_some() {
                 // The program may exit as soon as the last parcel is in, so the radio closes first.
                 drop(source);
                 return drop(filled.send(parcel));
             }
-            let next = match empties.try_recv().ok().or_else(|| unused.next()) {
+            let next = match stock.take(!source.is_live()) {
                 None if source.is_live() => {
                     if parcel.arrived.take().is_some() {
                         parcel.dropped_s += source.info().duration_s(&parcel.block);
                     }
                     continue;
                 }
-                next => next.or_else(|| empties.recv().ok()),
+                next => next,
             };
             if next.is_none_or(|next| filled.send(mem::replace(&mut parcel, next)).is_err()) {
                 return;

@@ -1,7 +1,7 @@
 //! The part of the IQ chain that works at the input's rate: tuning and blanking.
 //!
-//! It remembers so little that two copies on two threads can share a stream's blocks: each runs
-//! some and skips the rest.
+//! It remembers so little that two threads can share a stream's blocks: one runs some and skips the
+//! rest, and gives the other a copy of itself to run those.
 
 use super::blanker::blank_impulses;
 use crate::dsp::{Complex, Level, Samples, Tuner};

@@ -7,15 +7,13 @@ use super::first::Watch;
 use super::front::Front;
 use super::panorama::Panorama;
 use super::second;
-use crate::dsp::{Complex, Ring, Samples, Tuner};
+use crate::dsp::{Complex, Ring, Tuner};
 
 /// A burst at the band's edge needs its sidebands too.
 const LEAST_WIDTH_HZ: f64 = 10_000.0;
 
 pub struct IqChain {
     pub front: Front,
-    staged: Vec<Complex>,
-    released: usize,
     center_hz: f64,
     ring: Ring<Complex>,
     watch: Watch,
@@ -32,8 +30,6 @@ impl IqChain {
         let (center_hz, width_hz) = ((low_hz + high_hz) / 2.0, high_hz - low_hz);
         let tuner = Tuner::for_band(rate_hz, center_hz, width_hz.max(LEAST_WIDTH_HZ));
         Self {
-            staged: Vec::new(),
-            released: 0,
             center_hz,
             ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
             watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0),
@@ -44,28 +40,14 @@ impl IqChain {
         }
     }
 
-    /// Tunes samples for `release`. `tuned` is what another `Front` made of them, if one did,
-    /// and is left empty.
-    pub fn stage(&mut self, samples: Samples, tuned: Option<&mut Vec<Complex>>) {
-        self.staged.drain(..std::mem::take(&mut self.released));
-        if let Some(tuned) = tuned {
-            self.front.skip(samples);
-            if self.staged.is_empty() {
-                std::mem::swap(&mut self.staged, tuned);
-            }
-            self.staged.append(tuned);
-        } else {
-            self.front.run(samples, |chunk| self.staged.extend_from_slice(chunk));
-        }
-    }
-
-    /// Moves on by this many frames of the input.
-    pub fn release(&mut self, frames: usize) {
+    /// Moves on by this many frames of the input, and takes what `front` made of them from `tuned`.
+    pub fn take(&mut self, frames: usize, tuned: &mut &[Complex]) {
         let before = self.front.tuner.output_len(self.frames);
         self.frames += frames as u64;
         let count = (self.front.tuner.output_len(self.frames) - before) as usize;
-        self.ring.push(&self.staged[self.released..][..count]);
-        self.released += count;
+        let (taken, rest) = tuned.split_at(count);
+        self.ring.push(taken);
+        *tuned = rest;
     }
 
     /// With its frequencies from the input's centre.

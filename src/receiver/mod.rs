@@ -21,6 +21,7 @@ pub mod sweep;
 mod tests;
 mod wander;
 
+use std::mem::take;
 use std::ops::RangeInclusive;
 
 use crate::dsp::{Complex, Content, Samples};
@@ -39,6 +40,7 @@ const FASTEST_AUDIO_HZ: f64 = 192_000.0;
 const AUDIO_WAIT_S: f64 = 0.7;
 /// Chains advance together in steps of this length, so that their order is fixed.
 const STEP_S: f64 = 0.01;
+const NO_SAMPLES: Samples = Samples::F32(&[]);
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -62,6 +64,8 @@ pub struct Receiver {
     waiting: Vec<Burst>,
     recent: Recent,
     deep_reach_hz: Option<f64>,
+    /// Tuned, and not yet searched.
+    staged: Vec<Complex>,
     staged_frames: usize,
     /// Bursts may come this much later, and otherwise the same. Tuning and searching then take
     /// longer turns, and evict less of each other from the cache.
@@ -87,6 +91,7 @@ impl Receiver {
             waiting: Vec::new(),
             recent: Recent::default(),
             deep_reach_hz: None,
+            staged: Vec::new(),
             staged_frames: 0,
             slack_s: 0.0,
         }
@@ -94,38 +99,49 @@ impl Receiver {
 
     /// Takes whole frames, and adds the bursts that they complete to `out`.
     pub fn push(&mut self, samples: Samples, out: &mut Vec<Burst>) {
-        self.push_tuned(samples, None, out);
-    }
-
-    /// A copy of the IQ chain's first stage, for another thread. It holds until the next gap.
-    pub fn front(&self) -> Option<Front> {
-        self.iq.as_ref().map(|chain| chain.front.clone())
-    }
-
-    /// As `push`, with what that copy made of the samples if it ran them.
-    pub fn push_tuned(
-        &mut self,
-        samples: Samples,
-        tuned: Option<&mut Vec<Complex>>,
-        out: &mut Vec<Burst>,
-    ) {
-        let slack_s = if tuned.is_some() || !self.audio.is_empty() { 0.0 } else { self.slack_s };
         if let Some(chain) = &mut self.iq {
-            chain.stage(samples, tuned);
+            chain.front.run(samples, |chunk| self.staged.extend_from_slice(chunk));
         }
         self.staged_frames += samples.len() / self.settings.channels;
-        if self.staged_frames as f64 >= slack_s * self.settings.rate_hz {
-            self.step_through(samples, out);
+        if !self.audio.is_empty()
+            || self.staged_frames as f64 >= self.slack_s * self.settings.rate_hz
+        {
+            self.step_through_staged(samples, out);
         }
     }
 
-    /// Goes through the staged frames. Where there is audio, `samples` are those frames.
-    fn step_through(&mut self, samples: Samples, out: &mut Vec<Burst>) {
+    /// The first stage, if nothing else here needs the input. Another thread may run a copy of it
+    /// for `push_tuned`, and must put its copy here before anything else is called.
+    pub fn front(&mut self) -> Option<&mut Front> {
+        self.iq.as_mut().filter(|_| self.audio.is_empty()).map(|chain| &mut chain.front)
+    }
+
+    /// As `push`, with what a copy of `front` made of the frames.
+    pub fn push_tuned(&mut self, frames: usize, tuned: &[Complex], out: &mut Vec<Burst>) {
+        self.step_through_staged(NO_SAMPLES, out);
+        self.step_through(frames, tuned, NO_SAMPLES, out);
+    }
+
+    fn step_through_staged(&mut self, samples: Samples, out: &mut Vec<Burst>) {
+        let (frames, staged) = (take(&mut self.staged_frames), take(&mut self.staged));
+        self.step_through(frames, &staged, samples, out);
+        self.staged = staged;
+        self.staged.clear();
+    }
+
+    /// The IQ chain has the frames from `tuned`, and the audio chains from `samples`.
+    fn step_through(
+        &mut self,
+        frames: usize,
+        mut tuned: &[Complex],
+        samples: Samples,
+        out: &mut Vec<Burst>,
+    ) {
         let (channels, step) = (self.settings.channels, (STEP_S * self.settings.rate_hz) as u64);
-        let (mut done, frames) = (0, std::mem::take(&mut self.staged_frames));
+        let mut done = 0;
         while done < frames {
             let count = (frames - done).min((step - self.frames % step) as usize);
-            self.iq.iter_mut().for_each(|chain| chain.release(count));
+            self.iq.iter_mut().for_each(|chain| chain.take(count, &mut tuned));
             for chain in &mut self.audio {
                 chain.push(samples.slice(done * channels..(done + count) * channels));
             }
@@ -163,7 +179,7 @@ impl Receiver {
 
     /// Reports the bursts that the input's end leaves open.
     pub fn finish(&mut self, out: &mut Vec<Burst>) {
-        self.step_through(Samples::F32(&[]), out);
+        self.step_through_staged(NO_SAMPLES, out);
         self.advance(true, out);
     }
 

@@ -5,12 +5,12 @@ use bytemuck::cast_slice;
 use super::assert_close;
 use crate::dsp::fir::Fir;
 use crate::dsp::fixtures::{Noise, levels};
-use crate::dsp::windows::Window;
+use crate::dsp::integer_stage::{IntegerStage, MAX_FACTOR};
 use crate::dsp::{Complex, Level, Samples, design, half_band, kernels, phasor, plain};
 
 /// On both sides of every vector width, and of the unrolled loops.
 const LENGTHS: &[usize] = &[0, 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 63, 64, 65, 127, 257, 1031];
-const FACTORS: &[usize] = &[2, 3, 4, 7, 10, 17, 83, 128, 400];
+const FACTORS: &[usize] = &[2, 3, 4, 7, 10, 17, 83, MAX_FACTOR];
 
 /// Calls `check` at each level and size, with a name for the case.
 fn for_each_case(sizes: &[usize], check: impl Fn(Level, usize, &mut Noise, &str)) {
@@ -104,22 +104,12 @@ fn products() {
 }
 
 #[test]
-fn scale() {
+fn hann_power() {
     for_each_case(LENGTHS, |level, len, noise, case| {
-        let [values, factors, mut got, mut wanted] = [(); 4].map(|()| noise.floats(len));
-        kernels::scale(level, &values, &factors, &mut got);
-        plain::scale(&values, &factors, &mut wanted);
-        assert_eq!(got, wanted, "{case}");
-    });
-}
-
-#[test]
-fn power() {
-    for_each_case(LENGTHS, |level, len, noise, case| {
-        let samples = noise.complex(len);
+        let samples = noise.complex(len + 2);
         let (mut got, mut wanted) = (vec![9.0; len], vec![0.0; len]);
-        kernels::power(level, &samples, &mut got);
-        plain::power(&samples, &mut wanted);
+        kernels::hann_power(level, &samples, 0.3, &mut got);
+        plain::hann_power(&samples, 0.3, &mut wanted);
         assert_close(&got, &wanted, 1e-6, case);
     });
 }
@@ -211,14 +201,14 @@ fn orthonormalise() {
 
 const OUTPUTS: usize = 44;
 
-fn filtered(filter: &Fir, level: Level, window: Window) -> [Complex; OUTPUTS] {
+fn filtered(filter: &Fir, level: Level, window: &[f32]) -> [Complex; OUTPUTS] {
     let mut out = [Complex::ZERO; OUTPUTS];
     filter.run(level, window, &mut out);
     out
 }
 
 #[test]
-fn fir_of_floats() {
+fn fir() {
     for_each_case(&[FACTORS, &[1, 1001]].concat(), |level, factor, noise, case| {
         // Taps with no symmetry, which would hide a reversal.
         let (taps, mut wanted) = (noise.complex(7 * factor), [Complex::ZERO; OUTPUTS]);
@@ -226,35 +216,38 @@ fn fir_of_floats() {
         let input = noise.floats(filter.memory() + 2 * OUTPUTS * factor);
         plain::decimate(&taps, factor, cast_slice(&input), &mut wanted);
         let tolerance = 1e-5 * factor as f32;
-        assert_close(&filtered(&filter, level, Window::Floats(&input)), &wanted, tolerance, case);
+        assert_close(&filtered(&filter, level, &input), &wanted, tolerance, case);
 
         let filter = Fir::of_real(&taps, factor);
         let input = noise.floats(filter.memory() + OUTPUTS * factor);
         let complex: Vec<Complex> = input.iter().map(Complex::from).collect();
         plain::decimate(&taps, factor, &complex, &mut wanted);
-        assert_close(&filtered(&filter, level, Window::Floats(&input)), &wanted, tolerance, case);
+        assert_close(&filtered(&filter, level, &input), &wanted, tolerance, case);
     });
 }
 
 #[test]
-fn fir_of_integers() {
-    for_each_case(FACTORS, |level, factor, noise, case| {
-        // A full-scale corner on the filter's centre makes the largest sums.
-        for (center, constant) in [(0.137, None), (0.0, Some(0)), (0.0, Some(255))] {
-            let turned = |(tap, at): (f32, i32)| phasor(center * f64::from(at)) * tap;
-            let taps: Vec<_> =
-                design::decimating(factor).into_iter().zip(0..).map(turned).collect();
-            let filter = Fir::of_complex(&taps, factor);
-            let len = filter.memory() + 2 * OUTPUTS * factor;
+fn integer_stage() {
+    let factors: Vec<usize> = (2..=14).chain([40, 41, MAX_FACTOR]).collect();
+    for_each_case(&factors, |level, factor, noise, case| {
+        // A full-scale corner, turned onto an axis, makes the largest sums.
+        let eighth = 1.0 / 8.0 / (20 * factor) as f64;
+        for (center, constant, chunk) in
+            [(0.137, None, 16), (-0.4, None, 512), (eighth, Some(0), 256)]
+        {
+            let (taps, common) = (design::drooping(factor), phasor(0.3));
+            let mut stage = IntegerStage::new(&taps, factor, center, chunk);
+            let len = stage.memory() + 2 * chunk * factor;
             let bytes = constant.map_or_else(|| noise.integers(len), |byte| vec![byte; len]);
-            let (mut floats, mut widened) = (vec![0.0; len], vec![0; len]);
-            plain::to_float(Samples::U8(&bytes), &mut floats);
+            let [mut got, mut again, mut wanted] = [(); 3].map(|()| vec![Complex::ZERO; chunk]);
+            plain::integer_stage(&taps, factor, center, &bytes, common, &mut wanted);
+            stage.run(level, &bytes, common, &mut got);
+            assert_close(&got, &wanted, 2e-4, case);
+
+            let mut widened = vec![0; len];
             plain::widen_unsigned(&bytes, &mut widened);
-            let mut wanted = [Complex::ZERO; OUTPUTS];
-            plain::decimate(&taps, factor, cast_slice(&floats), &mut wanted);
-            let got = filtered(&filter, level, Window::Bytes(&bytes));
-            assert_close(&got, &wanted, 1e-4, case);
-            assert_eq!(got, filtered(&filter, level, Window::Widened(&widened)), "{case}");
+            stage.run(level, &widened, common, &mut again);
+            assert_eq!(got, again, "{case}");
         }
     });
 }

@@ -52,29 +52,26 @@ pub fn cancel(
     // Each shape runs from the middle of one half-bit to the middle of the next.
     let plain_len = ((data_start - half_len / 2.0).max(0.0).ceil() as usize).min(len);
     let next_levels = levels[1..].iter().chain(levels.last());
-    let edges: Vec<usize> =
-        levels.iter().zip(next_levels).map(|(from, to)| (from * LEVELS + to) * STEPS).collect();
-    let shape_at = || {
-        let fixed = |half_bits: f64| (half_bits * ((STEPS as u64) << FRACTION_BITS) as f64) as u64;
-        let (start, step) =
-            (fixed((plain_len as f64 - data_start) / half_len + 0.5), fixed(1.0 / half_len));
-        let edges = &edges;
-        (0..len - plain_len).map(move |at| {
-            let steps = ((start + at as u64 * step) >> FRACTION_BITS) as usize;
-            edges[(steps / STEPS).min(edges.len() - 1)] + steps % STEPS
-        })
+    let edges = levels.iter().zip(next_levels).map(|(from, to)| (from * LEVELS + to) * STEPS);
+    let steps: Vec<u16> = edges.flat_map(|first| first as u16..(first + STEPS) as u16).collect();
+    let fixed = |half_bits: f64| (half_bits * ((STEPS as u64) << FRACTION_BITS) as f64) as u64;
+    let (start, stride) =
+        (fixed((plain_len as f64 - data_start) / half_len + 0.5), fixed(1.0 / half_len));
+    let shape_at = |at: usize| {
+        let step = ((start + at as u64 * stride) >> FRACTION_BITS) as usize;
+        usize::from(steps[step.min(steps.len() - 1)])
     };
     let mut shapes = [(Complex::ZERO, 0.0f32); LEVELS * LEVELS * STEPS];
-    for (shape, sample) in shape_at().zip(&received[plain_len..]) {
-        let (sum, count) = &mut shapes[shape];
+    for (at, sample) in received[plain_len..].iter().enumerate() {
+        let (sum, count) = &mut shapes[shape_at(at)];
         (*sum, *count) = (*sum + sample, *count + 1.0);
     }
     let shapes = plausible_shapes(&shapes, burst.sense);
     let (onset, gain) = plain_carrier(&received[..plain_len], (CARRIER_S * 0.9 * rate_hz) as usize);
     let rebuilt = received;
     rebuilt[..plain_len].fill(gain);
-    for (sample, shape) in rebuilt[plain_len..].iter_mut().zip(shape_at()) {
-        *sample = shapes[shape];
+    for (at, sample) in rebuilt[plain_len..].iter_mut().enumerate() {
+        *sample = shapes[shape_at(at)];
     }
     kernels::mix(level, rebuilt, carrier, Complex::ONE);
     ring.for_each_part(first + onset as i64, len - onset, |at, part| {

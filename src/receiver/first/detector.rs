@@ -1,9 +1,6 @@
 //! Finds carriers as they come up, in overlapped spectra of the whole band.
 
-use std::f32::consts::PI;
 use std::ops::Range;
-
-use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::dsp::{Complex, Level, Ring, Spectrum, fast_fft_len, kernels};
 use crate::receiver::panorama::Panorama;
@@ -37,8 +34,6 @@ pub struct Detector {
     level: Level,
     rate_hz: f64,
     spectrum: Spectrum,
-    /// Each value twice, for I and Q.
-    window: Vec<f32>,
     first_bin: i64,
     /// The band's powers in the latest frames, by frame number.
     frames: Vec<Vec<f32>>,
@@ -52,12 +47,10 @@ impl Detector {
         let len = fast_fft_len(rate_hz * FRAME_S);
         let bins_per_hz = len as f64 / rate_hz;
         let groups = (((high_hz - low_hz) * bins_per_hz) as usize / GROUP + 1).min(len / GROUP);
-        let hann = |index: usize| (PI * (index / 2) as f32 / len as f32).sin().powi(2) / len as f32;
         Self {
             level: Level::new(),
             rate_hz,
             spectrum: Spectrum::new(len),
-            window: (0..2 * len).map(hann).collect(),
             first_bin: ((low_hz + high_hz) / 2.0 * bins_per_hz) as i64
                 - (groups * GROUP / 2) as i64,
             frames: vec![vec![0.0; groups * GROUP]; RISE_FRAMES as usize + 1],
@@ -123,19 +116,10 @@ impl Detector {
     }
 
     fn transform(&mut self, ring: &Ring<Complex>) {
-        let start = self.frame().start;
-        ring.read_through(start, &mut self.spectrum.values, |at, held, out| {
-            kernels::scale(
-                self.level,
-                cast_slice(held),
-                &self.window[2 * at..],
-                cast_slice_mut(out),
-            );
-        });
-        self.spectrum.transform();
+        self.spectrum.of_ring(ring, self.frame().start);
         let slot = self.slot(0);
         let powers = &mut self.frames[slot];
-        self.spectrum.powers(self.level, self.first_bin, powers);
+        self.spectrum.hann_powers(self.level, self.first_bin, powers);
         kernels::sums_and_peaks(self.level, powers, GROUP, &mut self.groups);
     }
 

@@ -36,6 +36,31 @@ fn results_do_not_depend_on_the_block_size() {
 }
 
 #[test]
+fn results_do_not_depend_on_which_copy_of_the_front_ran_a_block() {
+    let mut scene = series(960e3, 1, 2, 45.0);
+    scene.bursts.iter_mut().for_each(|burst| burst.offset_hz /= 20.0);
+    let iq: Vec<f32> = scene.samples().flat_map(|sample| [sample.re, sample.im]).collect();
+    let settings = Settings { band_hz: Some(-40e3..=60e3), ..settings(960e3, Content::Iq) };
+    let (mut receiver, mut bursts) = (Receiver::new(&settings), Vec::new());
+    receiver.slack_s = 0.1;
+    let mut copy = receiver.front().unwrap().clone();
+    for (number, block) in iq.chunks(30_002).map(Samples::F32).enumerate() {
+        if number % 5 < 2 {
+            copy.skip(block);
+            receiver.push(block, &mut bursts);
+        } else {
+            let mut tuned = Vec::new();
+            copy.run(block, |chunk| tuned.extend_from_slice(chunk));
+            receiver.push_tuned(block.len() / 2, &tuned, &mut bursts);
+            receiver.front().unwrap().clone_from(&copy);
+        }
+    }
+    receiver.finish(&mut bursts);
+    assert_eq!(Score::of(&scene.bursts, &bursts), Score::all(2));
+    assert_eq!(bursts, receive(&settings, &iq));
+}
+
+#[test]
 fn every_rate_gives_the_bursts_time_and_frequency() {
     for rate_hz in [8e3, 11_025.0, 37_500.0, 250e3, 1.024e6, 20e6] {
         let mut scene = series(rate_hz, 2, 1, 50.0);
