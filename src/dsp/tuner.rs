@@ -1,8 +1,8 @@
 //! Conversion, mixing and decimation of one band to baseband.
 //!
 //! Floats go through a band-pass filter that decimates, so that mixing runs at the low rate. Bytes
-//! are mixed first, which is cheap in integers. The work is done in chunks of a fixed length, which
-//! stay in cache and make the output independent of how the input was cut.
+//! are mixed first where `IntegerStage` can take them. The work is done in chunks of a fixed length,
+//! which stay in cache and make the output independent of how the input was cut.
 
 use bytemuck::cast_slice_mut;
 

@@ -6,14 +6,13 @@ use std::ops::RangeInclusive;
 use jiff::{SignedDuration, Timestamp};
 
 use super::depth::Depth;
-use super::diagnosis::Evidence;
+use super::diagnosis::{self, Evidence};
 use super::examiner::{Examined, Examiner};
 use super::excerpt::Cutter;
 use super::monitor::{Monitor, Signal};
 use super::reader::{Parcel, Tuned};
 use super::sweep::ChannelWatch;
 use super::{DISTRESS_BAND_HZ, Outcome};
-use crate::dsp::Samples;
 use crate::input::{ArrivalClock, Block, Content, StreamInfo};
 use crate::receiver::{Burst, Front, Receiver, Settings};
 use crate::report::Sweep;
@@ -168,20 +167,20 @@ impl Decoder {
     }
 
     fn receive_tuned(&mut self, tuned: &Tuned) {
-        self.account_for(tuned.frames as f64 / self.info.rate_hz, Samples::F32(&tuned.probe));
+        self.account_for(tuned.frames as f64 / self.info.rate_hz);
+        if self.outcome.bursts_read == 0 {
+            self.evidence.add_values(&tuned.evidence);
+        }
         self.receiver.push_tuned(tuned.frames, &tuned.samples, &mut self.bursts);
         self.collect_bursts(false);
     }
 
-    fn account_for(&mut self, duration_s: f64, samples: Samples) {
+    fn account_for(&mut self, duration_s: f64) {
         let received_s = self.outcome.received_s + duration_s;
         if received_s.floor() > self.outcome.received_s {
             self.results.push(Found::Progress { received_s });
         }
         self.outcome.received_s = received_s;
-        if self.outcome.bursts_read == 0 {
-            self.evidence.add_samples(samples);
-        }
     }
 
     fn receive(&mut self, block: &Block, arrived: Timestamp) {
@@ -191,7 +190,10 @@ impl Decoder {
         let elements = if count > 1 { &split[..] } else { std::slice::from_ref(block) };
         // The first element does for all but the bearing.
         let (block, samples) = (&elements[0], elements[0].samples());
-        self.account_for(self.info.duration_s(block), samples);
+        self.account_for(self.info.duration_s(block));
+        if self.outcome.bursts_read == 0 {
+            diagnosis::sample(samples, |values| self.evidence.add_values(values));
+        }
         let received_s = self.outcome.received_s;
         self.set_time(arrived);
         self.adjust_depth(arrived);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::monitor::{CLIPPED_LEVEL, probe};
+use super::monitor::{CLIPPED_LEVEL, PROBE_LEN, probes};
 use crate::dsp::Samples;
 use crate::input::{Content, StreamInfo};
 use crate::receiver::Burst;
@@ -32,22 +32,21 @@ pub struct Evidence {
     best_unread_dbhz: Option<f64>,
 }
 
-impl Evidence {
-    pub fn add_samples(&mut self, samples: Samples) {
-        const VALUES_PER_PROBE: usize = 1 << 16;
-        for start in (0..samples.len()).step_by(VALUES_PER_PROBE) {
-            self.add_probe(samples.slice(start..samples.len()));
-        }
-    }
+/// Gives `look` the few values of a block that count as evidence.
+pub fn sample(samples: Samples, look: impl FnMut(&[f32])) {
+    probes(samples, 1 << 16, look);
+}
 
-    fn add_probe(&mut self, samples: Samples) {
-        probe(samples, |values| {
+impl Evidence {
+    /// Takes what `sample` gave.
+    pub fn add_values(&mut self, values: &[f32]) {
+        for values in values.chunks(PROBE_LEN) {
             self.probed += values.len() as u64;
             self.clipped +=
                 values.iter().filter(|value| value.abs() > CLIPPED_LEVEL).count() as u64;
             self.overrange |= values.iter().any(|value| value.abs() > 1.01);
             self.varies |= values.windows(3).any(|three| three[0] != three[2]);
-        });
+        }
     }
 
     pub fn add_unread(&mut self, burst: &Burst) {

@@ -4,8 +4,8 @@
 use bytemuck::cast_slice;
 
 use super::history::{History, Piece, length_s};
-use super::monitor::{CLIPPED_LEVEL, probe};
-use crate::dsp::{Samples, Tuner};
+use super::monitor::{CLIPPED_LEVEL, PROBE_LEN, probes};
+use crate::dsp::Tuner;
 use crate::input::StreamInfo;
 use crate::receiver::measure::{self, Cut, Examination, Surroundings, WIDTH_HZ};
 use crate::receiver::{Burst, Correlation, correlate};
@@ -105,19 +105,24 @@ impl Examiner {
             apart_hz
                 < if burst.generation + other.generation == 2 { NEAR_HZ } else { WIDTH_HZ / 2.0 }
         };
-        // Floats of another scale pass 1 without being clipped.
-        let is_clipped = |part: Samples| {
-            probe(part, |values| {
-                values.iter().filter(|it| (CLIPPED_LEVEL..=1.0).contains(&it.abs())).count()
-                    > values.len() / 50
-            })
-        };
         let mut others = self.waiting.iter().chain(&self.done).filter(overlaps).peekable();
         match (others.peek().is_some(), others.any(is_near)) {
             (_, true) => Disturbance::Collision,
-            _ if self.histories[0].parts(burst).any(is_clipped) => Disturbance::Clipping,
+            _ if is_clipped(&self.histories[0], burst) => Disturbance::Clipping,
             (true, _) => Disturbance::Neighbour,
             _ => Disturbance::None,
         }
     }
+}
+
+/// Whether more values about the burst are clipped than a fiftieth of its own.
+fn is_clipped(history: &History, burst: &Burst) -> bool {
+    let mut clipped = 0;
+    for part in history.parts(burst) {
+        // Floats of another scale pass 1 without being clipped.
+        probes(part, PROBE_LEN, |values| {
+            clipped += values.iter().filter(|it| (CLIPPED_LEVEL..=1.0).contains(&it.abs())).count();
+        });
+    }
+    clipped as f64 > length_s(burst) * history.info.rate_hz * history.info.channels as f64 / 50.0
 }

@@ -6,8 +6,8 @@ use crate::dsp::{Level, Samples, kernels};
 use crate::receiver::Receiver;
 
 const PERIOD_S: f64 = 0.25;
-/// This many values of each block are looked at.
-const PROBE_LEN: usize = 2048;
+/// This many values are looked at in a row.
+pub const PROBE_LEN: usize = 2048;
 /// A value this near to full scale is clipped.
 pub const CLIPPED_LEVEL: f32 = 0.99;
 const MOST_COLUMNS: usize = 512;
@@ -40,8 +40,14 @@ pub struct Monitor {
     due_s: f64,
 }
 
-/// Gives `look` the start of a block as floats.
-pub fn probe<T>(samples: Samples, look: impl FnOnce(&[f32]) -> T) -> T {
+/// Gives `look` a probe from every `stride` values, as floats.
+pub fn probes(samples: Samples, stride: usize, mut look: impl FnMut(&[f32])) {
+    for start in (0..samples.len()).step_by(stride) {
+        probe(samples.slice(start..samples.len()), &mut look);
+    }
+}
+
+fn probe<T>(samples: Samples, look: impl FnOnce(&[f32]) -> T) -> T {
     let values = &mut [0.0; PROBE_LEN][..samples.len().min(PROBE_LEN)];
     kernels::to_float(Level::new(), samples.slice(0..values.len()), values);
     look(values)

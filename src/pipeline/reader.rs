@@ -7,7 +7,7 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
-use super::monitor::probe;
+use super::diagnosis;
 use crate::dsp::Complex;
 use crate::input::{Block, Read, Source};
 use crate::receiver::Front;
@@ -43,8 +43,8 @@ pub struct Parcel {
 pub struct Tuned {
     pub frames: usize,
     pub samples: Vec<Complex>,
-    /// The block's first values as they came.
-    pub probe: Vec<f32>,
+    /// Some of the block's values as they came.
+    pub evidence: Vec<f32>,
 }
 
 #[derive(Debug, Default)]
@@ -100,7 +100,8 @@ impl Tuning {
             tuned.frames = samples.len() / 2;
             tuned.samples.clear();
             self.front.run(samples, |chunk| tuned.samples.extend_from_slice(chunk));
-            probe(samples, |values| values.clone_into(&mut tuned.probe));
+            tuned.evidence.clear();
+            diagnosis::sample(samples, |values| tuned.evidence.extend_from_slice(values));
             return;
         }
         parcel.front = mem::take(&mut self.is_ahead).then(|| self.front.clone().into());

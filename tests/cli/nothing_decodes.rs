@@ -48,3 +48,16 @@ fn each_other_cause_is_named() {
     fs::write(&path, loud.collect::<Vec<u8>>()).unwrap();
     assert_says(&path, "--rate 48k", "clipping");
 }
+
+#[test]
+fn the_share_of_clipping_does_not_depend_on_the_threads() {
+    let (folder, mut rng) = (tempdir().unwrap(), fastrand::Rng::with_seed(1));
+    let path = folder.path().join("a.cu8");
+    let byte = |at: usize| if at >> 16 & 3 == 0 { rng.u8(120..136) } else { 255 * rng.u8(..2) };
+    fs::write(&path, (0..32 << 18).map(byte).collect::<Vec<u8>>()).unwrap();
+    let [one, two] = ["--threads=1", "--threads=2"].map(|threads| {
+        stderr(&rx406().args(["decode", "--rate=250k", threads]).arg(&path).output().unwrap())
+    });
+    assert!(one.contains("clipping"), "{one}");
+    assert_eq!(one, two);
+}

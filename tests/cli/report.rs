@@ -98,3 +98,16 @@ fn a_report_from_a_log_has_its_plots() {
     let page = fs::read_to_string(page).unwrap();
     assert!(page.contains("Hangar 2") && page.matches("<svg").count() == 4);
 }
+
+#[test]
+fn clipping_is_noticed_wherever_the_burst_lies_in_the_file() {
+    let folder = tempdir().unwrap();
+    for start_s in [0.05, 0.6, 1.1] {
+        let loud = format!("--rate 96k --level 6 --cn0 85 --offset 3k --start {start_s}");
+        let path = synth(folder.path(), "loud.cs16", 1, &loud);
+        let output =
+            rx406().args(["decode", "--measure", "--rate=96k"]).arg(path).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stdout);
+        assert!(said.contains("is clipping"), "at {start_s} s: {said}");
+    }
+}
