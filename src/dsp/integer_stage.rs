@@ -74,7 +74,7 @@ impl IntegerStage {
             })
         };
         let part_gain = |part: usize| {
-            phasor(-center * (part * part_len * factor) as f64) / (gain * amplitude / 2.0)
+            phasor(-center * (part * part_len * factor) as f64) / (gain * amplitude / 65_536.0)
         };
         Self {
             factor,
@@ -91,7 +91,7 @@ impl IntegerStage {
         2 * (8 * self.phasors.len() - self.part_len * self.factor)
     }
 
-    /// Makes a chunk from the end of `window`, and turns it by `common`.
+    /// Makes a chunk from the end of `window`, and multiplies it by `common`.
     pub fn run(
         &mut self,
         level: Level,
@@ -102,9 +102,11 @@ impl IntegerStage {
         let stride = 2 * self.part_len * self.factor;
         let window = &window[window.len() - self.memory() - stride * self.gains.len()..];
         for (round, out) in out.chunks_exact_mut(STREAMS * self.part_len).enumerate() {
-            for (mixed, part) in self.mixed.iter_mut().zip(STREAMS * round..) {
-                dispatch!(level, simd => mix(simd, &window[part * stride..], &self.phasors, mixed));
-            }
+            dispatch!(level, simd => {
+                for (mixed, part) in self.mixed.iter_mut().zip(STREAMS * round..) {
+                    mix(simd, &window[part * stride..], &self.phasors, mixed);
+                }
+            });
             self.decimate(level, from_fn(|at| self.gains[STREAMS * round + at] * common), out);
         }
     }
@@ -128,7 +130,7 @@ pub trait Stored: Sized {
     /// Where a byte of `Lanes` comes from, within 16 bytes of the input.
     fn source(byte: usize) -> usize;
 
-    /// As `Lanes`, with a full scale of 32,768.
+    /// As `Lanes`, widened.
     fn load<S: Simd>(simd: S, values: &[Self; 16], sources: u8x32<S>) -> i16x16<S>;
 }
 
@@ -152,8 +154,7 @@ impl Stored for u8 {
     fn load<S: Simd>(simd: S, values: &[Self; 16], sources: u8x32<S>) -> i16x16<S> {
         let bytes = u8x32::block_splat(u8x16::from_slice(simd, values));
         let doubled: i16x16<S> = bytes.swizzle_dyn_within_blocks(sources).bitcast();
-        // Zero is 127.5.
-        (doubled & !0xFF) ^ 0x8080_u16.cast_signed()
+        doubled ^ i16::MIN
     }
 }
 

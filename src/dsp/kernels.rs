@@ -6,8 +6,9 @@ use fearless_simd_macros::simd;
 
 use super::{Complex, Samples};
 
-/// The 8-bit formats widen to this full scale.
-pub const WIDENED_FULL_SCALE: f32 = 32_768.0;
+/// An unsigned byte widens by being repeated, which takes one shuffle and puts 127.5 on zero.
+pub const WIDENED_UNSIGNED_SCALE: f32 = 257.0 * 128.0;
+pub const WIDENED_SIGNED_SCALE: f32 = 256.0 * 128.0;
 
 /// Sets `out` to `f` of each input. The compiler vectorises the loop for the level.
 #[simd]
@@ -28,7 +29,7 @@ pub fn to_float(level: Level, input: Samples, out: &mut [f32]) {
 }
 
 pub fn widen_unsigned(level: Level, input: &[u8], out: &mut [i16]) {
-    dispatch!(level, simd => map(simd, input, out, |v| (i16::from(v) - 128) * 256 + 128));
+    dispatch!(level, simd => map(simd, input, out, |v| i16::from_ne_bytes([v, v]) ^ i16::MIN));
 }
 
 pub fn widen_signed(level: Level, input: &[i8], out: &mut [i16]) {

@@ -17,7 +17,7 @@ pub fn to_float(input: Samples, out: &mut [f32]) {
 
 pub fn widen_unsigned(input: &[u8], out: &mut [i16]) {
     for n in 0..out.len() {
-        out[n] = ((f32::from(input[n]) - 127.5) * 256.0) as i16;
+        out[n] = (257 * i32::from(input[n]) - 32_768) as i16;
     }
 }
 

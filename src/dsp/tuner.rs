@@ -154,8 +154,12 @@ impl Stages {
         let filtered = self.half_band.as_mut().map_or(&mut self.filtered[..], HalfBand::input);
         let (level, common) = (self.level, phasor(self.turns));
         match (window, &mut self.integer_stage) {
-            (Window::Bytes(values), Some(stage)) => stage.run(level, values, common, filtered),
-            (Window::Widened(values), Some(stage)) => stage.run(level, values, common, filtered),
+            (Window::Bytes(values), Some(stage)) => {
+                stage.run(level, values, common / kernels::WIDENED_UNSIGNED_SCALE, filtered);
+            }
+            (Window::Widened { values, full_scale }, Some(stage)) => {
+                stage.run(level, values, common / full_scale, filtered);
+            }
             (Window::Floats(values), _) => {
                 match &self.filter {
                     Some(filter) => filter.run(level, values, filtered),

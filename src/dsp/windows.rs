@@ -6,7 +6,7 @@ use super::{Level, Samples, kernels};
 #[derive(Clone, Copy)]
 pub enum Window<'a> {
     Floats(&'a [f32]),
-    Widened(&'a [i16]),
+    Widened { values: &'a [i16], full_scale: f32 },
     Bytes(&'a [u8]),
 }
 
@@ -20,8 +20,10 @@ pub struct Windows {
     floats: Vec<f32>,
     widened: Vec<i16>,
     held: usize,
-    /// True until the first input that is not of 8 bits.
+    /// True while all input is in one 8-bit format.
     allows_integers: bool,
+    /// Of `widened`, once there has been input.
+    full_scale: Option<f32>,
 }
 
 impl Windows {
@@ -29,7 +31,16 @@ impl Windows {
     pub fn new(overlap: usize, step: usize, allows_integers: bool) -> Self {
         let len = |is_used: bool| if is_used { overlap + step } else { 0 };
         let (floats, widened) = (vec![0.0; len(!allows_integers)], vec![0; len(allows_integers)]);
-        Self { level: Level::new(), overlap, step, floats, widened, held: overlap, allows_integers }
+        Self {
+            level: Level::new(),
+            overlap,
+            step,
+            floats,
+            widened,
+            held: overlap,
+            allows_integers,
+            full_scale: None,
+        }
     }
 
     pub fn step(&self) -> usize {
@@ -102,16 +113,25 @@ impl Windows {
             emit(Window::Floats(&self.floats));
             self.floats.copy_within(self.step.., 0);
         } else {
-            emit(Window::Widened(&self.widened));
+            emit(Window::Widened {
+                values: &self.widened,
+                full_scale: self.full_scale.unwrap_or(1.0),
+            });
             self.widened.copy_within(self.step.., 0);
         }
         self.held = self.overlap;
     }
 
     fn choose_format(&mut self, input: Samples) {
-        if self.allows_integers && !matches!(input, Samples::U8(_) | Samples::I8(_)) {
+        let full_scale = match input {
+            Samples::U8(_) => Some(kernels::WIDENED_UNSIGNED_SCALE),
+            Samples::I8(_) => Some(kernels::WIDENED_SIGNED_SCALE),
+            _ => None,
+        };
+        self.full_scale = self.full_scale.or(full_scale);
+        if self.allows_integers && (full_scale.is_none() || full_scale != self.full_scale) {
             self.allows_integers = false;
-            let float = |value| f32::from(value) / kernels::WIDENED_FULL_SCALE;
+            let float = |value| f32::from(value) / self.full_scale.unwrap_or(1.0);
             self.floats = std::mem::take(&mut self.widened).into_iter().map(float).collect();
         }
     }

@@ -241,6 +241,7 @@ fn integer_stage() {
             let bytes = constant.map_or_else(|| noise.integers(len), |byte| vec![byte; len]);
             let [mut got, mut again, mut wanted] = [(); 3].map(|()| vec![Complex::ZERO; chunk]);
             plain::integer_stage(&taps, factor, center, &bytes, common, &mut wanted);
+            let common = common / kernels::WIDENED_UNSIGNED_SCALE;
             stage.run(level, &bytes, common, &mut got);
             assert_close(&got, &wanted, 2e-4, case);
 

@@ -180,6 +180,16 @@ fn every_format_gives_what_its_floats_give_even_after_a_change_of_format() {
 }
 
 #[test]
+fn one_8_bit_format_may_follow_the_other() {
+    let mut noise = Noise::new();
+    let (unsigned, signed) = (noise.integers(15_000), noise.integers(15_000));
+    let (input, mut floats) = ([Samples::U8(&unsigned), Samples::I8(&signed)], vec![0.0; 30_000]);
+    floats.chunks_mut(15_000).zip(input).for_each(|(out, part)| plain::to_float(part, out));
+    let new = || Tuner::for_band(2.4e6, 31e3, WIDTH_HZ);
+    assert_close(&tune(new(), input), &tune(new(), [Samples::F32(&floats)]), 1e-4, "");
+}
+
+#[test]
 fn flush_gives_out_the_last_sample_wherever_the_chunk_ends() {
     for (rate_hz, width_hz) in [(240e3, WIDTH_HZ), (48e3, 3e3), (8e3, 200.0)] {
         let silence = [0.0; 2 * 600];
