@@ -50,7 +50,7 @@ pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
 
 const FILE_BLOCKS: usize = 6;
 /// Enough to keep a reader that tunes busy while a burst is demodulated.
-const TUNED_BLOCKS: usize = 32;
+const MOST_TUNED_BLOCKS: usize = 32;
 /// Rides out a couple of seconds in which the decoder gets no processor.
 const LIVE_BLOCKS: usize = 256;
 const QUEUED_RESULTS: usize = 1024;
@@ -148,8 +148,9 @@ impl Pipeline {
         }
 
         let front = decoder.front().filter(|_| !live);
-        let blocks = match front {
-            Some(_) => TUNED_BLOCKS,
+        let blocks = match &front {
+            // The more it decimates, the less memory a tuned block takes.
+            Some(front) => (2 * front.decimation()).clamp(FILE_BLOCKS, MOST_TUNED_BLOCKS),
             None if live => LIVE_BLOCKS,
             None => FILE_BLOCKS,
         };

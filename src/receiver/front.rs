@@ -24,6 +24,12 @@ impl Front {
         });
     }
 
+    /// Frames in for each sample out.
+    pub fn decimation(&self) -> usize {
+        const FRAMES: u64 = 1 << 40;
+        (FRAMES / self.tuner.output_len(FRAMES)) as usize
+    }
+
     pub fn skip(&mut self, samples: Samples) {
         self.tuner.skip(samples);
     }
