@@ -5,7 +5,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::{Level, dispatch, f32x8, f64x4, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::{Complex, design};
+use super::{Complex, Values, design};
 
 /// The earlier samples that levelling needs.
 pub const LEVELLING_MEMORY: usize = 4;
@@ -13,12 +13,12 @@ pub const LEVELLING_MEMORY: usize = 4;
 #[derive(Clone)]
 pub struct HalfBand {
     levelling: [f32; 3],
-    input: Vec<Complex>,
+    input: Values<Complex>,
     /// The taps that fall on even samples.
     taps: Vec<f32>,
-    even: Vec<Complex>,
-    odd: Vec<Complex>,
-    out: Vec<Complex>,
+    even: Values<Complex>,
+    odd: Values<Complex>,
+    out: Values<Complex>,
 }
 
 impl HalfBand {
@@ -28,11 +28,11 @@ impl HalfBand {
         let taps = design::low_pass(2 * len - 1, 0.25).into_iter().step_by(2);
         Self {
             levelling,
-            input: vec![Complex::ZERO; LEVELLING_MEMORY + 2 * outputs],
+            input: Values::lined_up(LEVELLING_MEMORY + 2 * outputs, LEVELLING_MEMORY),
             taps: taps.collect(),
-            even: vec![Complex::ZERO; len - 1 + outputs],
-            odd: vec![Complex::ZERO; len / 2 + outputs],
-            out: vec![Complex::ZERO; outputs],
+            even: Values::lined_up(len - 1 + outputs, len - 1),
+            odd: Values::lined_up(len / 2 + outputs, len / 2),
+            out: Values::lined_up(outputs, 0),
         }
     }
 

@@ -11,7 +11,7 @@ use fearless_simd::{Level, dispatch, f32x8, i16x16, i32x8, prelude::*, u8x16, u8
 use fearless_simd_macros::simd;
 
 use super::kernels::picked;
-use super::{Complex, phasor};
+use super::{Complex, Values, phasor};
 
 /// Past this factor the taps would be too coarse for 70 dB.
 pub const MAX_FACTOR: usize = 128;
@@ -44,7 +44,7 @@ pub struct IntegerStage {
     /// For each part, its phase and the scale of its sums.
     gains: Vec<Complex>,
     /// As `Lanes`.
-    mixed: [Vec<[u64; 4]>; STREAMS],
+    mixed: [Values<u64>; STREAMS],
 }
 
 impl IntegerStage {
@@ -82,7 +82,7 @@ impl IntegerStage {
             phasors: phasors.collect(),
             taps: (0..turn / 2).map(pair).collect(),
             gains: (0..chunk / part_len).map(part_gain).collect(),
-            mixed: from_fn(|_| vec![[0; 4]; vectors]),
+            mixed: from_fn(|_| Values::lined_up(4 * vectors, 0)),
         }
     }
 
@@ -104,7 +104,7 @@ impl IntegerStage {
         for (round, out) in out.chunks_exact_mut(STREAMS * self.part_len).enumerate() {
             dispatch!(level, simd => {
                 for (mixed, part) in self.mixed.iter_mut().zip(STREAMS * round..) {
-                    mix(simd, &window[part * stride..], &self.phasors, mixed);
+                    mix(simd, &window[part * stride..], &self.phasors, mixed.as_chunks_mut().0);
                 }
             });
             self.decimate(level, from_fn(|at| self.gains[STREAMS * round + at] * common), out);
@@ -192,7 +192,7 @@ fn decimate<S: Simd, const KNOWN: usize>(
     let mut pairs: [&[u64]; STREAMS] = [&[]; STREAMS];
     let mut turns = [[f32x8::splat(simd, 0.0); 2]; STREAMS];
     for stream in 0..STREAMS {
-        let (mixed, gain) = (stage.mixed[stream].as_flattened(), gains[stream]);
+        let (mixed, gain) = (&*stage.mixed[stream], gains[stream]);
         pairs[stream] = &mixed[mixed.len() - (part_len / SLOTS + 1) * taps.len()..];
         let crossed = f32x8::from_fn(simd, |lane| [-gain.im, gain.im][lane % 2]);
         turns[stream] = [f32x8::splat(simd, gain.re), crossed];

@@ -21,6 +21,7 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 mod tuner;
+mod values;
 pub mod windows;
 
 pub use decimator::Decimator;
@@ -31,5 +32,6 @@ pub use rotation::{phasor, rotate};
 pub use samples::{Content, Samples};
 pub use spectrum::{Spectrum, fast_fft_len, fft_len_for};
 pub use tuner::Tuner;
+pub use values::Values;
 
 pub type Complex = num_complex::Complex32;

@@ -1,13 +1,17 @@
 //! The recent past of a stream, addressed by position in the stream.
 
+use bytemuck::Zeroable;
+
+use super::Values;
+
 pub struct Ring<T> {
-    values: Vec<T>,
+    values: Values<T>,
     end: i64,
 }
 
-impl<T: Copy + Default> Ring<T> {
+impl<T: Copy + Zeroable> Ring<T> {
     pub fn new(capacity: usize) -> Self {
-        Self { values: vec![T::default(); capacity], end: 0 }
+        Self { values: Values::staggered(capacity, 0), end: 0 }
     }
 
     /// How many values were ever pushed.
@@ -46,11 +50,11 @@ impl<T: Copy + Default> Ring<T> {
     pub fn read_through(&self, start: i64, out: &mut [T], copy: impl Fn(usize, &[T], &mut [T])) {
         let mut done = 0;
         for (at, held) in self.parts(start, out.len()) {
-            out[done..at].fill(T::default());
+            out[done..at].fill(T::zeroed());
             done = at + held.len();
             copy(at, &self.values[held], &mut out[at..done]);
         }
-        out[done..].fill(T::default());
+        out[done..].fill(T::zeroed());
     }
 
     /// Visits what is held of `len` values from `start` on, with each part's offset from `start`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
 
-use super::{Complex, Level, Ring, kernels};
+use super::{Complex, Level, Ring, Values, kernels};
 
 thread_local! {
     /// The planner remembers its plans, so a transform is cheap to make again.
@@ -15,16 +15,16 @@ thread_local! {
 /// A forward transform of one length.
 pub struct Spectrum {
     fft: Arc<dyn Fft<f32>>,
-    scratch: Vec<Complex>,
+    scratch: Values<Complex>,
     /// Samples before `transform`, and bins from zero frequency up after it.
-    pub values: Vec<Complex>,
+    pub values: Values<Complex>,
 }
 
 impl Spectrum {
     pub fn new(len: usize) -> Self {
         let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(len));
-        let scratch = vec![Complex::ZERO; fft.get_inplace_scratch_len()];
-        Self { fft, scratch, values: vec![Complex::ZERO; len] }
+        let scratch_len = fft.get_inplace_scratch_len().max(fft.get_immutable_scratch_len());
+        Self { fft, scratch: Values::staggered(scratch_len, 2), values: Values::staggered(len, 1) }
     }
 
     pub fn transform(&mut self) {
@@ -45,8 +45,6 @@ impl Spectrum {
             ring.read(start, &mut self.values);
             return self.transform();
         };
-        let len = self.fft.get_immutable_scratch_len().max(self.scratch.len());
-        self.scratch.resize(len, Complex::ZERO);
         self.fft.process_immutable_with_scratch(samples, &mut self.values, &mut self.scratch);
     }
 

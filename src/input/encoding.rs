@@ -3,7 +3,7 @@
 use bytemuck::{Pod, cast_slice_mut};
 
 use super::Block;
-use super::values::Values;
+use crate::dsp::Values;
 use crate::dsp::{Level, kernels};
 
 const _: () = assert!(cfg!(target_endian = "little"), "samples are read in place");

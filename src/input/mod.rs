@@ -20,7 +20,6 @@ mod sidecar;
 mod source;
 mod timeline;
 mod udp;
-mod values;
 
 pub use address::resolve as resolve_address;
 pub use card::{list_cards, open_card};

@@ -1,8 +1,8 @@
 //! What every input offers to the pipeline.
 
-use super::values::Values;
 pub use crate::dsp::Content;
 use crate::dsp::Samples;
+use crate::dsp::Values;
 use crate::limits::RATES_HZ;
 
 pub fn check_rate(rate_hz: f64) -> anyhow::Result<()> {

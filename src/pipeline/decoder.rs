@@ -161,7 +161,7 @@ impl Decoder {
                 self.outcome.diagnosis = end.doubt.or_else(|| Some(self.diagnose()));
             }
         }
-        tuned.frames = 0;
+        (tuned.frames, tuned.is_evidence_spare) = (0, self.outcome.bursts_read > 0);
         (parcel.block, parcel.tuned) = (block, tuned);
         self.results.drain(..)
     }

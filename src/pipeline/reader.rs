@@ -45,6 +45,8 @@ pub struct Tuned {
     pub samples: Vec<Complex>,
     /// Some of the block's values as they came.
     pub evidence: Vec<f32>,
+    /// The decoder sets this on an emptied parcel once a burst is read: it then needs no evidence.
+    pub is_evidence_spare: bool,
 }
 
 #[derive(Debug, Default)]
@@ -101,7 +103,9 @@ impl Tuning {
             tuned.samples.clear();
             self.front.run(samples, |chunk| tuned.samples.extend_from_slice(chunk));
             tuned.evidence.clear();
-            diagnosis::sample(samples, |values| tuned.evidence.extend_from_slice(values));
+            if !tuned.is_evidence_spare {
+                diagnosis::sample(samples, |values| tuned.evidence.extend_from_slice(values));
+            }
             return;
         }
         parcel.front = mem::take(&mut self.is_ahead).then(|| self.front.clone().into());

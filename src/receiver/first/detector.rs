@@ -125,15 +125,19 @@ impl Detector {
 
     fn find_peaks(&self, peaks: &mut Vec<Peak>) {
         let (powers, earlier) = (&self.frames[self.slot(0)], &self.frames[self.slot(RISE_FRAMES)]);
-        let least = DYNAMIC_RANGE * self.groups.iter().fold(0.0, |top, group| group.1.max(top));
-        let quietest_sum = self.groups.iter().fold(f32::MAX, |sum, group| group.0.min(sum));
+        let (quietest_sum, loudest) = (self.groups.iter())
+            .fold((f32::MAX, 0.0), |(sum, top), group| (group.0.min(sum), group.1.max(top)));
+        let least = DYNAMIC_RANGE * loudest;
         for (group, &(_, top)) in self.groups.iter().enumerate() {
-            let near =
-                group.saturating_sub(FLOOR_REACH)..self.groups.len().min(group + FLOOR_REACH + 1);
             // The exact floor is costly, and is seldom far below the third quietest group's mean.
             let highest_sum = top * (GROUP as f32 / (0.8 * THRESHOLD));
+            if highest_sum < quietest_sum {
+                continue;
+            }
+            let near =
+                group.saturating_sub(FLOOR_REACH)..self.groups.len().min(group + FLOOR_REACH + 1);
             let quiet = self.groups[near.clone()].iter().filter(|other| other.0 < highest_sum);
-            if highest_sum < quietest_sum || quiet.count() < near.len() / 2 {
+            if quiet.count() < near.len() / 2 {
                 continue;
             }
             let threshold =

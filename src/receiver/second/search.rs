@@ -7,7 +7,7 @@
 use std::sync::OnceLock;
 
 use super::band::{Band, FILTERED_RATE_HZ, OVERSAMPLING};
-use crate::dsp::{Complex, Level, Spectrum, kernels, phasor};
+use crate::dsp::{Complex, Level, Spectrum, Values, kernels, phasor};
 use crate::message::spreading::{CHIP_RATE_HZ, PREAMBLE_CHIPS, chip_levels};
 use crate::receiver::stats::{best_by, mean};
 
@@ -70,7 +70,7 @@ impl Search {
         let mut filtered = band.filtered(0.0, from_s..from_s + Self::BLOCK_S);
         level_out(&mut filtered);
         let mut found = Vec::new();
-        let mut lagged = vec![vec![Complex::ZERO; BLOCK]; self.lags];
+        let mut lagged = vec![Values::lined_up(BLOCK, 0); self.lags];
         // Of the even lags and of the odd.
         let mut sums = [(); 2].map(|()| Spectrum::new(BLOCK));
         for phase in 0..PHASES {
