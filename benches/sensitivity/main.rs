@@ -1,4 +1,5 @@
-//! The share of bursts that `rx406 decode` reads against C/N0, beside an ideal receiver's.
+//! The share of bursts that `rx406 decode` reads against C/N0, beside an ideal receiver's, and
+//! the same in Rayleigh fading.
 //! `cargo bench --bench sensitivity [-- BURSTS [SEED]]` prints tables and draws docs/sensitivity.svg.
 
 #[path = "../../src/receiver/list_decoder.rs"]
@@ -22,10 +23,13 @@ use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
 use tally::{Level, Tally, crossing_dbhz};
+use trial::Channel;
 
 /// Closer together where the curve is steep.
 const LEVELS_DBHZ: [f64; 12] =
     [26.0, 27.0, 27.5, 28.0, 28.5, 29.0, 29.5, 30.0, 30.5, 31.0, 32.0, 33.0];
+/// Of the mean power.
+const FADING_LEVELS_DBHZ: [f64; 10] = [28.0, 30.0, 32.0, 34.0, 36.0, 38.0, 40.0, 42.0, 44.0, 48.0];
 const METER_LEVELS_DBHZ: [f64; 5] = [30.0, 35.0, 40.0, 50.0, 60.0];
 const DEFAULT_BURSTS: usize = 2000;
 /// The ideal receiver is cheap, so it gets this many times the bursts.
@@ -45,18 +49,24 @@ fn main() -> Result<()> {
     let mut rng = Rng::with_seed(seed);
 
     let curve = at_each(&LEVELS_DBHZ, &mut rng, |cn0_dbhz, rng| {
-        let received = trial::run(cn0_dbhz, bursts, rng)?;
+        let received = trial::run(cn0_dbhz, Channel::Steady, bursts, rng)?;
         let limit = limit::simulate(cn0_dbhz, LIMIT_MULTIPLE * bursts, rng);
         Ok(Level { cn0_dbhz, received, limit })
     })?;
     print_curve(&curve);
-    fs::write(PICTURE, picture::draw(&curve)).with_context(|| format!("cannot write {PICTURE}"))?;
 
     let metered = at_each(&METER_LEVELS_DBHZ, &mut rng, |cn0_dbhz, rng| {
-        trial::run(cn0_dbhz, bursts.div_ceil(4), rng)
+        trial::run(cn0_dbhz, Channel::Steady, bursts.div_ceil(4), rng)
     })?;
     print_meter(&metered);
-    Ok(())
+
+    let faded = at_each(&FADING_LEVELS_DBHZ, &mut rng, |cn0_dbhz, rng| {
+        let received = trial::run(cn0_dbhz, Channel::Fading, bursts, rng)?;
+        Ok(Level { cn0_dbhz, received, limit: Tally::default() })
+    })?;
+    print_fading(&faded);
+    fs::write(PICTURE, picture::draw(&curve, &faded))
+        .with_context(|| format!("cannot write {PICTURE}"))
 }
 
 /// Measures every level on a thread and a random sequence of its own.
@@ -116,6 +126,22 @@ fn print_curve(curve: &[Level]) {
         point(|level| level.limit.read_percent()),
         wrong(|level| &level.limit),
     );
+}
+
+fn print_fading(curve: &[Level]) {
+    println!("\n| Mean C/N0 in fading, dB-Hz | Verified | Verified or partial | Wrong |");
+    println!("|--:|--:|--:|--:|");
+    for Level { cn0_dbhz, received, .. } in curve {
+        println!(
+            "| {cn0_dbhz} | {:.1} % | {:.1} % | {:.2} % |",
+            received.verified_percent(),
+            received.read_percent(),
+            received.wrong_percent(),
+        );
+    }
+    if let Some(cn0_dbhz) = crossing_dbhz(curve, |level| level.received.verified_percent(), 90.0) {
+        println!("\nIn fading, 90 % are verified at {cn0_dbhz:.1} dB-Hz.");
+    }
 }
 
 fn print_meter(tallies: &[Tally]) {

@@ -18,6 +18,15 @@ const INTERVAL_S: f64 = 2.01371;
 const FIRST_START_S: f64 = 0.5;
 const START_TOLERANCE_S: f64 = 0.05;
 
+/// From a stroll to 106 km/h, drawn evenly on a logarithmic scale.
+const MOST_DOPPLER_HZ: f64 = 40.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Channel {
+    Steady,
+    Fading,
+}
+
 #[derive(Deserialize)]
 struct Record {
     start_s: f64,
@@ -27,7 +36,7 @@ struct Record {
     message: String,
 }
 
-pub fn run(cn0_dbhz: f64, bursts: usize, rng: &mut Rng) -> Result<Tally> {
+pub fn run(cn0_dbhz: f64, channel: Channel, bursts: usize, rng: &mut Rng) -> Result<Tally> {
     let folder = tempfile::tempdir()?;
     let rx406 = |arguments: &str| {
         let mut command = Command::new(env!("CARGO_BIN_EXE_rx406"));
@@ -41,12 +50,17 @@ pub fn run(cn0_dbhz: f64, bursts: usize, rng: &mut Rng) -> Result<Tally> {
         let count = BURSTS_A_FILE.min(bursts - tally.sent);
         let sent: Vec<_> = (0..count).map(|_| random_message(rng)).collect();
         let hex: Vec<_> = sent.iter().map(|bits| bits.hex(25..=LONG_BITS)).collect();
+        let with_channel = |hex: &String| match channel {
+            Channel::Steady => hex.clone(),
+            Channel::Fading => format!("{hex},fading={:.2}", MOST_DOPPLER_HZ.powf(rng.f64())),
+        };
+        let messages: Vec<_> = hex.iter().map(with_channel).collect();
         let synth = format!(
             "synth -o weak.cf32 --rate 12k --random-transmitter --interval {INTERVAL_S} \
              --cn0 {cn0_dbhz} --offset {} --seed {} {}",
             rng.i32(-MOST_OFFSET_HZ..=MOST_OFFSET_HZ),
             rng.u32(..),
-            hex.join(" "),
+            messages.join(" "),
         );
         let decode = "decode weak.cf32 --rate 12k --threads 1 --json";
         rx406(&synth)?;

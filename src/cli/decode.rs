@@ -83,6 +83,10 @@ pub fn print_reports(
         Event::Sweep(sweep) => {
             progress.aside(|| writer.write_sweep(sweep).and_then(|()| writer.flush()))
         }
+        Event::Dropped(dropped) => {
+            progress.aside(|| status::note(&format!("{name}: {dropped}")));
+            Ok(())
+        }
         Event::Gap { .. } | Event::Signal(_) => Ok(()),
         Event::Warning(text) => {
             progress.aside(|| status::warn(&format!("{name}: {text}")));

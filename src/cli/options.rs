@@ -56,7 +56,8 @@ pub struct ReceiveOptions {
     /// Also report bursts that were heard but could not be read
     #[arg(long)]
     pub unverified: bool,
-    /// Say where each input's format, rate, centre and start time came from
+    /// Say where each input's format, rate, centre and start time came from, and why each signal
+    /// that was noticed gave no record
     #[arg(long, short)]
     pub verbose: bool,
     #[command(flatten)]
@@ -115,6 +116,7 @@ impl ReceiveOptions {
             threads: threads.map_or(1, NonZeroUsize::get),
             deep_reach_hz: self.deep_reach_hz(false),
             unverified: self.unverified,
+            dropped: self.verbose,
             registry: Arc::new(Registry::load(&self.registry, status::warn)?.into()),
             measure: self.measuring.instrument(),
             array: self.finding.array()?,

@@ -64,8 +64,12 @@ impl Spectrum {
     }
 
     /// A bin by its signed number.
+    #[inline]
     pub fn bin(&self, number: i64) -> Complex {
-        self.values[number.rem_euclid(self.values.len() as i64) as usize]
+        let len = self.values.len() as i64;
+        // A division costs more than all else that most callers do with a bin.
+        let index = if number < 0 { number + len } else { number };
+        self.values[if (0..len).contains(&index) { index } else { index.rem_euclid(len) } as usize]
     }
 }
 

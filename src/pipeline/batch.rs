@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, bounded};
 
 use super::{Event, Outcome, Pipeline, QUEUED_RESULTS};
 use crate::input::Source;
+use crate::receiver::Dropped;
 use crate::report::{Report, Sweep};
 
 /// How many recordings may be finished before their turn.
@@ -34,6 +35,7 @@ impl Title {
 enum News {
     Report(Box<Report>),
     Sweep(Box<Sweep>),
+    Dropped(Dropped),
     Warning(String),
     Progress(f64),
     End(io::Result<Outcome>),
@@ -52,6 +54,7 @@ impl Job {
             match news {
                 News::Report(report) => sink(Event::Report(&report))?,
                 News::Sweep(sweep) => sink(Event::Sweep(&sweep))?,
+                News::Dropped(dropped) => sink(Event::Dropped(dropped))?,
                 News::Warning(text) => sink(Event::Warning(&text))?,
                 News::Progress(received_s) => sink(Event::Progress { received_s })?,
                 News::End(outcome) => return outcome,
@@ -91,6 +94,7 @@ pub fn run(
                         let news = match event {
                             Event::Report(report) => News::Report(Box::new(report.clone())),
                             Event::Sweep(sweep) => News::Sweep(Box::new(sweep.clone())),
+                            Event::Dropped(dropped) => News::Dropped(dropped),
                             Event::Warning(text) => News::Warning(text.into()),
                             Event::Gap { .. } | Event::Signal(_) => return Ok(()),
                             Event::Progress { .. } if !tell.is_empty() => return Ok(()),

@@ -14,7 +14,7 @@ use super::reader::{Parcel, Tuned};
 use super::sweep::ChannelWatch;
 use super::{DISTRESS_BAND_HZ, Outcome};
 use crate::input::{ArrivalClock, Block, Content, StreamInfo};
-use crate::receiver::{Burst, Front, Receiver, Settings};
+use crate::receiver::{Burst, Dropped, Front, Receiver, Settings};
 use crate::report::Sweep;
 
 /// Keeps the sidebands of a burst at the band's very edge.
@@ -29,6 +29,7 @@ pub enum Found {
         start_time: Option<Timestamp>,
         examined: Examined,
     },
+    Dropped(Dropped),
     Warning(String),
     Gap {
         lost_s: f64,
@@ -97,6 +98,10 @@ impl Decoder {
     pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
         self.deep_reach_hz = reach_hz.filter(|_| self.receiver.hears_spread_bursts());
         self.receiver.search_deeply(self.deep_reach_hz);
+    }
+
+    pub fn tell_of_dropped(&mut self) {
+        self.receiver.keep_dropped();
     }
 
     /// A copy of the receiver's first stage, if nothing else needs the input as it came.
@@ -257,6 +262,7 @@ impl Decoder {
             let warnings = cutter.cut(&self.bursts, self.info.start_time, broken);
             self.results.extend(warnings.into_iter().map(Found::Warning));
         }
+        self.results.extend(self.receiver.take_dropped().into_iter().map(Found::Dropped));
         let bursts = match &mut self.examiner {
             Some(examiner) => examiner.take(self.bursts.drain(..), broken),
             None => self.bursts.drain(..).map(|burst| (burst, Examined::default())).collect(),

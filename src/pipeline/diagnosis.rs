@@ -9,8 +9,8 @@ use crate::receiver::Burst;
 
 /// This share of clipped values is too many.
 const CLIPPED_SHARE: f64 = 0.02;
-/// The receiver reads bursts this far from 400 bit/s.
-const READ_BIT_RATES_BPS: RangeInclusive<f64> = 390.0..=410.0;
+/// A weak burst this near 400 bit/s is no sign of a wrong sample rate.
+const USUAL_BIT_RATES_BPS: RangeInclusive<f64> = 390.0..=410.0;
 /// A beacon's 1 %, and the search's own error.
 const RATE_MATCH: f64 = 0.018;
 const USUAL_RATES_HZ: [f64; 29] = [
@@ -64,7 +64,7 @@ impl Evidence {
         bit_rate_bps: Option<f64>,
     ) -> String {
         let clipped_share = self.clipped as f64 / self.probed as f64;
-        if let Some(bps) = bit_rate_bps.filter(|bps| !READ_BIT_RATES_BPS.contains(bps)) {
+        if let Some(bps) = bit_rate_bps.filter(|bps| !USUAL_BIT_RATES_BPS.contains(bps)) {
             format!(
                 "a burst was heard at {bps:.0} bit/s instead of 400, so the sample rate is not {:.0}; \
                  try --rate {}",

@@ -157,8 +157,7 @@ mod tests {
     }
 
     fn burst(start_s: f64) -> Burst {
-        let (offset_hz, cn0_dbhz, level_dbfs, reading, waveform) = Default::default();
-        Burst { generation: 1, start_s, offset_hz, cn0_dbhz, level_dbfs, reading, waveform }
+        Burst { generation: 1, start_s, ..Burst::default() }
     }
 
     #[test]

@@ -31,6 +31,7 @@ use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
 use crate::homing::Array;
 use crate::input::{Source, StreamInfo};
+use crate::receiver::Dropped;
 use crate::registry::Registry;
 use crate::report::{Report, Sweep};
 use crate::tester::Instrument;
@@ -68,6 +69,8 @@ pub struct Pipeline {
     pub deep_reach_hz: Option<f64>,
     /// Whether to report bursts that were heard but not read.
     pub unverified: bool,
+    /// Whether to tell of each candidate that gave no reading.
+    pub dropped: bool,
     /// What is known of the receiver, if bursts are to be measured.
     pub measure: Option<Instrument>,
     pub array: Option<Array>,
@@ -84,6 +87,7 @@ pub struct Pipeline {
 
 pub enum Event<'a> {
     Report(&'a Report),
+    Dropped(Dropped),
     Warning(&'a str),
     /// A warning has told of it too.
     Gap {
@@ -184,6 +188,9 @@ impl Pipeline {
     fn decoder(&self, info: &StreamInfo, elements: usize, live: bool) -> Decoder {
         let mut decoder = Decoder::new(info, self.band_hz.as_ref(), live);
         decoder.search_deeply(self.deep_reach_hz);
+        if self.dropped {
+            decoder.tell_of_dropped();
+        }
         decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(info, live, out));
         decoder.monitor = self.monitored.then(Default::default);
         decoder.homing = ChannelWatch::new(&self.homing, info, live);

@@ -39,6 +39,7 @@ impl<'a> Reporter<'a> {
             Found::Gap { lost_s, cause } => sink(Event::Gap { lost_s, cause: &cause }),
             Found::Signal(signal) => sink(Event::Signal(&signal)),
             Found::Sweep(sweep) => sink(Event::Sweep(&sweep)),
+            Found::Dropped(dropped) => sink(Event::Dropped(dropped)),
             Found::Warning(text) => sink(Event::Warning(&text)),
             Found::Burst { burst, .. } if burst.reading.is_none() && !self.pipeline.unverified => {
                 Ok(())

@@ -1,8 +1,11 @@
 //! What the receiver says of one burst.
 
+use super::dropped::{DropReason, Dropped};
+use super::fault::Fault;
+use super::track::GainTrack;
 use crate::message::Bits;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Burst {
     pub generation: u8,
     /// From the input's start to the start of the carrier. Negative if the input began later.
@@ -15,6 +18,8 @@ pub struct Burst {
     pub reading: Option<Reading>,
     /// Only for a burst that was read from IQ.
     pub waveform: Option<Waveform>,
+    /// Only for a burst that was read.
+    pub faults: Vec<Fault>,
 }
 
 /// With a burst's start and offset, enough to rebuild it.
@@ -28,6 +33,9 @@ pub struct Waveform {
     /// -1 where the spectrum is inverted.
     pub sense: f32,
     pub drift_hz_s: f64,
+    /// The channel's gain once offset and drift are taken out, by the time from the burst's start.
+    /// It was estimated with louder bursts subtracted. The second generation has none.
+    pub gains: Option<GainTrack>,
 }
 
 /// The part of a message that is right with a probability of 0.999.
@@ -37,6 +45,8 @@ pub struct Reading {
     /// (T.001 4.5.4) or could not be read.
     pub bits: Bits,
     pub self_test: bool,
+    /// False if the frame pattern faded. The burst then counts as no self-test.
+    pub mode_sure: bool,
     /// The second field could not be read.
     pub partial: bool,
     /// Whether the bits that no code protects, such as the emergency code, are as sure as the rest.
@@ -50,11 +60,20 @@ pub struct Reading {
 pub const MAX_DOUBT: f64 = 1e-3;
 
 /// Orders attempts at one burst: nothing, the first field, everything.
-pub fn completeness(reading: &Option<Reading>) -> u8 {
-    reading.as_ref().map_or(0, |reading| if reading.partial { 1 } else { 2 })
+pub fn completeness(reading: Option<&Reading>) -> u8 {
+    reading.map_or(0, |reading| if reading.partial { 1 } else { 2 })
 }
 
 impl Burst {
+    pub(super) fn completeness(&self) -> u8 {
+        completeness(self.reading.as_ref())
+    }
+
+    pub(super) fn dropped(&self, reason: DropReason) -> Dropped {
+        let Self { generation, start_s, offset_hz, .. } = *self;
+        Dropped { generation, time_s: start_s, offset_hz, reason }
+    }
+
     /// Whether this is an image, a sideband or a remnant of a burst already reported.
     pub(super) fn is_echo_of(&self, earlier: &Self) -> bool {
         const SAME_START_S: f64 = 0.003;
@@ -64,12 +83,19 @@ impl Burst {
         const SIDEBAND_DB: f64 = 5.0;
         /// An overloaded receiver spreads a burst over the whole band.
         const SPLATTER_DB: f64 = 20.0;
+        /// A remnant lies within a few bits of its burst, at the carrier or a main sideband.
+        const REMNANT_START_S: f64 = 0.008;
+        const REMNANT_HZ: f64 = 1300.0;
         let apart_s = (self.start_s - earlier.start_s).abs();
         let gap = |own: Option<f64>, other: Option<f64>| Some(other? - own?);
+        let is_remnant = apart_s < REMNANT_START_S
+            && gap(self.offset_hz, earlier.offset_hz).is_some_and(|hz| hz.abs() < REMNANT_HZ)
+            && gap(self.level_dbfs, earlier.level_dbfs).is_some_and(|db| db > SIDEBAND_DB);
         match (&self.reading, &earlier.reading) {
             _ if apart_s > OVERLAP_S || self.generation != earlier.generation => false,
-            (Some(own), Some(other)) => own.bits.resized(106) == other.bits.resized(106),
-            (Some(_), None) => false,
+            (Some(own), Some(other)) => (25..=106).all(|n| own.bits.bit(n) == other.bits.bit(n)),
+            // Subtraction leaves a faint copy, which may be read where the burst itself was not.
+            (Some(_), None) => is_remnant,
             (None, _) => {
                 apart_s < SAME_START_S
                     || gap(self.level_dbfs, earlier.level_dbfs).is_some_and(|db| db > SPLATTER_DB)
@@ -78,26 +104,6 @@ impl Burst {
                         && gap(self.level_dbfs, earlier.level_dbfs)
                             .is_none_or(|db| db > SIDEBAND_DB)
             }
-        }
-    }
-}
-
-/// The bursts of the last few seconds, so that each is reported once.
-#[derive(Default)]
-pub struct Recent(Vec<Burst>);
-
-impl Recent {
-    pub fn has_source_of(&self, burst: &Burst) -> bool {
-        self.0.iter().any(|earlier| burst.is_echo_of(earlier))
-    }
-
-    /// Passes a burst on unless it is an echo.
-    pub fn report(&mut self, burst: Burst, out: &mut Vec<Burst>) {
-        const MEMORY_S: f64 = 5.0;
-        if !self.has_source_of(&burst) {
-            self.0.retain(|earlier| burst.start_s - earlier.start_s < MEMORY_S);
-            self.0.push(burst.clone());
-            out.push(burst);
         }
     }
 }

@@ -3,16 +3,14 @@
 use num_complex::Complex64;
 
 use super::burst::{Burst, Waveform};
+use super::channel::{Estimate, Symbol};
 use super::cut::Cut;
 use super::first::format::{BIT_S, CARRIER_S, DATA_AMPLITUDE, RESIDUAL_CARRIER, sign};
 use super::second::Band;
 use super::stats::Integral;
-use super::wander::Wander;
-use crate::dsp::{Complex, phasor};
+use crate::dsp::Complex;
 use crate::message::spreading::{CHIPS, sent_levels};
 
-/// The carrier's phase is followed over this many parts to either side.
-const PHASE_REACH: usize = 20;
 const PART_CHIPS: usize = 96;
 
 #[derive(Clone, Debug)]
@@ -33,26 +31,37 @@ pub fn correlate(cuts: Vec<Cut>, burst: &Burst) -> Option<Correlation> {
         parts(cut, burst.start_s, waveform)
     };
     let parts: Vec<Vec<Complex>> = cuts.into_iter().map(correlated).collect();
-    let wander = Wander::smoothing(parts.first()?, PHASE_REACH, 0.0, 1.0);
-    let steady = |parts: &Vec<Complex>| -> Vec<Complex64> {
-        let heard = parts.iter().enumerate().filter(|(_, part)| **part != Complex::ZERO);
-        let turned = heard.map(|(at, part)| part * phasor(-wander.turns_at(at as f64 + 0.5)));
-        // A mirrored spectrum has its phases mirrored too.
-        turned.map(|it| Complex64::new(it.re.into(), (it.im * waveform.sense).into())).collect()
-    };
-    let parts: Vec<Vec<Complex64>> = parts.iter().map(steady).collect();
-    let count = parts[0].len();
+    let is_heard = |at: &usize| parts[0][*at] != Complex::ZERO;
+    let heard: Vec<usize> = (0..parts.first()?.len()).filter(is_heard).collect();
+    let count = heard.len();
     // A dead element has none.
-    if count < 4 * parts.len() || parts.iter().any(|it| it.len() != count) {
+    if count < 4 * parts.len() || parts.iter().any(|it| it[heard[count / 2]] == Complex::ZERO) {
         return None;
     }
-    let amplitudes: Vec<Complex64> =
-        parts.iter().map(|it| it.iter().sum::<Complex64>() / count as f64).collect();
+    // A mirrored spectrum has its phases mirrored too.
+    let wide = |values: &[Complex]| -> Vec<Complex64> {
+        let wide = |it: Complex| Complex64::new(it.re.into(), (it.im * waveform.sense).into());
+        heard.iter().map(|&at| wide(values[at])).collect()
+    };
+    // The channel is common to all elements. Weighing by it keeps a fade's noise out of the bearing.
+    let gains = wide(&match &waveform.gains {
+        Some(track) => {
+            biphase_slots(waveform).map(|(from_s, _)| track.gain_at(from_s + BIT_S / 2.0)).collect()
+        }
+        None => estimated_gains(&parts[0]),
+    });
+    let rms = (gains.iter().map(Complex64::norm_sqr).sum::<f64>() / count as f64).sqrt();
+    let gains: Vec<Complex64> = gains.iter().map(|gain| gain / rms).collect();
+    let parts: Vec<Vec<Complex64>> = parts.iter().map(|it| wide(it)).collect();
+    let amplitude = |parts: &Vec<Complex64>| {
+        parts.iter().zip(&gains).map(|(part, gain)| part * gain.conj()).sum::<Complex64>()
+            / count as f64
+    };
+    let amplitudes: Vec<Complex64> = parts.iter().map(amplitude).collect();
     let covariance = |row: usize, column: usize| {
-        let products = parts[row]
-            .iter()
-            .zip(&parts[column])
-            .map(|(a, b)| (a - amplitudes[row]) * (b - amplitudes[column]).conj());
+        let error =
+            |element: usize, at: usize| parts[element][at] - amplitudes[element] * gains[at];
+        let products = (0..count).map(|at| error(row, at) * error(column, at).conj());
         products.sum::<Complex64>() / (count * (count - parts.len())) as f64
     };
     let covariance = (0..parts.len())
@@ -61,15 +70,27 @@ pub fn correlate(cuts: Vec<Cut>, burst: &Burst) -> Option<Correlation> {
     Some(Correlation { amplitudes, covariance })
 }
 
-/// A part a bit.
+/// Another spread burst is only noise to this one, so its own parts show its channel.
+fn estimated_gains(parts: &[Complex]) -> Vec<Complex> {
+    let symbol = |pair: &[Complex]| {
+        let pair = <[Complex; 2]>::try_from(pair).ok()?;
+        (!pair.contains(&Complex::ZERO)).then(|| Symbol::of([pair]))
+    };
+    Estimate::of(&parts.chunks(2).map(symbol).collect::<Vec<_>>()).gains
+}
+
+/// When each bit-long part starts, from the burst's start, and its bit unless it is plain carrier.
+fn biphase_slots(waveform: &Waveform) -> impl Iterator<Item = (f64, Option<bool>)> {
+    let plain = (1..(CARRIER_S / BIT_S) as i32).map(|slot| (f64::from(slot) * BIT_S, None));
+    let bit =
+        |at: usize| (CARRIER_S + at as f64 * waveform.symbol_s, Some(waveform.bits.bit(at + 1)));
+    plain.chain((0..waveform.bits.len()).map(bit))
+}
+
 fn biphase_parts(cut: Cut, start_s: f64, waveform: &Waveform) -> Vec<Complex> {
-    let (integral, data_s) = (Integral::new(cut.samples.iter().copied()), start_s + CARRIER_S);
-    let plain = (1..(CARRIER_S / BIT_S) as i32)
-        .rev()
-        .map(|before| (data_s - f64::from(before) * BIT_S, None));
-    let bits = (0..waveform.bits.len())
-        .map(|at| (data_s + at as f64 * waveform.symbol_s, Some(waveform.bits.bit(at + 1))));
-    let part = |(time_s, bit): (f64, Option<bool>)| {
+    let integral = Integral::new(cut.samples.iter().copied());
+    let part = |(from_s, bit): (f64, Option<bool>)| {
+        let time_s = start_s + from_s;
         let (at, len) = (cut.position(time_s), waveform.symbol_s * cut.rate_hz);
         let data = |bit| {
             integral.biphase(at, len)
@@ -81,7 +102,7 @@ fn biphase_parts(cut: Cut, start_s: f64, waveform: &Waveform) -> Vec<Complex> {
             Some(bit) => integral.mean(at, len) * RESIDUAL_CARRIER + data(bit),
         }
     };
-    plain.chain(bits).map(part).collect()
+    biphase_slots(waveform).map(part).collect()
 }
 
 fn spread_parts(cut: Cut, start_s: f64, waveform: &Waveform) -> Vec<Complex> {

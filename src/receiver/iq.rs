@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::burst::Burst;
+use super::detections::Detections;
 use super::first::Watch;
 use super::front::Front;
 use super::panorama::Panorama;
@@ -32,7 +32,7 @@ impl IqChain {
         Self {
             center_hz,
             ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
-            watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0),
+            watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0).with_keying(),
             spread: second::Watch::new(tuner.rate_hz(), spread_offset_hz - center_hz),
             front: Front::new(tuner),
             input_rate_hz: rate_hz,
@@ -56,6 +56,11 @@ impl IqChain {
         Panorama { low_hz: panorama.low_hz + self.center_hz, ..panorama }
     }
 
+    /// No strong first-generation burst that started before this time is still to come.
+    pub fn settled_s(&self) -> f64 {
+        self.watch.settled_s()
+    }
+
     pub fn hears_spread_bursts(&self) -> bool {
         self.spread.is_some()
     }
@@ -68,19 +73,16 @@ impl IqChain {
         self.watch.misfit_bit_rate_bps()
     }
 
-    pub fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
+    pub fn advance(&mut self, ended: bool, out: &mut Detections) {
         if ended {
             self.front.tuner.flush(|chunk| self.ring.push(chunk));
         }
-        let (delay_s, before) = (self.front.tuner.delay_s(), out.len());
+        let (delay_s, mut found) = (self.front.tuner.delay_s(), Detections::default());
         let input_s = delay_s..delay_s + self.frames as f64 / self.input_rate_hz;
-        self.watch.advance(&mut self.ring, input_s, ended, out);
+        self.watch.advance(&mut self.ring, input_s, ended, &mut found);
         if let Some(spread) = &mut self.spread {
-            spread.advance(&self.ring, &self.watch.panorama(), ended, out);
+            spread.advance(&self.ring, &self.watch.panorama(), ended, &mut found);
         }
-        for burst in &mut out[before..] {
-            burst.start_s -= delay_s;
-            burst.offset_hz = burst.offset_hz.map(|offset_hz| offset_hz + self.center_hz);
-        }
+        out.take_shifted(&mut found, -delay_s, self.center_hz);
     }
 }

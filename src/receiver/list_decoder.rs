@@ -12,8 +12,12 @@ use crate::message::bch::Code;
 const WIDENING: f64 = 2.5;
 /// It ends when all patterns within this much of the best word are tried,
 const MARGIN: f64 = 8.0;
-/// or after a round that tried this many.
+/// or after a round that tried this many,
 const PATTERN_BUDGET: usize = 4000;
+/// or when no word that is left, nor any found, can be this many times likelier than random bits.
+const HOPELESS: f64 = 0.1;
+/// Equal reliabilities, as clipping gives, could make one round endless. It is cut off here.
+const ROUND_LIMIT: usize = 8 * PATTERN_BUDGET;
 
 pub struct Decoded {
     /// The field at its place in a message.
@@ -61,13 +65,24 @@ pub fn decode(code: &Code, llrs: &[f32]) -> Decoded {
     let all_patterns = mass(&positions);
     let (weak, strong) = eliminate(positions, &mut syndrome, code.parity_len);
 
+    let syndromes = 2f64.powi(code.parity_len as i32);
+    let scale = syndromes / all_patterns;
     let mut search = Search::new(&weak, &strong);
+    // The summed odds of the patterns tried and of the codewords found, in the last whole round.
+    let (mut tried_mass, mut found_mass) = (0.0, 0.0);
     loop {
+        let earlier_best = search.best_odds;
         (search.tried, search.tried_mass, search.found_mass) = (0, 0.0, 0.0);
         search.least_odds *= (-WIDENING).exp();
         search.visit(0, 1.0, syndrome);
+        if search.tried <= ROUND_LIMIT {
+            (tried_mass, found_mass) = (search.tried_mass, search.found_mass);
+        } else if search.best_odds > earlier_best {
+            found_mass += search.best_odds;
+        }
         let settled = search.least_odds <= search.best_odds * (-MARGIN).exp();
-        if settled || search.tried > PATTERN_BUDGET || search.least_odds < 1e-30 {
+        let is_hopeless = search.least_odds.max(search.best_odds) * scale < HOPELESS;
+        if settled || is_hopeless || search.tried > PATTERN_BUDGET || search.least_odds < 1e-30 {
             break;
         }
     }
@@ -75,10 +90,9 @@ pub fn decode(code: &Code, llrs: &[f32]) -> Decoded {
     for number in forced.map(|position| position.number).chain(search.best_flips) {
         word.set_bit(number, !word.bit(number));
     }
-    let syndromes = 2f64.powi(code.parity_len as i32);
-    let untried = (mass(&strong) - search.tried_mass).max(0.0) * mass(&weak) / syndromes;
-    let scale = syndromes / all_patterns;
-    Decoded { word, best: search.best_odds * scale, total: (search.found_mass + untried) * scale }
+    let untried = (mass(&strong) - tried_mass).max(0.0) * mass(&weak) / syndromes;
+    let total = (found_mass + untried) * scale;
+    Decoded { word, best: search.best_odds * scale, total }
 }
 
 struct Position {
@@ -167,13 +181,30 @@ impl<'a> Search<'a> {
             self.best_flips.clone_from(&self.flips);
         }
         for (index, position) in self.strong.iter().enumerate().skip(next) {
-            // Equal reliabilities, as clipping gives, could make one round endless.
-            if odds * position.odds < self.least_odds || self.tried > 8 * PATTERN_BUDGET {
+            if odds * position.odds < self.least_odds || self.tried > ROUND_LIMIT {
                 break;
             }
             self.flips.push(position.number);
             self.visit(index + 1, odds * position.odds, syndrome ^ position.column);
             self.flips.pop();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::message::{bch, parse_hex};
+
+    #[test]
+    fn the_best_word_is_part_of_the_total_wherever_the_search_is_cut_off() {
+        let sent = parse_hex("CE96E8014A4162A87BF8F44E8A7318").unwrap();
+        for (one, other) in (25..106).flat_map(|one| [(one, 106), (one, one + 1)]) {
+            let is_one = |number: usize| sent.bit(number) != [one, other].contains(&number);
+            let llrs: Vec<f32> = (1..=144).map(|it| if is_one(it) { 6.0 } else { -6.0 }).collect();
+            let decoded = decode(&bch::FIRST, &llrs);
+            assert!(bit_numbers(&bch::FIRST).all(|it| decoded.word.bit(it) == sent.bit(it)));
+            assert!((0.0..1e-3).contains(&decoded.doubt(0.0)), "{one} {other}");
         }
     }
 }

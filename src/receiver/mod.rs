@@ -3,41 +3,48 @@
 //! IQ goes through `iq`: tune, blank impulses, keep a ring, and watch it for bursts. Audio goes
 //! through `audio`, which tries it as an FM receiver's and as an SSB receiver's.
 
+mod agreement;
 mod audio;
 mod blanker;
 mod burst;
+mod channel;
 mod correlation;
 mod cut;
+mod detections;
+mod dropped;
+mod fault;
 mod first;
 mod front;
 mod iq;
 mod list_decoder;
 pub mod measure;
 mod panorama;
+mod recent;
 mod second;
 mod stats;
 pub mod sweep;
 #[cfg(test)]
 mod tests;
-mod wander;
+mod track;
 
 use std::mem::take;
 use std::ops::RangeInclusive;
 
 use crate::dsp::{Complex, Content, Samples};
 use audio::AudioChain;
-pub use burst::Burst;
-#[cfg(test)]
-pub use burst::Reading;
-use burst::Recent;
+pub use burst::{Burst, Reading};
 pub use correlation::{Correlation, correlate};
+use detections::Detections;
+pub use dropped::Dropped;
+pub use fault::Fault;
 pub use front::Front;
 use iq::IqChain;
+use recent::Recent;
 
 /// No sound card is faster, so two channels above this are IQ.
 const FASTEST_AUDIO_HZ: f64 = 192_000.0;
-/// Where the channels may be IQ, audio's bursts wait this long for IQ's better account of them.
-const AUDIO_WAIT_S: f64 = 0.7;
+/// Where several chains listen, a burst waits until this long after its start for their accounts.
+const ACCOUNTS_WAIT_S: f64 = 0.7;
 /// Chains advance together in steps of this length, so that their order is fixed.
 const STEP_S: f64 = 0.01;
 const NO_SAMPLES: Samples = Samples::F32(&[]);
@@ -60,8 +67,10 @@ pub struct Receiver {
     /// The time of the last gap, from which the chains and `frames` count.
     origin_s: f64,
     frames: u64,
-    found: Vec<Burst>,
+    /// The chains' accounts of bursts, until all have had their say.
     waiting: Vec<Burst>,
+    /// Kept only if the caller asks for them.
+    dropped: Option<Vec<Dropped>>,
     recent: Recent,
     deep_reach_hz: Option<f64>,
     /// Tuned, and not yet searched.
@@ -87,7 +96,7 @@ impl Receiver {
             audio: (0..channels).filter(|_| audio).map(chain).collect(),
             origin_s: 0.0,
             frames: 0,
-            found: Vec::new(),
+            dropped: None,
             waiting: Vec::new(),
             recent: Recent::default(),
             deep_reach_hz: None,
@@ -158,8 +167,18 @@ impl Receiver {
         self.finish(out);
         let origin_s = self.origin_s + self.elapsed_s() + lost_s;
         let deep_reach_hz = self.deep_reach_hz;
-        *self = Self { origin_s, slack_s: self.slack_s, ..Self::new(&self.settings) };
+        let (slack_s, dropped) = (self.slack_s, self.dropped.take());
+        *self = Self { origin_s, slack_s, dropped, ..Self::new(&self.settings) };
         self.search_deeply(deep_reach_hz);
+    }
+
+    /// From now on, `take_dropped` tells of each candidate that gave no reading.
+    pub fn keep_dropped(&mut self) {
+        self.dropped.get_or_insert_default();
+    }
+
+    pub fn take_dropped(&mut self) -> Vec<Dropped> {
+        self.dropped.as_mut().map(take).unwrap_or_default()
     }
 
     pub fn panorama(&self) -> Option<panorama::Panorama<'_>> {
@@ -194,21 +213,21 @@ impl Receiver {
     }
 
     fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
-        self.iq.iter_mut().for_each(|chain| chain.advance(ended, &mut self.found));
-        self.audio.iter_mut().for_each(|chain| chain.advance(ended, &mut self.waiting));
-        let alone = self.audio.len() + usize::from(self.iq.is_some()) == 1;
-        let ripe_s = if ended || alone { f64::MAX } else { self.elapsed_s() - AUDIO_WAIT_S };
-        // Of two channels' accounts of one burst, the fuller goes first.
-        if self.waiting.iter().any(|burst| burst.start_s < ripe_s) {
-            if !alone {
-                self.waiting
-                    .sort_by_key(|burst| std::cmp::Reverse(burst::completeness(&burst.reading)));
-            }
-            self.found.append(&mut self.waiting);
+        let mut found = Detections::default();
+        self.iq.iter_mut().for_each(|chain| chain.advance(ended, &mut found));
+        self.audio.iter_mut().for_each(|chain| chain.advance(ended, &mut found));
+        if self.audio.len() + usize::from(self.iq.is_some()) > 1 {
+            self.waiting.append(&mut found.bursts);
+            let settled_s = self.iq.as_ref().map_or(f64::MAX, IqChain::settled_s);
+            let ripe_s =
+                if ended { f64::MAX } else { settled_s.min(self.elapsed_s() - ACCOUNTS_WAIT_S) };
+            agreement::settle(&mut self.waiting, ripe_s, &mut found);
         }
-        for mut burst in self.found.drain(..) {
-            burst.start_s += self.origin_s;
-            self.recent.report(burst, out);
-        }
+        let mut reported = Detections { dropped: found.dropped, ..Detections::default() };
+        found.bursts.into_iter().for_each(|burst| self.recent.report(burst, &mut reported));
+        let mut timed = Detections::default();
+        timed.take_shifted(&mut reported, self.origin_s, 0.0);
+        out.append(&mut timed.bursts);
+        self.dropped.iter_mut().for_each(|dropped| dropped.append(&mut timed.dropped));
     }
 }

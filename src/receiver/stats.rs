@@ -71,6 +71,12 @@ pub fn ln_cosh(x: f32) -> f32 {
     softplus(2.0 * x) - x - LN_2
 }
 
+/// The logarithm of the sum of numbers that are given as logarithms.
+pub fn ln_sum_exp(values: &[f32]) -> f32 {
+    let top = values.iter().copied().fold(f32::MIN, f32::max);
+    top + values.iter().map(|value| decay(top - value)).sum::<f32>().ln()
+}
+
 /// The item with the highest score, and that score.
 pub fn best_by<T>(
     items: impl IntoIterator<Item = T>,

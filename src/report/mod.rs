@@ -8,6 +8,7 @@ mod subject;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod transmitter;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -138,6 +139,7 @@ impl Report {
             report.self_test = Some(reading.self_test);
             report.corrected_bits = Some(reading.corrected_bits);
             report.combined_bursts = Some(reading.combined_bursts);
+            report.findings = transmitter::findings(reading, &burst.faults, info.rate_hz);
             if burst.generation == 1 {
                 let extent = Extent::of(&reading.bits, reading.unprotected_sure);
                 report.interpret(&reading.bits, extent, registry);

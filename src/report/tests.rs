@@ -9,6 +9,7 @@ fn reading(hex: &str) -> Reading {
     Reading {
         bits: parse_hex(hex).unwrap(),
         self_test: false,
+        mode_sure: true,
         partial: false,
         unprotected_sure: true,
         corrected_bits: 0,
@@ -19,6 +20,7 @@ fn reading(hex: &str) -> Reading {
 fn record(reading: Option<Reading>) -> Value {
     let burst = Burst {
         waveform: None,
+        faults: Vec::new(),
         generation: 1,
         start_s: 1.25,
         offset_hz: Some(-12_900.04),

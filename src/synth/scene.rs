@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use num_complex::{Complex32, Complex64};
 
-use super::{Chips, Transmitter};
+use super::noise::gaussian;
+use super::{Channel, Chips, Transmitter};
 use crate::message::second_generation::MESSAGE_LEN;
 use crate::message::{Bits, SYNC_BITS, sync_pattern};
 
@@ -26,6 +27,7 @@ pub struct Transmission {
     /// Of the first generation, and of the second.
     pub transmitter: Transmitter,
     pub chips: Chips,
+    pub channel: Channel,
 }
 
 impl Transmission {
@@ -41,6 +43,7 @@ impl Transmission {
             cn0_dbhz: 60.0,
             transmitter: Transmitter::default(),
             chips: Chips::default(),
+            channel: Channel::default(),
         }
     }
 
@@ -58,10 +61,14 @@ impl Transmission {
         let ramp_s = 2.0 * self.transmitter.power_rise_s;
         let place = |time_s: f64| ((time_s * rate_hz - first as f64) as usize).min(block.len());
         let span = place(self.start_s - ramp_s)..place(self.end_s() + ramp_s + 1.0 / rate_hz);
-        let mut bits = self.bits;
+        if span.is_empty() {
+            return;
+        }
+        let (mut bits, gain) = (self.bits, self.channel.gain(self.end_s() - self.start_s));
         bits.set_field(SYNC_BITS, sync_pattern(self.self_test));
         for index in span {
-            let time_s = (first + index as u64) as f64 / rate_hz - self.start_s;
+            let time_s =
+                self.channel.sent_s((first + index as u64) as f64 / rate_hz - self.start_s);
             let cycles = (self.offset_hz + self.drift_hz_per_s * time_s / 2.0) * time_s;
             let phase_rad = self.phase_rad + TAU * cycles.fract();
             let sample = if self.is_spread() {
@@ -72,7 +79,7 @@ impl Transmission {
                     amplitude * self.transmitter.envelope(&bits, time_s),
                     phase_rad + self.transmitter.phase_rad(&bits, time_s),
                 )
-            };
+            } * gain(time_s);
             block[index] += Complex32::new(sample.re as f32, sample.im as f32);
         }
     }
@@ -119,7 +126,7 @@ impl Scene {
             self.bursts
                 .iter()
                 .filter(on_air)
-                .map(|other| crest(other) * self.over_noise(other))
+                .map(|other| crest(other) * other.channel.crest() * self.over_noise(other))
                 .sum()
         };
         HIGHEST_SAMPLE / (NOISE_PEAK + self.bursts.iter().map(pile).fold(0.0, f64::max))
@@ -134,17 +141,6 @@ impl Scene {
     /// The burst's amplitude over the noise's RMS.
     fn over_noise(&self, burst: &Transmission) -> f64 {
         (10f64.powf(burst.cn0_dbhz / 10.0) / self.rate_hz).sqrt()
-    }
-}
-
-/// Circular Gaussian noise of unit power, by Marsaglia's polar method.
-fn gaussian(rng: &mut fastrand::Rng) -> Complex32 {
-    loop {
-        let point = Complex32::new(2.0 * rng.f32() - 1.0, 2.0 * rng.f32() - 1.0);
-        let square = point.norm_sqr();
-        if square > 0.0 && square < 1.0 {
-            return point * (-square.ln() / square).sqrt();
-        }
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Transmitter {
     pub asymmetry: f64,
     /// Of the power, between 10 % and 90 %.
     pub power_rise_s: f64,
+    /// If not zero, the data shifts the frequency between two tones this far apart, and not the phase.
+    pub shift_hz: f64,
 }
 
 impl Default for Transmitter {
@@ -30,6 +32,7 @@ impl Default for Transmitter {
             rise_time_s: 150e-6,
             asymmetry: 0.0,
             power_rise_s: 1e-3,
+            shift_hz: 0.0,
         }
     }
 }
@@ -46,6 +49,7 @@ impl Transmitter {
             rise_time_s: within(nominal.rise_time_s, 100e-6),
             asymmetry: within(0.0, 0.05),
             power_rise_s: within(2.5e-3, 2.5e-3),
+            shift_hz: 0.0,
         }
     }
 
@@ -68,6 +72,12 @@ impl Transmitter {
         };
         let half_bit_s = 0.5 / self.bit_rate_bps;
         let halves = (time_s - self.preamble_s) / half_bit_s;
+        if self.shift_hz != 0.0 {
+            // The plain carrier is the upper tone, and each bit's two halves undo each other's phase.
+            let into_bit = halves.rem_euclid(2.0);
+            let climbed = level(2 * (halves / 2.0) as i64) * into_bit.min(2.0 - into_bit);
+            return PI * self.shift_hz * half_bit_s * if halves < 0.0 { halves } else { climbed };
+        }
         let edge = halves.round();
         let (before, after): (f64, f64) = (level(edge as i64 - 1), level(edge as i64));
         if before == after {

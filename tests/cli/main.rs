@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod field;
 mod findings;
 mod formats;
 mod hex;

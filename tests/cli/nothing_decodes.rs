@@ -20,9 +20,14 @@ fn assert_says(path: &Path, options: &str, cause: &str) {
 fn a_wrong_sample_rate_is_named_with_the_right_one() {
     let folder = tempdir().unwrap();
     let path = synth(folder.path(), "a.cs16", 1, "--rate 240k --offset 9k --cn0 45");
-    for stated in ["60k", "125k", "204.8k", "250k", "480k", "1M"] {
+    for stated in ["60k", "125k", "204.8k", "270k", "480k", "1M"] {
         assert_says(&path, &format!("--rate {stated}"), "try --rate 240000");
     }
+    // This near the truth the burst is read, and a finding names the rate.
+    let near =
+        rx406().arg("decode").arg(&path).args(["--rate", "250k", "--json"]).output().unwrap();
+    let record = String::from_utf8_lossy(&near.stdout);
+    assert!(record.contains("the sample rate is not 250000 but about 240000"), "{record}");
     for audio in ["discriminator", "speaker"] {
         let path = synth(folder.path(), "a.wav", 2, &format!("--audio {audio}"));
         for stated in ["32k", "44.1k", "96k"] {

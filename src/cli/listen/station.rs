@@ -23,6 +23,8 @@ enum Shown {
     Report(Box<Report>),
     Sweep(Box<Sweep>),
     Homing(Box<Homing>),
+    /// For standard error.
+    Note(String),
     /// The homing view as it is when its turn comes.
     Frame,
 }
@@ -71,6 +73,10 @@ impl Station {
                     Ok(())
                 }
                 Shown::Sweep(sweep) => writer.write_sweep(&sweep),
+                Shown::Note(text) => {
+                    status::note(&text);
+                    Ok(())
+                }
                 Shown::Homing(homing) => writer.write_homing(&homing),
                 Shown::Frame => shared.homing().map_or(Ok(()), |homing| {
                     let notes: Vec<_> =
@@ -143,6 +149,7 @@ impl Station {
                         .into_iter()
                         .for_each(|it| self.show(it));
                 }
+                Event::Dropped(dropped) => self.offer(Shown::Note(format!("{name}: {dropped}"))),
                 Event::Warning(text) => hub.warn(format!("warning: {name}: {text}")),
                 Event::Gap { lost_s, cause } => hub.log_gap(station::now(), lost_s, cause),
                 Event::Signal(signal) => hub.observe(signal),

@@ -24,7 +24,7 @@ pub use save::SaveOptions;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Folders in which each recording NAME lies beside its NAME.expected.json
+    /// Folders in which each recording NAME lies beside its NAME.expected.json, or single recordings
     #[arg(required = true, value_name = "FOLDER")]
     folders: Vec<PathBuf>,
     /// A registry export to match every recording against; may be repeated
@@ -106,7 +106,11 @@ pub fn run(args: Args) -> Result<Status> {
 
 /// In the order of their names. Only an update takes recordings that have no expected file.
 fn find_cases(folder: &Path, update: bool) -> Result<BTreeSet<Case>> {
-    ensure!(folder.is_dir(), "{}: no such folder; check the path", folder.display());
+    if folder.is_file() {
+        let case = Case::expected_by(folder).unwrap_or_else(|| Case::of(folder.into()));
+        return Ok([case].into());
+    }
+    ensure!(folder.is_dir(), "{}: no such folder or recording; check the path", folder.display());
     let files = folder::files(folder).collect::<Result<Vec<_>>>()?;
     let mut cases: BTreeSet<_> = files.iter().filter_map(|file| Case::expected_by(file)).collect();
     let companions: BTreeSet<_> = files.iter().filter_map(|file| input::companion(file)).collect();

@@ -17,6 +17,8 @@ const BIT_RATES_BPS: RangeInclusive<f64> = 200.0..=800.0;
 const CHIP_RATES_HZ: RangeInclusive<f64> = 38e3..=38.8e3;
 const PHASES_DEG: RangeInclusive<f64> = -360.0..=360.0;
 const STARTS_S: RangeInclusive<f64> = -0.4..=86_400.0;
+const WITHIN_BURST_S: RangeInclusive<f64> = 0.0..=1.0;
+const FIELD: &str = "Poor transmitters and channels";
 
 #[derive(Clone, Copy, Parser)]
 pub struct Settings {
@@ -47,6 +49,39 @@ pub struct Settings {
     /// Use the self-test frame pattern or spreading code
     #[arg(long)]
     self_test: bool,
+    /// The peak phase in radians, 0.1 to 2 [default: 1.1]
+    #[arg(long, value_name = "RAD", help_heading = FIELD)]
+    deviation: Option<f64>,
+    /// Shift the frequency between two tones this far apart, as some trainers do, and not the phase
+    #[arg(long, value_name = "HZ", value_parser = quantity::hertz, help_heading = FIELD)]
+    fsk: Option<f64>,
+    /// Rayleigh fading with this greatest Doppler shift: 1 is a stroll, 40 is 106 km/h
+    #[arg(long, value_name = "HZ", help_heading = FIELD)]
+    fading: Option<f64>,
+    /// Phase noise that gives the carrier this width
+    #[arg(long, value_name = "HZ", help_heading = FIELD)]
+    linewidth: Option<f64>,
+    /// The carrier starts this far from its offset, and settles in about 150 ms
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = FIELD)]
+    pull: Option<f64>,
+    /// The level falls evenly by this much over the burst
+    #[arg(long, value_name = "DB", help_heading = FIELD)]
+    sag: Option<f64>,
+    /// The level steps up, or if negative down, by this much at --at
+    #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = FIELD)]
+    step: Option<f64>,
+    /// This much of the burst is lost at --at, and the rest comes earlier
+    #[arg(long, value_name = "SECONDS", help_heading = FIELD)]
+    lose: Option<f64>,
+    /// When --step and --lose happen, from the burst's start [default: 0.3]
+    #[arg(long, value_name = "SECONDS", help_heading = FIELD)]
+    at: Option<f64>,
+    /// Nothing of the burst is heard until this long after its start
+    #[arg(long, value_name = "SECONDS", help_heading = FIELD)]
+    heard_from: Option<f64>,
+    /// Nothing of it is heard from this long after its start
+    #[arg(long, value_name = "SECONDS", help_heading = FIELD)]
+    heard_until: Option<f64>,
 }
 
 /// A message as it is, and the settings that follow it.
@@ -55,7 +90,7 @@ pub fn parse(text: &str) -> Result<(Transmission, Settings)> {
     let burst = transmission(words.next().unwrap_or_default())?;
     let options = words.map(|word| format!("--{}", word.trim()));
     let settings = Settings::try_parse_from([String::new()].into_iter().chain(options))
-        .map_err(|_| anyhow!("follow it with any of ,cn0=N ,offset=N ,drift=N ,bit-rate=N ,chip-rate=N ,chips=SHAPE ,phase=N ,start=N ,self-test"))?;
+        .map_err(|_| anyhow!("follow it with any of ,cn0=N ,offset=N ,drift=N ,bit-rate=N ,chip-rate=N ,chips=SHAPE ,phase=N ,start=N ,self-test, or another of the settings in --help, such as ,fading=N"))?;
     Ok((burst, settings))
 }
 
@@ -89,7 +124,7 @@ pub fn identify(burst: &Transmission) -> (String, String) {
 impl Settings {
     /// Changes what is given. `reach_hz` is the greatest offset.
     pub fn apply(&self, burst: &mut Transmission, reach_hz: f64) -> Result<()> {
-        let mut phase_deg = burst.phase_rad.to_degrees();
+        let (mut phase_deg, channel) = (burst.phase_rad.to_degrees(), &mut burst.channel);
         for (option, given, range, value) in [
             ("--cn0", self.cn0, LEVELS_DBHZ, &mut burst.cn0_dbhz),
             ("--offset", self.offset, -reach_hz..=reach_hz, &mut burst.offset_hz),
@@ -98,10 +133,29 @@ impl Settings {
             ("--chip-rate", self.chip_rate, CHIP_RATES_HZ, &mut burst.chips.rate_hz),
             ("--phase", self.phase, PHASES_DEG, &mut phase_deg),
             ("--start", self.start, STARTS_S, &mut burst.start_s),
+            ("--deviation", self.deviation, 0.1..=2.0, &mut burst.transmitter.deviation_rad),
+            ("--fsk", self.fsk, 100.0..=2.0 * reach_hz, &mut burst.transmitter.shift_hz),
+            ("--fading", self.fading, 0.0..=200.0, &mut channel.doppler_hz),
+            ("--linewidth", self.linewidth, 0.0..=200.0, &mut channel.linewidth_hz),
+            ("--pull", self.pull, -2e3..=2e3, &mut channel.pull_hz),
+            ("--sag", self.sag, 0.0..=60.0, &mut channel.sag_db),
+            ("--step", self.step, -60.0..=60.0, &mut channel.step_db),
+            ("--lose", self.lose, WITHIN_BURST_S, &mut channel.lost_s),
+            ("--at", self.at, WITHIN_BURST_S, &mut channel.event_s),
+            ("--heard-from", self.heard_from, WITHIN_BURST_S, &mut channel.heard_s.start),
+            ("--heard-until", self.heard_until, WITHIN_BURST_S, &mut channel.heard_s.end),
         ] {
             ensure_within(option, given, range)?;
             *value = given.unwrap_or(*value);
         }
+        ensure!(
+            !channel.heard_s.is_empty(),
+            "nothing of the burst would be heard; give a --heard-until that is later than --heard-from"
+        );
+        ensure!(
+            !burst.is_spread() || self.fsk.is_none() && self.deviation.is_none(),
+            "--fsk and --deviation are for the first generation; give them after its messages, as in HEX,fsk=4800"
+        );
         burst.phase_rad = phase_deg.to_radians();
         burst.chips.shape = self.chips.unwrap_or(burst.chips.shape);
         burst.self_test |= self.self_test;

@@ -15,7 +15,7 @@ use super::status::Status;
 use super::{options, quantity};
 use crate::limits::RATES_HZ;
 use crate::message::{self, bch, first_generation::check};
-use crate::synth::{AudioOutput, Chips, FmReceiver, Scene, Transmission, Transmitter};
+use crate::synth::{AudioOutput, Channel, Chips, FmReceiver, Scene, Transmission, Transmitter};
 use burst::Settings;
 use output::Format;
 
@@ -146,6 +146,7 @@ impl Args {
         const SIDEBAND_HZ: f64 = 800.0;
         let reach_hz = receiver.map_or(self.rate, |fm| fm.bandwidth_hz) / 2.0 - SIDEBAND_HZ;
         let mut rng = fastrand::Rng::with_seed(self.seed);
+        let mut channel_seeds = fastrand::Rng::with_seed(!self.seed);
         let mut bursts = Vec::new();
         for (index, text) in self.messages.iter().enumerate() {
             let name = || format!("message {text}");
@@ -155,6 +156,8 @@ impl Args {
             } else if self.random_transmitter {
                 burst.transmitter = Transmitter::random(&mut rng);
             }
+            // The channels have a sequence of their own, so a seed's other draws do not depend on them.
+            burst.channel.seed = channel_seeds.u64(..);
             self.settings.apply(&mut burst, reach_hz)?;
             burst.start_s = self.settings.start.unwrap_or(MARGIN_S) + index as f64 * self.interval;
             own.apply(&mut burst, reach_hz).with_context(name)?;
@@ -183,6 +186,12 @@ impl Args {
                 is_sound,
                 "message {hex} is damaged or incomplete, so what a receiver should make of it is \
                  not known; correct it or leave out --expected"
+            );
+            let Channel { lost_s, heard_s, .. } = &burst.channel;
+            ensure!(
+                *lost_s == 0.0 && burst.start_s + heard_s.end >= burst.end_s(),
+                "with --lose or --heard-until, part of message {hex} is missing, so what a receiver \
+                 should make of it is not known; leave out --expected"
             );
             let (hex_id, message) = burst::identify(burst);
             bursts.push(json!({

@@ -113,6 +113,19 @@ fn the_circle_comes_close_to_the_cramer_rao_bound() {
 }
 
 #[test]
+fn a_bearing_holds_through_fading_and_a_pulled_carrier() {
+    let mut rng = Rng::with_seed(8);
+    for seed in 0..6 {
+        let mut sent = burst(&mut rng, 1, 0.4, 700.0, 50.0);
+        (sent.channel.doppler_hz, sent.channel.pull_hz, sent.channel.seed) = (30.0, 300.0, seed);
+        let found =
+            &directions(array("circle:5:0.25", 0.0), &CIRCLE, &[], &[(sent, 70.0)], seed)[0];
+        assert!(error_deg(found.bearing_deg, 70.0).abs() < 0.3, "{found:?}");
+        assert!(found.bearing_uncertainty_deg < 1.0, "{found:?}");
+    }
+}
+
+#[test]
 fn beacons_that_overlap_each_get_their_own_bearing() {
     let mut rng = Rng::with_seed(6);
     for (seed, apart_hz, louder_db) in [(1, 3000.0, 20.0), (2, 400.0, 20.0), (3, 120.0, 10.0)] {

@@ -6,16 +6,18 @@ use std::ops::Range;
 
 use super::{Clip, MARGIN_S};
 use crate::dsp::{Complex, Spectrum, fft_len_for};
-use crate::receiver::first::format::{BIT_S, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs};
+use crate::receiver::first::format::{
+    BIT_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,
+};
 use crate::receiver::first::timing::{Search, Timing};
-use crate::receiver::stats::{Integral, best_by, mean};
+use crate::receiver::stats::{Integral, best_by, mean, median};
 
 /// The data's main lobe, and its second for a receiver that cuts the first.
 pub const LOBES_HZ: [Range<f64>; 3] = [60.0..740.0, 250.0..650.0, 850.0..1550.0];
 
-/// A bit rate far out of tolerance smears the sync, so two such are tried. They must match better
+/// A bit rate far out of tolerance smears the sync, so four such are tried. They must match better
 /// than the nominal one by a margin that noise seldom gives.
-const STRAY_STRETCH: f64 = 0.02;
+const STRETCHES: [f64; 5] = [0.0, -0.02, 0.02, -0.045, 0.045];
 const STRAY_HANDICAP: f32 = 0.8;
 
 /// The data reaches about 1.6. Unlimited, a squelch tail would draw the timing to itself.
@@ -37,8 +39,15 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
     });
     let integral = Integral::new(band.iter().copied());
     let reach = MARGIN_S * clip.rate_hz;
-    let longest = SYNC_BITS as f64 * bit_len * (1.0 + STRAY_STRETCH);
-    let outputs = integral.biphases(bit_len, (2.0 * reach + longest) as usize + 1);
+    let longest = SYNC_BITS as f64 * bit_len * (1.0 + DAMAGED_BIT_RATE_ERROR);
+    let mut outputs = integral.biphases(bit_len, (2.0 * reach + longest) as usize + 1);
+    // Noise in place of the first bits may be far louder than the data.
+    let in_data = (SYNC_BITS..SHORT_BITS)
+        .map(|bit| integral.biphase(reach + 0.99 * bit as f64 * bit_len, bit_len));
+    let limit = 2.0 * median(&in_data.map(|it| it.norm_sqr()).collect::<Vec<_>>());
+    for output in outputs.iter_mut().filter(|output| output.norm_sqr() > 2.0 * limit) {
+        *output *= limit / output.norm_sqr();
+    }
     let starts = (0.5 * reach) as usize..(1.5 * reach) as usize;
     let best_start = |(stretch, self_test): (f64, bool)| {
         let (bit_len, mut sums) = (bit_len * (1.0 + stretch), vec![Complex::ZERO; starts.len()]);
@@ -49,7 +58,7 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
         let ((start, sum), power) = best_by(starts.clone().zip(sums), |it| it.1.norm_sqr())?;
         Some((start, bit_len, sum, power * if stretch == 0.0 { 1.0 } else { STRAY_HANDICAP }))
     };
-    let trials = [0.0, -STRAY_STRETCH, STRAY_STRETCH].map(|by| [(by, false), (by, true)]);
+    let trials = STRETCHES.map(|by| [(by, false), (by, true)]);
     let ((start, bit_len, matched, _), _) =
         best_by(trials.into_iter().flatten().filter_map(best_start), |trial| trial.3)?;
 

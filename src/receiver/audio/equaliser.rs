@@ -4,13 +4,17 @@ use std::ops::Range;
 
 use super::bootstrap::{self, Guess, LOBES_HZ};
 use super::noise::Noise;
-use super::{Clip, least_squares};
+use super::{Clip, least_squares, presence};
 use crate::message::bch;
 use crate::receiver::burst::{Burst, Reading};
+use crate::receiver::dropped::DropReason;
+use crate::receiver::fault::Fault;
+use crate::receiver::first::ending::Ending;
 use crate::receiver::first::format::{
     CARRIER_S, LEADING_ONES, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,
 };
-use crate::receiver::first::reading::{self, SoftBits};
+use crate::receiver::first::reading;
+use crate::receiver::first::soft::SoftBits;
 use crate::receiver::first::timing::Timing;
 use crate::receiver::list_decoder;
 use crate::receiver::stats::{Integral, mean, median, vertex};
@@ -40,6 +44,9 @@ const HEARD_EVIDENCE: f32 = 25.0;
 /// Speech and music give long runs or a repeating pattern. The parity alone rules that out.
 const LEAST_CHANGES: usize = 14;
 
+/// A squelch that opens late may leave noise in place of so many of the leading ones.
+const MOST_MISSED_BITS: usize = 7;
+
 /// What one fit made of the burst, worst first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Outcome {
@@ -52,9 +59,21 @@ enum Outcome {
     Whole,
 }
 
-pub fn read(clip: &Clip, data_start_s: f64) -> Option<Burst> {
+pub struct Attempt {
+    pub burst: Option<Burst>,
+    /// Why there is no reading, if there is none.
+    pub reason: DropReason,
+}
+
+impl Attempt {
+    pub fn failed(reason: DropReason) -> Self {
+        Self { burst: None, reason }
+    }
+}
+
+pub fn read(clip: &Clip, data_start_s: f64) -> Attempt {
     let audio = Integral::new(clip.samples.iter().copied());
-    let mut best: Option<(Outcome, Option<Reading>, Timing)> = None;
+    let mut best: Option<(Outcome, Result<Reading, DropReason>, Timing)> = None;
     'search: for lobe_hz in &LOBES_HZ {
         let Some(guess) = bootstrap::guess(clip, data_start_s, lobe_hz) else { continue };
         let mut fit = Fit::new(&audio, clip.samples.len(), guess);
@@ -74,15 +93,18 @@ pub fn read(clip: &Clip, data_start_s: f64) -> Option<Burst> {
             }
         }
     }
-    best.map(|(_, reading, timing)| Burst {
-        generation: 1,
-        start_s: clip.start_s + timing.start / clip.rate_hz - CARRIER_S,
-        offset_hz: None,
-        cn0_dbhz: None,
-        level_dbfs: None,
-        waveform: None,
-        reading,
-    })
+    let Some((_, reading, timing)) = best else { return Attempt::failed(DropReason::NoSync) };
+    let fault = Fault::of_bit_length(timing.bit_len / clip.rate_hz).filter(|_| reading.is_ok());
+    Attempt {
+        reason: reading.as_ref().err().copied().unwrap_or(DropReason::NoCodeword),
+        burst: Some(Burst {
+            generation: 1,
+            start_s: clip.start_s + timing.start / clip.rate_hz - CARRIER_S,
+            reading: reading.ok(),
+            faults: fault.into_iter().collect(),
+            ..Burst::default()
+        }),
+    }
 }
 
 struct Fit<'a> {
@@ -143,6 +165,7 @@ impl<'a> Fit<'a> {
         let shares: Vec<f32> = self.values.iter().map(|&it| self.noise.clean_share(it)).collect();
         let (targets, weights): (Vec<f32>, Vec<f32>) = (self.values.iter().zip(shares).enumerate())
             .map(|(bit, (&value, share))| match bit {
+                ..MOST_MISSED_BITS if value < 0.0 || share < 0.5 => (0.0, 0.0),
                 ..SYNC_BITS => (sync[bit], share.max(0.3)),
                 // The last bits' taps reach into the squelch tail.
                 _ if bit as f64 + 1.0 + shape.ahead.max(0.1) < self.sent as f64 => {
@@ -177,12 +200,15 @@ impl<'a> Fit<'a> {
     }
 
     fn soft_bits(&self) -> SoftBits {
-        let llrs = std::array::from_fn(|bit| self.noise.llr(self.values[bit]));
-        SoftBits::new(llrs, self.tail_evidence(), 0.0)
+        let mut llrs = std::array::from_fn(|bit| self.noise.llr(self.values[bit]));
+        let last_missed = llrs[..MOST_MISSED_BITS].iter().rposition(|&llr| llr < 0.0);
+        llrs[..last_missed.map_or(0, |bit| bit + 1)].fill(0.0);
+        let presence = presence::evidence(self.audio, &self.timing, &self.values, self.covered);
+        SoftBits::new(llrs, Ending::of_presence(&presence, self.tail_evidence()), 0.0)
     }
 
     /// `None` if this is no beacon.
-    fn conclude(&self) -> Option<(Outcome, Option<Reading>)> {
+    fn conclude(&self) -> Option<(Outcome, Result<Reading, DropReason>)> {
         let field = &self.values[SYNC_BITS..SHORT_BITS];
         if (1..=8).any(|lag| changes(field, lag) < LEAST_CHANGES) {
             return None;
@@ -196,19 +222,21 @@ impl<'a> Fit<'a> {
         let caution = self.noise.caution();
         soft.llrs[bch::SECOND.first_bit - 1..].iter_mut().for_each(|llr| *llr *= caution);
         let (_, reading) = reading::read(std::slice::from_ref(&soft));
-        let reading = reading.filter(|reading| {
+        let is_proved = |reading: &Reading| {
             let evidence = |code| list_decoder::likelihood(code, &reading.bits, &soft.llrs);
             let second = if reading.bits.len() == LONG_BITS { evidence(&bch::SECOND) } else { 1.0 };
             evidence(&bch::FIRST) * second.max(1.0) >= LEAST_CODE_EVIDENCE
                 && !self.may_have_slipped(reading, &soft)
-        });
+        };
+        let reading =
+            reading.and_then(|it| is_proved(&it).then_some(it).ok_or(DropReason::NoCodeword));
         let outcome = match &reading {
-            None => return self.is_heard().then_some((Outcome::Heard, None)),
-            Some(reading) if reading.partial => Outcome::Partial,
-            Some(reading) if reading.bits.bit(25) && reading.bits.len() < LONG_BITS => {
+            Err(_) => return self.is_heard().then_some((Outcome::Heard, reading)),
+            Ok(reading) if reading.partial => Outcome::Partial,
+            Ok(reading) if reading.bits.bit(25) && reading.bits.len() < LONG_BITS => {
                 Outcome::CutShort
             }
-            Some(_) => Outcome::Whole,
+            Ok(_) => Outcome::Whole,
         };
         Some((outcome, reading))
     }

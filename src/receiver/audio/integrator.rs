@@ -7,13 +7,16 @@
 use super::Clip;
 use crate::dsp::{Level, Ring, kernels, phasor};
 use crate::message::announced_len;
-use crate::receiver::burst::{Burst, completeness};
+use crate::receiver::burst::Burst;
+use crate::receiver::detections::Detections;
 use crate::receiver::first::Watch;
 use crate::receiver::first::format::BIT_S;
 use crate::receiver::stats::{best_by, mean, vertex};
 
 /// The part of the shortest burst that is used, from its start.
 const USED_S: std::ops::Range<f64> = 0.02..0.42;
+/// After the trigger's time.
+const LATEST_START_S: f64 = 0.12;
 /// The audio's rms is sought between this and eight times this, in steps of 7 %.
 const LEAST_DEVIATION_HZ: f32 = 500.0;
 const GAIN_STEP: f32 = 1.07;
@@ -36,7 +39,9 @@ pub fn read(clip: &Clip, start_s: f64, bias: f32) -> Option<Burst> {
     // A digital receiver has no bias, and an estimate of it would only add error.
     [0.0, bias].into_iter().find_map(|bias| {
         let integrals = Integrals::new(clip, start_s, bias).filter(Integrals::has_clicks)?;
+        // The clip would cut off a burst that starts later, and it has a trigger of its own.
         demodulate(clip, &integrals, calibrate(&integrals)?)
+            .filter(|it| it.start_s < start_s + LATEST_START_S)
     })
 }
 
@@ -143,13 +148,13 @@ fn demodulate(clip: &Clip, integrals: &Integrals, weights: Weights) -> Option<Bu
         terms.iter().zip(weights).map(|(term, weight)| term * f64::from(weight)).sum()
     };
     let signal: Vec<_> = integrals.terms.iter().map(|terms| phasor(turns(terms))).collect();
-    let (mut ring, mut bursts) = (Ring::new(signal.len()), Vec::new());
+    let (mut ring, mut found) = (Ring::new(signal.len()), Detections::default());
     ring.push(&signal);
     let mut watch = Watch::new(clip.rate_hz, -clip.rate_hz / 2.0..clip.rate_hz / 2.0);
-    watch.advance(&mut ring, 0.0..signal.len() as f64 / clip.rate_hz, true, &mut bursts);
+    watch.advance(&mut ring, 0.0..signal.len() as f64 / clip.rate_hz, true, &mut found);
     // Other audio can be integrated into something like a sync, so only a reading counts.
-    bursts.retain(|burst| burst.reading.is_some());
-    let (mut burst, _) = best_by(bursts, |burst| completeness(&burst.reading).into())?;
+    let bursts = found.bursts.into_iter().filter(|burst| burst.reading.is_some());
+    let (mut burst, _) = best_by(bursts, |burst| burst.completeness().into())?;
     // The calibration does not reach the second field, so one that seems absent may only be lost.
     if let Some(reading) = &mut burst.reading {
         reading.partial |= reading.bits.len() < announced_len(&reading.bits);

@@ -9,22 +9,28 @@ mod equaliser;
 mod integrator;
 mod least_squares;
 mod noise;
+mod presence;
 mod sideband;
 mod triggers;
 
-use super::burst::{Burst, completeness};
+use super::agreement;
+use super::burst::Burst;
+use super::detections::Detections;
+use super::dropped::{DropReason, Dropped};
+use super::fault::Fault;
 use super::first::Watch;
-use super::first::format::{BIT_RATE_REACH, BIT_S, CARRIER_S, LONG_BITS};
+use super::first::format::{BIT_S, CARRIER_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS};
 use super::first::misfit::{self, Misfits};
 use super::stats::mean;
 use crate::dsp::{Complex, Decimator, Level, Ring, Samples, kernels};
+use equaliser::Attempt;
 use sideband::{TONE_HZ, Tone};
 use triggers::{Quieting, SyncTone, is_steady};
 
 /// The audio is decimated to between this and twice this.
 const WORKING_RATE_HZ: f64 = 11_000.0;
 const HISTORY_S: f64 = Watch::HISTORY_S;
-const BURST_S: f64 = CARRIER_S + LONG_BITS as f64 * BIT_S * (1.0 + BIT_RATE_REACH);
+const BURST_S: f64 = CARRIER_S + LONG_BITS as f64 * BIT_S * (1.0 + DAMAGED_BIT_RATE_ERROR);
 /// A trigger's time is good to this.
 const MARGIN_S: f64 = 0.03;
 /// A beacon this strong can be read, so what cannot is music or speech.
@@ -130,11 +136,12 @@ impl AudioChain {
         }
     }
 
-    pub fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
+    pub fn advance(&mut self, ended: bool, out: &mut Detections) {
         if ended {
             self.feed(None);
         }
-        let (now_s, before) = (self.ring.end() as f64 / self.decimator.rate_hz(), out.len());
+        let now_s = self.ring.end() as f64 / self.decimator.rate_hz();
+        let mut found = Detections::default();
         // A fall in the noise waits for the tone that may follow it.
         let due = |c: &Candidate| {
             ended || c.start_s + BURST_S + MARGIN_S * if c.has_tone { 1.0 } else { 4.0 } <= now_s
@@ -150,7 +157,7 @@ impl AudioChain {
                 continue;
             }
             let clip = self.clip(candidate.start_s);
-            let burst = self.demodulate(&clip, &candidate);
+            let Attempt { burst, reason } = self.demodulate(&clip, &candidate);
             if let Some(burst) = burst.as_ref().filter(|burst| burst.reading.is_some()) {
                 self.last_start_s = burst.start_s;
                 self.fm_end_s = (burst.start_s + BURST_S).min(now_s);
@@ -159,20 +166,23 @@ impl AudioChain {
                 // A carrier quiets the receiver.
                 self.misfits
                     .offer(-mean(clip.samples.iter().map(|value| value.abs())), || clip.clone());
+                let time_s = burst.as_ref().map_or(candidate.start_s, |burst| burst.start_s);
+                found.dropped.push(Dropped { generation: 1, time_s, offset_hz: None, reason });
             }
-            out.extend(burst);
+            found.bursts.extend(burst);
         }
         // What may be a burst in FM is read first.
         let is_undecided = self.candidates.iter().any(|candidate| candidate.has_tone);
         if ended || !is_undecided || now_s - self.ssb_done_s > BURST_S {
             self.ssb_done_s = now_s;
-            self.advance_ssb(now_s, ended, out);
+            self.advance_ssb(now_s, ended, &mut found);
         }
-        for burst in &mut out[before..] {
-            burst.start_s -= self.decimator.delay_s();
-            // Audio has been through a receiver's filter, which would be measured with it.
+        // Audio has been through a receiver's filter, which would be measured with it.
+        for burst in &mut found.bursts {
             burst.waveform = None;
+            burst.faults.retain(|fault| matches!(fault, Fault::BitRate { .. }));
         }
+        out.take_shifted(&mut found, -self.decimator.delay_s(), 0.0);
     }
 
     pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
@@ -188,13 +198,15 @@ impl AudioChain {
         )
     }
 
-    fn advance_ssb(&mut self, now_s: f64, ended: bool, out: &mut Vec<Burst>) {
-        let mut watched = Vec::new();
+    fn advance_ssb(&mut self, now_s: f64, ended: bool, found: &mut Detections) {
+        let mut watched = Detections::default();
         if let Some((watch, ring)) = &mut self.ssb {
             watch.advance(ring, self.fm_end_s..now_s, ended, &mut watched);
         }
+        found.dropped.append(&mut watched.dropped);
+        let out = &mut found.bursts;
         let first = out.len();
-        out.extend(watched.into_iter().filter_map(|burst| self.review(burst)));
+        out.extend(watched.bursts.into_iter().filter_map(|burst| self.review(burst)));
         if let Some(burst) = out[first..].iter().rfind(|burst| burst.reading.is_some()) {
             self.last_start_s = burst.start_s;
         }
@@ -221,9 +233,9 @@ impl AudioChain {
         };
         let is_strongest =
             || Tone::find(&clip, burst.start_s, TONE_HZ).is_some_and(|top| top.hz == tone.hz);
-        let rank = completeness(&burst.reading);
+        let rank = burst.completeness();
         match (rank < 2).then(|| tone.read(&clip, burst.start_s)).flatten() {
-            Some(equalised) if completeness(&equalised.reading) >= rank => Some(equalised),
+            Some(equalised) if equalised.completeness() >= rank => Some(equalised),
             _ if rank > 0 => Some(tone.measured(burst)),
             _ => (tone.cn0_dbhz() < READABLE_CN0_DBHZ && is_strongest())
                 .then(|| tone.measured(burst)),
@@ -243,29 +255,36 @@ impl AudioChain {
         Clip { samples, rate_hz, start_s: first as f64 / rate_hz }
     }
 
-    fn demodulate(&self, clip: &Clip, candidate: &Candidate) -> Option<Burst> {
-        let rank = |burst: &Option<Burst>| burst.as_ref().map(|burst| completeness(&burst.reading));
+    fn demodulate(&self, clip: &Clip, candidate: &Candidate) -> Attempt {
         // Noise makes a tone now and then, but a carrier also quiets the receiver.
         let quieted = self.candidates.iter().any(|other| {
             !other.has_tone && (other.start_s - candidate.start_s).abs() < 2.0 * CARRIER_S
         });
-        let linear = (candidate.has_tone && (quieted || !is_steady(clip, candidate.start_s)))
-            .then(|| equaliser::read(clip, candidate.start_s + CARRIER_S))
-            .flatten();
-        if rank(&linear) == Some(2) {
+        let linear = if candidate.has_tone && (quieted || !is_steady(clip, candidate.start_s)) {
+            equaliser::read(clip, candidate.start_s + CARRIER_S)
+        } else {
+            Attempt::failed(DropReason::NoModulation)
+        };
+        if let Some(whole) = linear.burst.as_ref().filter(|burst| burst.completeness() == 2) {
             // The equaliser can read SSB with a low tone too, but cannot measure it.
-            let start_s = linear.as_ref()?.start_s;
-            return Tone::find(clip, start_s, TONE_HZ)
+            let ssb = Tone::find(clip, whole.start_s, TONE_HZ)
                 .filter(|tone| tone.cn0_dbhz() > READABLE_CN0_DBHZ)
-                .and_then(|tone| tone.read(clip, start_s))
-                .filter(|ssb| completeness(&ssb.reading) == 2)
-                .or(linear);
+                .and_then(|tone| tone.read(clip, whole.start_s))
+                .filter(|ssb| ssb.completeness() == 2);
+            return Attempt { burst: ssb.or(linear.burst), ..linear };
         }
         let has_lead_in = candidate.start_s > 2.0 * CARRIER_S;
-        if candidate.has_tone && linear.is_none() && has_lead_in && !quieted {
-            return None;
+        let is_noise = candidate.has_tone && linear.burst.is_none() && has_lead_in && !quieted;
+        // Where the equaliser has found a splice, a second try could only overlook it.
+        if is_noise || linear.burst.is_some() && linear.reason >= DropReason::Broken {
+            return linear;
         }
-        let coherent = integrator::read(clip, candidate.start_s, self.quieting.bias());
-        if rank(&coherent) > rank(&linear) { coherent } else { linear }
+        match (linear.burst, integrator::read(clip, candidate.start_s, self.quieting.bias())) {
+            (Some(one), Some(other)) if one.reading.is_some() => {
+                let burst = Some(agreement::reconciled(one, other));
+                Attempt { burst, reason: DropReason::ReadingsDisagree }
+            }
+            (one, other) => Attempt { burst: other.or(one), reason: linear.reason },
+        }
     }
 }

@@ -84,6 +84,6 @@ impl Tone {
             (sample * carrier.conj()).im / carrier.norm_sqr().sqrt().max(f32::MIN_POSITIVE)
         });
         let data = Clip { samples: quadrature.collect(), ..*clip };
-        equaliser::read(&data, start_s + CARRIER_S).map(|burst| self.measured(burst))
+        equaliser::read(&data, start_s + CARRIER_S).burst.map(|burst| self.measured(burst))
     }
 }

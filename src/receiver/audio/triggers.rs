@@ -18,13 +18,14 @@ impl PeakPicker {
         if let Some((peak_s, _)) = self.best.take_if(|best| time_s - best.0 > self.hold_s) {
             found(peak_s);
         }
-        if let Some(score) = score.filter(|&score| self.best.is_none_or(|best| score > best.1)) {
+        if let Some(score) = score.filter(|&score| self.best.is_none_or(|best| score >= best.1)) {
             self.best = Some((time_s, score));
         }
     }
 }
 
-/// The fifteen ones are a 400 Hz tone that follows the carrier's silence.
+/// The fifteen ones are a 400 Hz tone that follows the carrier's silence. Where the carrier was
+/// missed, noise may come before them, and then it is the tone's purity that shows it.
 pub struct SyncTone {
     tuner: Tuner,
     /// The silence and then the tone, `span` samples each.
@@ -72,10 +73,20 @@ impl SyncTone {
                 let noise = (*total - tone) / (2 * span - 1) as f32;
                 let rose = tone > Self::THRESHOLD * noise && tone > 3.0 * silence;
                 let start_s = (self.count as f64 - span as f64) / rate_hz - delay_s;
-                self.picker.push(start_s, rose.then_some(tone), &mut found);
+                // The last moment of purity is the end of the ones, and a rise outranks any.
+                let pure = is_pure(&self.recent, span / 2 + 1).then_some(0.0);
+                self.picker.push(start_s, rose.then_some(tone).or(pure), &mut found);
             }
         });
     }
+}
+
+/// Whether the last `len` samples are one steady tone. Noise passes about once a minute.
+fn is_pure(samples: &VecDeque<Complex>, len: usize) -> bool {
+    const LEAST_SHARE: f32 = 0.88;
+    let last = || samples.range(samples.len() - len..);
+    last().sum::<Complex>().norm_sqr()
+        > LEAST_SHARE * len as f32 * last().map(Complex::norm_sqr).sum::<f32>()
 }
 
 /// Whether the data's two lobes are as loud where the carrier should be as where the data should

@@ -1,10 +1,11 @@
 //! Subtracts a demodulated burst from the band, so that what lies under it can be heard.
 //!
 //! The shape of each kind of edge is averaged from the burst itself. That takes in the
-//! transmitter's rise time, deviation and asymmetry, and any filter on the way.
+//! transmitter's rise time, deviation and asymmetry, and any filter on the way. The channel's
+//! gain is the demodulator's, so a burst that fades is subtracted as it faded.
 
-use super::coherent::Demodulated;
-use super::format::{CARRIER_S, DATA_AMPLITUDE, RESIDUAL_CARRIER};
+use super::demodulated::{Demodulated, Path};
+use super::format::{CARRIER_S, DEVIATION_RAD};
 use crate::dsp::{Complex, Level, Ring, kernels, rotate};
 
 /// Steps in the shape of half a bit.
@@ -40,9 +41,24 @@ pub fn cancel(
 
     carrier.clear();
     carrier.resize(len, Complex::ONE);
-    rotate(carrier, |position| {
-        offset_hz * position / rate_hz + burst.turns_at((first as f64 + position) / rate_hz)
-    });
+    let time_s = |position: f64| (first as f64 + position) / rate_hz;
+    let tuned = |position: f64| offset_hz * position / rate_hz;
+    let deviation_rad = match &burst.path {
+        Path::Steady(phase) => {
+            let turns = |time_s: f64| burst.carrier.turns_at(time_s) + phase.turns_at(time_s);
+            rotate(carrier, |position| tuned(position) + turns(time_s(position)));
+            DEVIATION_RAD
+        }
+        Path::Tracked { phase, gains, deviation_rad } => {
+            let scale = burst.power.sqrt().recip();
+            for (at, sample) in carrier.iter_mut().enumerate() {
+                *sample = gains.gain_at(time_s(at as f64)) * scale;
+            }
+            rotate(carrier, |position| tuned(position) + phase.turns_at(time_s(position)));
+            *deviation_rad
+        }
+        Path::Keyed { .. } => return,
+    };
     received.resize(len, Complex::ZERO);
     let level = Level::new();
     ring.read_through(first, received, |at, held, out| {
@@ -64,10 +80,11 @@ pub fn cancel(
     let mut shapes = [(Complex::ZERO, 0.0f32); LEVELS * LEVELS * STEPS];
     for (at, sample) in received[plain_len..].iter().enumerate() {
         let (sum, count) = &mut shapes[shape_at(at)];
-        (*sum, *count) = (*sum + sample, *count + 1.0);
+        (*sum, *count) = (*sum + sample, *count + carrier[plain_len + at].norm_sqr());
     }
-    let shapes = plausible_shapes(&shapes, burst.sense);
-    let (onset, gain) = plain_carrier(&received[..plain_len], (CARRIER_S * 0.9 * rate_hz) as usize);
+    let shapes = plausible_shapes(&shapes, Complex::cis(burst.sense * deviation_rad));
+    let (onset, gain) =
+        plain_carrier(&received[..plain_len], carrier, (CARRIER_S * 0.9 * rate_hz) as usize);
     let rebuilt = received;
     rebuilt[..plain_len].fill(gain);
     for (at, sample) in rebuilt[plain_len..].iter_mut().enumerate() {
@@ -81,10 +98,9 @@ pub fn cancel(
 
 /// Averages the sums, and draws them toward the ideal shapes as far as they stray more than a
 /// transmitter can. A louder signal nearby would otherwise get into them, and be spread about.
-fn plausible_shapes(sums: &[(Complex, f32)], sense: f32) -> Vec<Complex> {
+fn plausible_shapes(sums: &[(Complex, f32)], advance: Complex) -> Vec<Complex> {
     /// As a share of the burst's power.
     const MOST_MISMATCH: f32 = 0.15;
-    let advance = Complex::new(RESIDUAL_CARRIER, sense * DATA_AMPLITUDE);
     let levels = [Complex::ONE, advance.conj(), advance];
     let ideal = |index: usize| {
         let edge = index / STEPS;
@@ -92,7 +108,8 @@ fn plausible_shapes(sums: &[(Complex, f32)], sense: f32) -> Vec<Complex> {
     };
     let count = sums.iter().map(|sum| sum.1).sum::<f32>().max(1.0);
     let gain = (0..sums.len()).map(|i| sums[i].0 * ideal(i).conj()).sum::<Complex>() / count;
-    let error = |index: usize| sums[index].0 / sums[index].1.max(1.0) - gain * ideal(index);
+    let error =
+        |index: usize| sums[index].0 / sums[index].1.max(f32::MIN_POSITIVE) - gain * ideal(index);
     let mismatch: f32 = (0..sums.len()).map(|i| error(i).norm_sqr() * sums[i].1 / count).sum();
     let trust = (MOST_MISMATCH * gain.norm_sqr() / mismatch).min(1.0);
     (0..sums.len()).map(|index| gain * ideal(index) + error(index) * trust).collect()
@@ -106,12 +123,14 @@ fn half_bit_levels(burst: &Demodulated) -> Vec<usize> {
 }
 
 /// Where the carrier comes up and its gain, given that it fills the last `sure_len` samples.
-fn plain_carrier(samples: &[Complex], sure_len: usize) -> (usize, Complex) {
+/// The samples have been multiplied by the conjugate of `carrier`.
+fn plain_carrier(samples: &[Complex], carrier: &[Complex], sure_len: usize) -> (usize, Complex) {
     let (early, sure) = samples.split_at(samples.len().saturating_sub(sure_len));
-    let gain = sure.iter().sum::<Complex>() / sure.len().max(1) as f32;
+    let weight: f32 = carrier[early.len()..samples.len()].iter().map(Complex::norm_sqr).sum();
+    let gain = sure.iter().sum::<Complex>() / weight.max(1.0);
     let (mut removed, mut best) = (0.0, (0.0, early.len()));
     for (index, sample) in early.iter().enumerate().rev() {
-        removed += sample.norm_sqr() - (sample - gain).norm_sqr();
+        removed += 2.0 * (sample * gain.conj()).re - (gain * carrier[index]).norm_sqr();
         if removed > best.0 {
             best = (removed, index);
         }

@@ -1,12 +1,12 @@
 //! A burst's carrier: when it starts, and its phase throughout.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use super::format::{BIT_S, CARRIER_S, LONG_BITS, RESIDUAL_CARRIER, SHORT_BITS};
 use crate::dsp::{Complex, Level, Spectrum, kernels, phasor};
 use crate::receiver::cut::Cut;
-use crate::receiver::stats::{Integral, best_by, mean, vertex};
-use crate::receiver::wander::Wander;
+use crate::receiver::stats::{Integral, best_by, mean, noise_power, vertex};
 
 pub const CARRIER_BITS: usize = (CARRIER_S / BIT_S + 0.5) as usize;
 
@@ -104,8 +104,29 @@ impl Carrier {
     }
 }
 
-/// Follows the carrier alone, before the bits are known.
-pub fn carrier_wander(cut: &Cut, data_start_s: f64, reach: usize) -> Wander {
-    let start_s = data_start_s - CARRIER_S;
-    Wander::smoothing(&bit_means(cut, start_s, CARRIER_BITS + LONG_BITS), reach, start_s, BIT_S)
+impl Cut {
+    /// The noise density beside the plain carrier, where the burst itself adds nothing. The carrier
+    /// must lie at the cut's centre. Tapering `tapered_share` of it at each end keeps a fading
+    /// carrier's skirts out, and makes the estimate a little noisier.
+    pub fn density_beside_carrier(&self, data_start_s: f64, tapered_share: f32) -> Option<f32> {
+        const BESIDE_HZ: Range<f64> = 60.0..1700.0;
+        const LEAST_S: f64 = 0.03;
+        let plain_s = data_start_s - CARRIER_S + 0.005..data_start_s - 0.002;
+        let samples = &self.samples[self.indices(plain_s)];
+        let len = samples.len();
+        if (len as f64) < LEAST_S * self.rate_hz {
+            return None;
+        }
+        let carrier = samples.iter().sum::<Complex>() / len as f32;
+        let taper =
+            |at: usize| ((at + 1).min(len - at) as f32 / (tapered_share * len as f32)).min(1.0);
+        let weight: f32 = (0..len).map(|at| taper(at).powi(2)).sum();
+        let mut spectrum = Spectrum::new(len.next_power_of_two());
+        let rest = samples.iter().enumerate().map(|(at, sample)| (sample - carrier) * taper(at));
+        let bins_per_hz = spectrum.of(rest).len() as f64 / self.rate_hz;
+        let beside = (BESIDE_HZ.start * bins_per_hz) as i64..(BESIDE_HZ.end * bins_per_hz) as i64;
+        let powers: Vec<f32> =
+            beside.flat_map(|bin| [bin, -bin]).map(|bin| spectrum.bin(bin).norm_sqr()).collect();
+        Some(noise_power(&powers) / (weight * self.rate_hz as f32))
+    }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::dsp::{Complex, Level, Ring, Spectrum, fast_fft_len, kernels};
 use crate::receiver::panorama::Panorama;
-use crate::receiver::stats::noise_power;
+use crate::receiver::stats::{noise_power, total};
 
 /// Nearly the carrier's length, so that a bin gathers most of its energy.
 const FRAME_S: f64 = 0.135;
@@ -17,6 +17,10 @@ const THRESHOLD: f32 = 14.5;
 /// no steady spur is.
 const RISE: f32 = 4.0;
 const RISE_FRAMES: i64 = 2;
+/// A strong burst raises the power within this many bins of its peak, about 600 Hz, by this factor.
+/// A line that only wanders raises it by none.
+const BAND_BINS: usize = 80;
+const BAND_RISE: f32 = 1.8;
 /// Anything further below a frame's strongest line may be that line's leakage.
 const DYNAMIC_RANGE: f32 = 1e-7;
 /// Bounds the work on a band full of lines.
@@ -28,6 +32,8 @@ pub struct Peak {
     pub time_s: f64,
     pub offset_hz: f64,
     pub power: f32,
+    /// Whether the band around it rose as it does for a burst of about 33 dB-Hz or more.
+    pub is_strong: bool,
 }
 
 pub struct Detector {
@@ -150,7 +156,9 @@ impl Detector {
                     .all(|other| power >= powers[other] && power > RISE * earlier[other])
                 {
                     let bin_hz = self.rate_hz / self.spectrum.values.len() as f64;
+                    let band = bin.saturating_sub(BAND_BINS)..powers.len().min(bin + BAND_BINS);
                     peaks.push(Peak {
+                        is_strong: total(&powers[band.clone()]) > BAND_RISE * total(&earlier[band]),
                         time_s: (self.next_frame * self.hop()) as f64 / self.rate_hz,
                         offset_hz: (self.first_bin + bin as i64) as f64 * bin_hz,
                         power,

@@ -1,18 +1,33 @@
 //! First-generation bursts (C/S T.001).
+//!
+//! `watch` takes each peak that `detector` finds through up to three demodulators: `steady` for a
+//! sound beacon on a still channel, `tracked` for all else, and `keyed` for trainers that shift
+//! their frequency. `reading` decides what their soft bits prove.
 
 mod cancel;
+mod candidates;
 mod carrier;
 mod cleaning;
-mod coherent;
+mod demodulated;
 mod detector;
+mod deviation;
+pub mod ending;
+#[cfg(test)]
+mod fixtures;
 pub mod format;
-mod look;
+mod keyed;
 pub mod misfit;
+mod preamble;
 pub mod reading;
 mod repeats;
+pub mod soft;
+mod steady;
+#[cfg(test)]
+mod tests;
 pub mod timing;
+mod tracked;
 mod watch;
 
 #[cfg(test)]
-pub use coherent::demodulate;
+pub use steady::demodulate;
 pub use watch::Watch;

@@ -1,88 +1,37 @@
 //! From soft bits to the part of a message that can be vouched for.
+//!
+//! The best codeword is weighed against every other account of the soft bits: another codeword,
+//! another timing, a field that is broken, a splice, and a signal that is no beacon's.
 
 use std::f32::consts::LN_2;
 
-use super::format::{LEADING_ONES, LONG_BITS, SHORT_BITS, SYNC_BITS, sign, sync_signs};
+use super::format::{LONG_BITS, SHORT_BITS, SYNC_BITS, sign};
+use super::soft::{FAULT_LLR, SoftBits};
+use crate::identity::country;
 use crate::message::bch::{self, Code};
 use crate::message::{Bits, sync_pattern};
 use crate::receiver::burst::{MAX_DOUBT, Reading};
+use crate::receiver::dropped::DropReason;
 use crate::receiver::list_decoder::{self, bit_numbers};
-use crate::receiver::stats::{best_by, median, softplus};
+use crate::receiver::stats::{best_by, softplus};
 
-/// No bit is trusted beyond this, in nats: noise has heavier tails than the model's.
-const LLR_LIMIT: f32 = 16.0;
-/// Where the typical bit is surer than this, noise explains no error. One that is there all the
-/// same, from a faulty beacon or a dropped sample, is given odds of 1 in 400.
-const CLEAN_LLR: f32 = 30.0;
-const FAULT_LLR: f32 = 6.0;
 /// The prior odds that the first field after a true sync is no codeword: miscoded, or broken by a
-/// collision or lost samples.
+/// collision.
 const BROKEN_ODDS: f64 = 4e-3;
 /// The same for a field of a burst that has shown itself sound.
 pub const MISCODED_ODDS: f64 = 2e-4;
+/// The prior odds that a true sync belongs to another system, such as Argos, and random bits follow.
+const IMPOSTOR_ODDS: f64 = 0.1;
 /// About how many timings, patterns and senses another signal has to pass for the sync.
 const SYNC_CHANCES: f64 = 400.0;
+/// The prior odds that a burst falls short by one given number of bits.
+const SHORTFALL_ODDS: f64 = 1e-4;
+/// Random bits announce a short message, and then stop where one does, in half of all cases.
+const SHORT_END: f64 = 2.0;
+/// The two frame patterns differ in this many bits.
+const PATTERN_BITS: f32 = 8.0;
 /// The prior of a bit that the specification fixes, or that nearly all beacons leave at default.
 const FIXED_LLR: f32 = 4.0;
-/// The evidence needed that bits 113 to 144 were not sent.
-const NO_TAIL_EVIDENCE: f32 = 7.0;
-
-/// A burst demodulated under one timing.
-#[derive(Clone)]
-pub struct SoftBits {
-    /// Log-likelihood ratios, positive for a 1.
-    pub llrs: [f32; LONG_BITS],
-    /// That bits 113 to 144 were sent, in nats. Zero where the input ends before them.
-    pub tail_evidence: f32,
-    /// Of this timing against the burst's others, in nats.
-    pub timing_evidence: f32,
-    /// Whether noise explains no error.
-    clean: bool,
-}
-
-impl SoftBits {
-    pub fn new(llrs: [f32; LONG_BITS], tail_evidence: f32, timing_evidence: f32) -> Self {
-        let clean = median(&llrs.map(f32::abs)[..SHORT_BITS]) > CLEAN_LLR;
-        let limit = if clean { FAULT_LLR } else { LLR_LIMIT };
-        let llrs = llrs.map(|llr| if llr.is_nan() { 0.0 } else { llr.clamp(-limit, limit) });
-        Self { llrs, tail_evidence, timing_evidence, clean }
-    }
-
-    /// That the frame pattern is the self-test's, in nats.
-    fn self_test_evidence(&self) -> f32 {
-        let frame = LEADING_ONES + 1..SYNC_BITS;
-        self.llrs[frame.clone()].iter().zip(&sync_signs(true)[frame]).map(|(l, s)| l * s).sum()
-    }
-
-    pub fn self_test(&self) -> bool {
-        self.self_test_evidence() > 0.0
-    }
-
-    /// That the first 24 bits are the sync rather than random, in nats: 16.6 at most.
-    pub fn sync_evidence(&self) -> f32 {
-        let signs = sync_signs(self.self_test());
-        self.llrs.iter().zip(signs).map(|(llr, sign)| LN_2 - softplus(-llr * sign)).sum()
-    }
-
-    /// Whether this is a beacon's burst, even if it cannot be read.
-    pub fn has_sync(&self) -> bool {
-        const HEARD_SYNC: f32 = 7.5;
-        self.sync_evidence() >= HEARD_SYNC
-    }
-
-    pub fn sync_doubt(&self) -> f64 {
-        (-f64::from(self.self_test_evidence().abs())).exp()
-    }
-
-    pub fn tail_sent(&self) -> bool {
-        self.tail_evidence > 0.0
-    }
-
-    /// The odds that the second field is no codeword, or was never sent.
-    fn second_junk_odds(&self) -> f64 {
-        MISCODED_ODDS + f64::from(-self.tail_evidence).exp()
-    }
-}
 
 /// A decoded field and the chance that it is wrong.
 #[derive(Clone, Copy)]
@@ -103,28 +52,156 @@ pub fn decode_field(code: &Code, llrs: &[f32], junk_odds: f64) -> Field {
 }
 
 /// Reads a burst by itself, from its likely timings. Returns the index of the best timing too.
-pub fn read(timings: &[SoftBits]) -> (usize, Option<Reading>) {
-    let Some((index, first)) = first_field(timings) else { return (0, None) };
-    let soft = &timings[index];
-    let second = |llrs: &[f32], junk_odds| Some(decode_field(&bch::SECOND, llrs, junk_odds));
-    (index, assemble(soft, first, second))
+pub fn read(timings: &[SoftBits]) -> (usize, Result<Reading, DropReason>) {
+    match first_field(timings) {
+        Ok((index, first)) => {
+            let second =
+                |llrs: &[f32], junk_odds| Some(decode_field(&bch::SECOND, llrs, junk_odds));
+            (index, assemble(&timings[index], first, second))
+        }
+        Err(reason) => (0, Err(reason)),
+    }
 }
 
 /// The code is cyclic, so a timing that is a bit out often gives a codeword too. The timings
 /// therefore compete in one posterior.
-fn first_field(timings: &[SoftBits]) -> Option<(usize, Field)> {
-    let (_, top) = best_by(timings, |soft| soft.timing_evidence)?;
+fn first_field(timings: &[SoftBits]) -> Result<(usize, Field), DropReason> {
+    let (_, top) = best_by(timings, |soft| soft.timing_evidence).ok_or(DropReason::NoSync)?;
     let mut total = 0.0;
     let words = timings.iter().enumerate().map(|(index, soft)| {
         let weight = f64::from(soft.timing_evidence - top).exp();
         let decoded = list_decoder::decode(&bch::FIRST, &soft.llrs);
         let other_signal = SYNC_CHANCES * f64::from(-soft.sync_evidence()).exp();
-        total += weight * (decoded.total + BROKEN_ODDS + other_signal);
-        (index, decoded.word, weight * decoded.best)
+        total += weight * (decoded.total + BROKEN_ODDS * f64::from(soft.distortion) + other_signal);
+        (index, decoded.word, weight * decoded.best, weight)
     });
-    let (index, word, best) = words.reduce(|a, b| if b.2 > a.2 { b } else { a })?;
-    let doubt = 1.0 - best / total + timings[index].sync_doubt();
-    Field { word, doubt }.if_sure().map(|field| (index, field))
+    let likeliest = words.reduce(|a, b| if b.2 > a.2 { b } else { a });
+    let (index, word, best, weight) = likeliest.ok_or(DropReason::NoSync)?;
+    let soft = &timings[index];
+    let sure_against = |rivals: f64| Field { word, doubt: 1.0 - best / rivals }.if_sure();
+    let unread = if soft.has_sync() { DropReason::NoCodeword } else { DropReason::NoSync };
+    // The later rivals cost more to weigh, so each step may end it.
+    sure_against(total).ok_or(unread)?;
+    let plausible = plausibility(soft, &word);
+    total += weight * IMPOSTOR_ODDS / plausible;
+    sure_against(total).ok_or(unread)?;
+    total += weight * splice_odds(soft, &word) + best * slip_odds(soft, &word) / plausible;
+    Ok((index, sure_against(total).ok_or(DropReason::Broken)?))
+}
+
+/// How much likelier the country code, and all that follows the first field, are from a beacon
+/// than from a sender of random bits.
+fn plausibility(soft: &SoftBits, first: &Bits) -> f64 {
+    /// The share of beacons' bursts whose end is not as their first field says.
+    const ODD_END: f64 = 0.1;
+    let end = if ends_at_112(soft, first) {
+        if soft.tail_sent() { ODD_END } else { SHORT_END }
+    } else if is_orbitography(first) {
+        1.0
+    } else if soft.tail_sent() {
+        ODD_END + list_decoder::decode(&bch::SECOND, &with_priors(soft, first)).total
+    } else {
+        ODD_END
+    };
+    end * country_plausibility(first)
+}
+
+/// Three codes in ten are assigned, and one beacon in fifty is taken to have another.
+fn country_plausibility(first: &Bits) -> f64 {
+    if country(first.field(27..=36) as u16).is_some() { 3.3 } else { 0.03 }
+}
+
+fn ends_at_112(soft: &SoftBits, first: &Bits) -> bool {
+    !first.bit(25) || soft.self_test() && soft.ending.is_short()
+}
+
+/// By how many bits the burst falls short of its message, and the odds that it really does.
+fn shortfall(soft: &SoftBits, first: &Bits) -> (usize, f64) {
+    let len = if ends_at_112(soft, first) { SHORT_BITS } else { LONG_BITS };
+    let (bits, evidence) = soft.ending.shortfall(len);
+    (bits, SHORTFALL_ODDS * f64::from(evidence.min(50.0)).exp())
+}
+
+/// The odds that samples were lost within the first field, which leaves it random bits.
+fn splice_odds(soft: &SoftBits, first: &Bits) -> f64 {
+    /// A burst that falls short is twice as likely to have been spliced there as cut off.
+    const SPLICED: f64 = 2.0;
+    let odds = shortfall(soft, first).1;
+    SPLICED * odds / (1.0 + odds)
+}
+
+/// The code is cyclic, so a codeword that begins or ends with zeros is still one when it is read
+/// too early or too late. This is the odds of such a slip, times the plausibility of what was then
+/// really sent.
+fn slip_odds(soft: &SoftBits, first: &Bits) -> f64 {
+    /// The prior odds of a slip by a given number of bits: samples lost just before the field, or a
+    /// bit clock that has gained a bit.
+    const SLIP_ODDS: f64 = 1e-5;
+    /// Of the bursts that fall short, this share has lost its samples just before the field.
+    const MOST_ODDS: f64 = 0.05;
+    let numbers = bit_numbers(&bch::FIRST);
+    let is_zero = |number: &usize| !first.bit(*number);
+    let shifted = |by: isize| {
+        let mut word = *first;
+        for number in numbers.clone() {
+            let from = number.saturating_add_signed(by);
+            word.set_bit(number, numbers.contains(&from) && first.bit(from));
+        }
+        word
+    };
+    // A slip may spoil the frame pattern, which counts against the reading as it stands.
+    let pattern = soft.pattern_evidence().into_iter().fold(f32::MIN, f32::max);
+    let prior = SLIP_ODDS * f64::from((PATTERN_BITS * LN_2 - pattern).min(12.0)).exp();
+    let len = if ends_at_112(soft, first) { SHORT_BITS } else { LONG_BITS };
+    // A short message that lost its first bits stops that many bits early.
+    let late = (1..=numbers.clone().rev().take_while(is_zero).count()).map(|lost| {
+        let stops_early = soft.ending.stop(SHORT_BITS - lost) - soft.ending.stop(len);
+        let odds = (prior * f64::from(stops_early.min(50.0)).exp()).min(MOST_ODDS);
+        odds * SHORT_END * country_plausibility(&shifted(-(lost as isize)))
+    });
+    // A message that was read too early goes on after bit 112, and its first field ends in zeros.
+    let early = (1..=numbers.clone().take_while(is_zero).count()).map(|gained| {
+        let zeros: f32 =
+            soft.llrs[numbers.end - 1..][..gained.min(38)].iter().map(|&it| softplus(it)).sum();
+        let stops =
+            soft.ending.stop(SHORT_BITS + gained.min(32)).max(0.0) - soft.ending.stop(SHORT_BITS);
+        let mut moved = soft.clone();
+        moved.llrs.rotate_left(gained);
+        moved.llrs[LONG_BITS - gained..].fill(0.0);
+        let odds = prior * f64::from(stops.min(0.0) - zeros).exp();
+        if odds < 1e-9 { 0.0 } else { odds * plausibility(&moved, &shifted(gained as isize)) }
+    });
+    late.chain(early).sum()
+}
+
+/// Whether the burst is a self-test, and whether that is sure. A call for help must never pass for
+/// a self-test, so where the frame pattern has faded the burst counts as one for help.
+fn mode(soft: &SoftBits) -> Result<(bool, bool), DropReason> {
+    /// The prior odds that the pattern is neither, as after a splice within it.
+    const SPOILED_ODDS: f64 = 4e-4;
+    /// A burst that is likelier than this to be a self-test would mostly raise a false alert. A
+    /// beacon in distress sends again within a minute.
+    const LIKELY_SELF_TEST: f64 = 0.9;
+    /// A pattern that is likelier than this to be spoiled leaves the frame itself in doubt.
+    const LIKELY_SPOILED: f64 = 0.02;
+    let [normal, self_test] = soft.pattern_evidence().map(|evidence| f64::from(evidence).exp());
+    let total = normal + self_test + SPOILED_ODDS;
+    match (self_test + SPOILED_ODDS / 2.0) / total {
+        chance if chance >= 1.0 - MAX_DOUBT => Ok((true, true)),
+        chance if chance <= MAX_DOUBT => Ok((false, true)),
+        chance if chance > LIKELY_SELF_TEST || SPOILED_ODDS / total > LIKELY_SPOILED => {
+            Err(DropReason::ModeUnsure)
+        }
+        _ => Ok((false, false)),
+    }
+}
+
+/// The odds that the second field is no codeword: miscoded, distorted, never sent, or spliced.
+fn second_junk_odds(soft: &SoftBits) -> f64 {
+    let shortfall_odds = SHORTFALL_ODDS * f64::from(soft.ending.shortfall(LONG_BITS).1).exp();
+    MISCODED_ODDS * f64::from(soft.distortion)
+        + f64::from(-soft.ending.tail_evidence).exp()
+        + shortfall_odds.min(1e3)
 }
 
 /// Completes a sure first field. `second` decodes the second from soft bits with their priors,
@@ -133,29 +210,25 @@ pub fn assemble(
     soft: &SoftBits,
     first: Field,
     second: impl FnOnce(&[f32], f64) -> Option<Field>,
-) -> Option<Reading> {
+) -> Result<Reading, DropReason> {
     let mut bits = first.word;
     // Zeros pass the code, and a steady tone beside a carrier gives them.
     if is_uniform(&bits, &bch::FIRST) {
-        return None;
+        return Err(DropReason::NoCodeword);
     }
-    let self_test = soft.self_test();
+    let (self_test, mode_sure) = mode(soft)?;
     bits.set_field(1..=SYNC_BITS, sync_pattern(self_test));
     let llrs = with_priors(soft, &bits);
     let rest = bit_numbers(&bch::SECOND);
     rest.clone().for_each(|number| bits.set_bit(number, llrs[number - 1] > 0.0));
 
     let (mut len, mut protected_end, mut partial) = (LONG_BITS, rest.start, false);
-    if !bits.bit(25) || (self_test && soft.tail_evidence < -NO_TAIL_EVIDENCE) {
+    if !bits.bit(25) || self_test && soft.ending.is_short() {
         len = SHORT_BITS;
     } else if !is_orbitography(&bits) {
         let sure = |field: &Field| first.doubt + field.doubt <= MAX_DOUBT;
-        match soft
-            .tail_sent()
-            .then(|| second(&llrs, soft.second_junk_odds()))
-            .flatten()
-            .filter(sure)
-        {
+        let field = soft.tail_sent().then(|| second(&llrs, second_junk_odds(soft))).flatten();
+        match field.filter(sure) {
             Some(field) => {
                 rest.clone().for_each(|number| bits.set_bit(number, field.word.bit(number)));
                 protected_end = rest.end;
@@ -164,14 +237,17 @@ pub fn assemble(
         }
     }
     let corrected = (25..protected_end).filter(|&n| sign(bits.bit(n)) * soft.llrs[n - 1] <= 0.0);
-    let in_noise =
-        llrs[protected_end - 1..len].iter().filter(|l| !soft.clean || l.abs() < FAULT_LLR);
-    let unprotected_doubt: f32 = in_noise.map(|l| (-l.abs()).exp()).sum();
-    Some(Reading {
+    let unprotected = &llrs[protected_end - 1..len];
+    let in_noise = unprotected.iter().filter(|llr| !soft.clean || llr.abs() < FAULT_LLR);
+    let noise_doubt: f32 = in_noise.map(|llr| (-llr.abs()).exp()).sum();
+    // A splice shows in no unprotected bit.
+    let is_whole = unprotected.is_empty() || shortfall(soft, &bits).1 < 1.0;
+    Ok(Reading {
         bits: bits.resized(len),
         self_test,
+        mode_sure,
         partial,
-        unprotected_sure: f64::from(unprotected_doubt) <= MAX_DOUBT,
+        unprotected_sure: f64::from(noise_doubt) <= MAX_DOUBT && is_whole,
         corrected_bits: corrected.count() as u32,
         combined_bursts: 1,
     })
@@ -201,4 +277,76 @@ fn with_priors(soft: &SoftBits, first: &Bits) -> [f32; LONG_BITS] {
     let mut llrs = soft.llrs;
     llrs[106..].iter_mut().zip(leaning).for_each(|(llr, lean)| *llr += lean * FIXED_LLR);
     llrs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixtures::{after_sync, message, soft_bits};
+    use super::*;
+    use crate::message::parse_hex;
+
+    fn read_one(soft: SoftBits) -> Result<Reading, DropReason> {
+        read(&[soft]).1
+    }
+
+    /// The message with this much of each frame pattern's bit left, towards the self-test's.
+    fn with_pattern(self_test_llr: f32) -> Result<(bool, bool), DropReason> {
+        let mut soft = soft_bits(after_sync(message()));
+        soft.llrs[16..24].iter_mut().for_each(|llr| *llr = -llr.signum() * self_test_llr);
+        read_one(soft).map(|reading| (reading.self_test, reading.mode_sure))
+    }
+
+    #[test]
+    fn a_faded_frame_pattern_is_never_a_self_test() {
+        assert_eq!(with_pattern(-3.0), Ok((false, true)));
+        assert_eq!(with_pattern(0.0), Ok((false, false)));
+        assert_eq!(with_pattern(0.6), Err(DropReason::ModeUnsure));
+        assert_eq!(with_pattern(3.0), Ok((true, true)));
+    }
+
+    #[test]
+    fn a_frame_pattern_that_a_splice_has_filled_with_ones_gives_no_alert() {
+        let mut soft = soft_bits(after_sync(message()));
+        soft.llrs[16..21].fill(FAULT_LLR);
+        assert!(read_one(soft).is_err());
+    }
+
+    #[test]
+    fn a_short_message_that_lost_its_first_bit_is_not_read_as_another() {
+        let short = parse_hex("4CB3249A613575890796D0").unwrap();
+        assert!(read_one(soft_bits(after_sync(short))).is_ok());
+        assert_eq!(read_one(soft_bits(after_sync(short).skip(1))), Err(DropReason::Broken));
+    }
+
+    #[test]
+    fn a_long_message_that_gained_a_bit_is_not_read_as_a_short_one() {
+        let long = parse_hex("CE36E85187E0286D8D68292E67C5CC").unwrap();
+        let gained = [false].into_iter().chain(after_sync(long)).take(120);
+        assert_eq!(read_one(soft_bits(gained)), Err(DropReason::Broken));
+    }
+
+    #[test]
+    fn a_second_field_that_lost_a_bit_is_not_vouched_for() {
+        let long = parse_hex("909910CE34B2B857DB999BEAE6DA4B").unwrap();
+        let spliced = after_sync(long).enumerate().filter(|(at, _)| *at != 82).map(|it| it.1);
+        assert!(read_one(soft_bits(spliced)).unwrap().partial);
+    }
+
+    #[test]
+    fn a_short_message_padded_to_144_bits_is_read() {
+        let short = parse_hex("56E6804002202009655250").unwrap();
+        let reading = read_one(soft_bits(after_sync(short).chain([false; 32]))).unwrap();
+        assert_eq!(reading.bits.hex(25..=reading.bits.len()), "56E6804002202009655250");
+    }
+
+    #[test]
+    fn an_unassigned_country_is_read_unless_it_also_needs_correcting() {
+        let mut bits = parse_hex("56E6804002202009655250").unwrap();
+        bits.set_field(27..=36, 999);
+        bch::FIRST.protect(&mut bits);
+        let mut soft = soft_bits(after_sync(bits));
+        assert!(read_one(soft.clone()).is_ok());
+        [40, 90].into_iter().for_each(|bit| soft.llrs[bit] *= -1.0);
+        assert_eq!(read_one(soft), Err(DropReason::NoCodeword));
+    }
 }

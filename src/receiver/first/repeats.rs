@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 
 use super::format::{LONG_BITS, sign};
-use super::reading::{self, Field, MISCODED_ODDS, SoftBits};
+use super::reading::{self, Field, MISCODED_ODDS};
+use super::soft::SoftBits;
 use crate::message::bch::{self, Code};
 use crate::receiver::burst::Reading;
 use crate::receiver::list_decoder::bit_numbers;
@@ -62,8 +63,7 @@ impl Repeats {
         if agreement(&bch::FIRST, &soft.llrs, &earlier) < GROUP_AGREEMENT {
             return None;
         }
-        let mut first = confirmed(&bch::FIRST, &soft.llrs, &earlier, SIBLING_ODDS, MISCODED_ODDS)?;
-        first.doubt += soft.sync_doubt();
+        let first = confirmed(&bch::FIRST, &soft.llrs, &earlier, SIBLING_ODDS, MISCODED_ODDS)?;
         let reading = reading::assemble(soft, first.if_sure()?, |llrs, junk_odds| {
             // The position may have changed, so only the bursts that still agree count.
             let same =
@@ -71,8 +71,8 @@ impl Repeats {
             let earlier = sum(members.iter().copied().filter(same));
             let agreed = agreement(&bch::SECOND, llrs, &earlier) > MEMBER_AGREEMENT;
             agreed.then(|| confirmed(&bch::SECOND, llrs, &earlier, MOVE_ODDS, junk_odds)).flatten()
-        })?;
-        Some(Reading { combined_bursts: members.len() as u32 + 1, ..reading })
+        });
+        Some(Reading { combined_bursts: members.len() as u32 + 1, ..reading.ok()? })
     }
 }
 

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::format::{
-    BIT_RATE_REACH, BIT_RATE_TOLERANCE, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,
+    BIT_RATE_TOLERANCE, LONG_BITS, SHORT_BITS, STRAY_BIT_RATE_ERROR, SYNC_BITS, sync_signs,
 };
 use crate::receiver::stats::{Integral, best_by, ln_cosh, softplus, vertex};
 
@@ -91,7 +91,7 @@ impl Search<'_> {
             let unknowns = halves.map(ln_cosh);
             self.evidence(timing, timing.sense * sync, |bits| unknowns[bits].iter().sum())
         };
-        let steps = (BIT_RATE_REACH / RATE_STEP) as i32;
+        let steps = (STRAY_BIT_RATE_ERROR / RATE_STEP) as i32;
         let mut timings: Vec<Timing> = Vec::new();
         for start in self.sync_peaks(&halves, starts) {
             let trials = (-steps..=steps).flat_map(|step| {

@@ -11,6 +11,8 @@ pub const PARTS_A_BIT: usize = 4;
 const PART_CHIPS: usize = CHIPS_A_BIT / PARTS_A_BIT;
 pub const PART_S: f64 = PART_CHIPS as f64 / CHIP_RATE_HZ;
 pub const PREAMBLE_S: f64 = PREAMBLE_CHIPS as f64 / CHIP_RATE_HZ;
+/// Of both arms together.
+pub const PREAMBLE_BITS: usize = 2 * PREAMBLE_CHIPS / CHIPS_A_BIT;
 /// How far the chips may slip over the burst, in filtered samples: 16 ppm of the beacon's
 /// (T.018 2.3.1.2) and 100 of the receiver's.
 const MOST_SLIP: usize = 18;

@@ -77,7 +77,7 @@ mod tests {
         let mut watch = Watch::new(60e3, -30e3..30e3);
         for step in scene.samples().collect::<Vec<_>>().chunks(1200) {
             ring.push(step);
-            watch.advance(&mut ring, 0.0..30.0, false, &mut Vec::new());
+            watch.advance(&mut ring, 0.0..30.0, false, &mut Default::default());
             assert_ne!(gate.observe(&watch.panorama(), 0.0), Some(Change::Rise));
         }
     }

@@ -6,11 +6,13 @@ use super::band::Band;
 use super::demodulator::demodulate;
 use super::despread::{Despread, Lock, PREAMBLE_S, despread};
 use super::gate::{Change, Gate};
-use super::search::Search;
+use super::search::{Preamble, Search};
 use crate::dsp::{Complex, Ring, Tuner};
 use crate::message::spreading::{CHIP_RATE_HZ, CHIPS};
 use crate::receiver::burst::{Burst, Waveform};
 use crate::receiver::cut::Cut;
+use crate::receiver::detections::Detections;
+use crate::receiver::dropped::{DropReason, Dropped};
 use crate::receiver::panorama::Panorama;
 use crate::receiver::stats::{decibels, mean};
 
@@ -43,6 +45,11 @@ impl View<'_> {
         let span_s = span_s.start - MARGIN_S..span_s.end + MARGIN_S;
         let tuner = Tuner::for_band(self.rate_hz, self.center_hz, WIDTH_HZ);
         Band::new(Cut::through(tuner, self.ring, self.rate_hz, span_s.clone(), span_s))
+    }
+
+    fn dropped(&self, preamble: &Preamble, reason: DropReason) -> Dropped {
+        let offset_hz = Some(self.center_hz + preamble.offset_hz);
+        Dropped { generation: 2, time_s: preamble.chip_s, offset_hz, reason }
     }
 }
 
@@ -90,7 +97,7 @@ impl Watch {
         ring: &Ring<Complex>,
         panorama: &Panorama,
         ended: bool,
-        out: &mut Vec<Burst>,
+        out: &mut Detections,
     ) {
         let now_s = ring.end() as f64 / self.rate_hz;
         let view = View { ring, rate_hz: self.rate_hz, center_hz: self.center_hz };
@@ -117,7 +124,12 @@ impl Watch {
                 let band = view.band(sweep.done_s..sweep.done_s + Search::BLOCK_S);
                 for preamble in sweep.search.run(&band, sweep.done_s) {
                     if !self.locks.iter().any(|(lock, _)| lock.preamble.is_same_as(&preamble)) {
-                        self.locks.extend(Lock::new(&band, preamble).map(|lock| (lock, false)));
+                        match Lock::new(&band, preamble) {
+                            Some(lock) => self.locks.push((lock, false)),
+                            None => {
+                                out.dropped.push(view.dropped(&preamble, DropReason::NoPreamble))
+                            }
+                        }
                     }
                 }
                 sweep.done_s += Search::STARTS_S;
@@ -126,7 +138,7 @@ impl Watch {
         self.read_locks(&view, now_s, ended, out);
     }
 
-    fn read_locks(&mut self, view: &View, now_s: f64, ended: bool, out: &mut Vec<Burst>) {
+    fn read_locks(&mut self, view: &View, now_s: f64, ended: bool, out: &mut Detections) {
         self.locks.retain(|(lock, read)| !read || now_s - lock.preamble.chip_s < 2.0 * BURST_S);
         let due = |(lock, read): &(Lock, bool)| {
             !read && (ended || lock.preamble.chip_s + BURST_S + MARGIN_S <= now_s)
@@ -139,6 +151,7 @@ impl Watch {
                     && power < SIDELOBE_SHARE * other.power
             };
             if self.locks.iter().any(outshines) {
+                out.dropped.push(view.dropped(&preamble, DropReason::Echo));
                 continue;
             }
             let quiet_s = preamble.chip_s + QUIET_S.start..preamble.chip_s + QUIET_S.end;
@@ -148,7 +161,10 @@ impl Watch {
                 .map(|quiet| mean(quiet.iter().map(Complex::norm_sqr)));
             let Despread { arms, start_s, chip_s } = despread(&band, &preamble);
             let found = demodulate(&arms, preamble.self_test, noise);
-            out.push(Burst {
+            if found.reading.is_none() {
+                out.dropped.push(view.dropped(&preamble, DropReason::NoCodeword));
+            }
+            out.bursts.push(Burst {
                 generation: 2,
                 start_s,
                 offset_hz: Some(self.center_hz + preamble.offset_hz),
@@ -160,8 +176,10 @@ impl Watch {
                     symbol_s: chip_s,
                     sense: preamble.sense,
                     drift_hz_s: found.drift_hz_s,
+                    gains: None,
                 }),
                 reading: found.reading,
+                faults: Vec::new(),
             });
         }
     }

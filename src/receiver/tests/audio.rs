@@ -36,7 +36,7 @@ fn assert_all_read(sent: &[Transmission], heard: &[Burst], case: &str) {
     for (sent, heard) in sent.iter().zip(heard) {
         let bits = heard.reading.as_ref().unwrap().bits;
         assert_eq!(bits.len(), sent.bits.len(), "{case}");
-        assert!((25..=bits.len()).all(|n| bits.bit(n) == sent.bits.bit(n)), "{case}");
+        assert!((25..=bits.len()).all(|n| bits.bit(n) == sent.bits.bit(n)), "{case}: {heard:?}");
     }
 }
 
@@ -113,6 +113,13 @@ fn any_sample_rate_will_do() {
         let heard = receive(&settings(rate_hz / decimation as f64, Content::Audio), &audio);
         assert_all_read(&scene.bursts, &heard, &format!("{rate_hz} / {decimation}"));
     }
+}
+
+#[test]
+fn an_open_squelch_needs_no_carrier_before_the_data() {
+    let mut scene = beacons(9, 6, STRONG_DBHZ);
+    scene.bursts.iter_mut().for_each(|burst| burst.channel.heard_s.start = 0.165);
+    assert_all_read(&scene.bursts, &hear(&fm(&scene, Speaker)), "noise up to the third bit");
 }
 
 #[test]

@@ -6,7 +6,10 @@ use crate::receiver::Reading;
 
 fn read(change: impl Fn(&mut Bits)) -> Option<Reading> {
     let mut scene = series(12e3, 1, 1, 55.0);
-    change(&mut scene.bursts[0].bits);
+    let bits = &mut scene.bursts[0].bits;
+    bits.set_field(27..=36, 265);
+    *bits = protected(*bits);
+    change(bits);
     let mut bursts = receive_iq(scene.rate_hz, &scene.samples().collect::<Vec<_>>());
     assert_eq!(bursts.len(), 1);
     bursts.remove(0).reading

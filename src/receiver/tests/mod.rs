@@ -3,6 +3,7 @@
 mod audio;
 mod dirty_band;
 mod faults;
+mod field;
 mod repeats;
 mod second_generation;
 mod sensitivity;

@@ -160,3 +160,17 @@ fn noise_under_the_deep_search_gives_nothing() {
     let scene = Scene { rate_hz: RATE_HZ, duration_s: 5.0, seed: 11, bursts: Vec::new() };
     assert_eq!(score(&scene, Some(800.0)), Score::default());
 }
+
+#[test]
+fn fading_phase_noise_and_steps_are_read_through() {
+    let mut scene = series(21, 8, 50.0, 1200.0, ChipShape::HalfSine);
+    for (burst, seed) in scene.bursts.iter_mut().zip(0..) {
+        burst.channel.seed = seed;
+        match seed {
+            0 => burst.channel.linewidth_hz = 5.0,
+            1 => burst.channel.step_db = -12.0,
+            _ => burst.channel.doppler_hz = 5.0 * (seed - 1) as f64,
+        }
+    }
+    assert_eq!(score(&scene, None), Score::all(8));
+}

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::trial::{Score, receive_iq, series, within};
 use crate::receiver::cut::Cut;
-use crate::receiver::first::{demodulate, reading, reading::SoftBits};
+use crate::receiver::first::{demodulate, ending::Ending, reading, soft::SoftBits};
 use crate::synth::Scene;
 
 #[test]
@@ -65,7 +65,7 @@ fn a_days_candidates_from_noise_give_no_burst() {
         };
         let samples = noise.samples().enumerate().map(with_carrier).collect();
         let cut = Cut { samples, rate_hz: 8e3, start_s: 0.0, covered_s: 0.0..0.65 };
-        assert!(demodulate(cut, 0.24).is_none_or(|burst| burst.reading.is_none()), "{seed}");
+        assert!(demodulate(cut, 0.24).and_then(|burst| burst.reading).is_err(), "{seed}");
     }
 }
 
@@ -79,7 +79,8 @@ fn random_bits_after_a_true_sync_are_seldom_vouched_for() {
             let noise: f64 = (0..3).map(|_| within(&mut rng, 1.0)).sum();
             7.0 * sign + 3.74 * noise as f32
         };
-        reading::read(&[SoftBits::new(std::array::from_fn(&mut llr), 20.0, 0.0)]).1.is_some()
+        let ending = Ending::of_presence(&[1.0; 144], 20.0);
+        reading::read(&[SoftBits::new(std::array::from_fn(&mut llr), ending, 0.0)]).1.is_ok()
     });
     // Hard decisions would accept 88.
     let count = vouched.count();
