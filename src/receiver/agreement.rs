@@ -35,14 +35,14 @@ pub fn agreed(one: &Reading, other: &Reading) -> Option<Reading> {
 }
 
 /// Passes on the bursts that started before `ripe_s`, each with all the accounts that the chains
-/// have given of it.
-pub fn settle(waiting: &mut Vec<Burst>, ripe_s: f64, out: &mut Detections) {
+/// have given of it. `is_audio` says that the input has shown itself to be no IQ.
+pub fn settle(waiting: &mut Vec<Burst>, ripe_s: f64, is_audio: bool, out: &mut Detections) {
     const OVERLAP_S: f64 = 0.25;
     while let Some(start_s) = waiting.iter().map(|it| it.start_s).find(|&it| it < ripe_s) {
         let mut accounts: Vec<Burst> =
             waiting.extract_if(.., |it| (it.start_s - start_s).abs() < OVERLAP_S).collect();
-        // The fullest goes first, and of equals the one that has a frequency and a level.
-        accounts.sort_by_key(|it| Reverse((it.completeness(), it.offset_hz.is_some())));
+        // The fullest goes first, and of equals the one from the chain that suits the input.
+        accounts.sort_by_key(|it| Reverse((it.completeness(), it.offset_hz.is_some() != is_audio)));
         while !accounts.is_empty() {
             let first = accounts.remove(0);
             let others: Vec<Burst> =
@@ -105,7 +105,7 @@ mod tests {
         let [forwards, backwards] = [accounts.to_vec(), accounts.iter().rev().cloned().collect()]
             .map(|mut waiting| {
                 let mut out = Detections::default();
-                settle(&mut waiting, 1.0, &mut out);
+                settle(&mut waiting, 1.0, false, &mut out);
                 let hex = |it: Reading| it.bits.hex(25..=it.bits.len());
                 let mut messages: Vec<_> =
                     out.bursts.into_iter().map(|it| it.reading.map(hex)).collect();

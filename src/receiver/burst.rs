@@ -69,6 +69,12 @@ impl Burst {
         completeness(self.reading.as_ref())
     }
 
+    /// Gives up what would describe a receiver's audio filter rather than the beacon.
+    pub(super) fn through_audio_filter(&mut self) {
+        self.waveform = None;
+        self.faults.retain(|fault| matches!(fault, Fault::BitRate { .. }));
+    }
+
     pub(super) fn dropped(&self, reason: DropReason) -> Dropped {
         let Self { generation, start_s, offset_hz, .. } = *self;
         Dropped { generation, time_s: start_s, offset_hz, reason }

@@ -22,6 +22,7 @@ mod panorama;
 mod recent;
 mod second;
 mod stats;
+mod stereo;
 pub mod sweep;
 #[cfg(test)]
 mod tests;
@@ -40,6 +41,7 @@ pub use fault::Fault;
 pub use front::Front;
 use iq::IqChain;
 use recent::Recent;
+use stereo::Stereo;
 
 /// No sound card is faster, so two channels above this are IQ.
 const FASTEST_AUDIO_HZ: f64 = 192_000.0;
@@ -64,6 +66,8 @@ pub struct Receiver {
     settings: Settings,
     iq: Option<IqChain>,
     audio: Vec<AudioChain>,
+    /// Where two channels may be either IQ or audio.
+    stereo: Option<Stereo>,
     /// The time of the last gap, from which the chains and `frames` count.
     origin_s: f64,
     frames: u64,
@@ -94,6 +98,7 @@ impl Receiver {
                 IqChain::new(rate_hz, settings.band_hz.clone(), settings.spread_offset_hz)
             }),
             audio: (0..channels).filter(|_| audio).map(chain).collect(),
+            stereo: (iq && audio).then(|| Stereo::new(rate_hz)),
             origin_s: 0.0,
             frames: 0,
             dropped: None,
@@ -153,6 +158,9 @@ impl Receiver {
             self.iq.iter_mut().for_each(|chain| chain.take(count, &mut tuned));
             for chain in &mut self.audio {
                 chain.push(samples.slice(done * channels..(done + count) * channels));
+            }
+            if let Some(stereo) = &mut self.stereo {
+                stereo.push(samples.slice(done * channels..(done + count) * channels));
             }
             done += count;
             self.frames += count as u64;
@@ -215,13 +223,15 @@ impl Receiver {
     fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
         let mut found = Detections::default();
         self.iq.iter_mut().for_each(|chain| chain.advance(ended, &mut found));
+        let is_one_sound = self.stereo.as_ref().is_some_and(Stereo::is_one_sound);
+        found.bursts.iter_mut().filter(|_| is_one_sound).for_each(Burst::through_audio_filter);
         self.audio.iter_mut().for_each(|chain| chain.advance(ended, &mut found));
         if self.audio.len() + usize::from(self.iq.is_some()) > 1 {
             self.waiting.append(&mut found.bursts);
             let settled_s = self.iq.as_ref().map_or(f64::MAX, IqChain::settled_s);
             let ripe_s =
                 if ended { f64::MAX } else { settled_s.min(self.elapsed_s() - ACCOUNTS_WAIT_S) };
-            agreement::settle(&mut self.waiting, ripe_s, &mut found);
+            agreement::settle(&mut self.waiting, ripe_s, is_one_sound, &mut found);
         }
         let mut reported = Detections { dropped: found.dropped, ..Detections::default() };
         found.bursts.into_iter().for_each(|burst| self.recent.report(burst, &mut reported));

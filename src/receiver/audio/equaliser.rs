@@ -82,6 +82,11 @@ pub fn read(clip: &Clip, data_start_s: f64) -> Attempt {
             let Some((outcome, reading)) = fit.conclude() else {
                 if fit.soft_bits().has_sync() { continue } else { break }
             };
+            // A splice that one fit has seen is there, though the next may overlook it.
+            if reading == Err(DropReason::Broken) {
+                best = Some((outcome, reading, fit.timing));
+                break 'search;
+            }
             // Only a fit that hears the tail overrules one that does not.
             let idle = outcome == Outcome::Partial && fit.tail_evidence() <= 0.0;
             let outcome = if idle { Outcome::FirstField } else { outcome };
@@ -166,7 +171,8 @@ impl<'a> Fit<'a> {
         let (targets, weights): (Vec<f32>, Vec<f32>) = (self.values.iter().zip(shares).enumerate())
             .map(|(bit, (&value, share))| match bit {
                 ..MOST_MISSED_BITS if value < 0.0 || share < 0.5 => (0.0, 0.0),
-                ..SYNC_BITS => (sync[bit], share.max(0.3)),
+                // The frame pattern's last eight bits are left free, or a fit could confirm a wrong one.
+                ..=LEADING_ONES => (sync[bit], share.max(0.3)),
                 // The last bits' taps reach into the squelch tail.
                 _ if bit as f64 + 1.0 + shape.ahead.max(0.1) < self.sent as f64 => {
                     (value.signum(), share.max(0.05))
@@ -231,6 +237,7 @@ impl<'a> Fit<'a> {
         let reading =
             reading.and_then(|it| is_proved(&it).then_some(it).ok_or(DropReason::NoCodeword));
         let outcome = match &reading {
+            Err(DropReason::Broken) => Outcome::Heard,
             Err(_) => return self.is_heard().then_some((Outcome::Heard, reading)),
             Ok(reading) if reading.partial => Outcome::Partial,
             Ok(reading) if reading.bits.bit(25) && reading.bits.len() < LONG_BITS => {

@@ -17,7 +17,6 @@ use super::agreement;
 use super::burst::Burst;
 use super::detections::Detections;
 use super::dropped::{DropReason, Dropped};
-use super::fault::Fault;
 use super::first::Watch;
 use super::first::format::{BIT_S, CARRIER_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS};
 use super::first::misfit::{self, Misfits};
@@ -177,11 +176,7 @@ impl AudioChain {
             self.ssb_done_s = now_s;
             self.advance_ssb(now_s, ended, &mut found);
         }
-        // Audio has been through a receiver's filter, which would be measured with it.
-        for burst in &mut found.bursts {
-            burst.waveform = None;
-            burst.faults.retain(|fault| matches!(fault, Fault::BitRate { .. }));
-        }
+        found.bursts.iter_mut().for_each(Burst::through_audio_filter);
         out.take_shifted(&mut found, -self.decimator.delay_s(), 0.0);
     }
 
@@ -225,11 +220,18 @@ impl AudioChain {
     /// Measures a burst that was received as IQ, and tries the equaliser if it is not whole.
     fn review(&self, burst: Burst) -> Option<Burst> {
         const NEAR_HZ: f64 = 30.0;
+        /// In SSB the plain carrier has the burst's whole power.
+        const FAINT_CARRIER_DB: f64 = 6.0;
         let (clip, hz) = (self.clip(burst.start_s), burst.offset_hz?);
-        let Some(tone) = Tone::find(&clip, burst.start_s, hz - NEAR_HZ..hz + NEAR_HZ) else {
-            // The negative frequencies hold as much again, and a full-scale sine is half of 1.
-            let level_dbfs = burst.level_dbfs.map(|db| db + 10.0 * 4f64.log10());
-            return burst.reading.is_some().then_some(Burst { level_dbfs, ..burst });
+        // The negative frequencies hold as much again, and a full-scale sine is half of 1.
+        let level_dbfs = burst.level_dbfs? + 10.0 * 4f64.log10();
+        let tone = Tone::find(&clip, burst.start_s, hz - NEAR_HZ..hz + NEAR_HZ);
+        let Some(tone) = tone.filter(|tone| tone.level_dbfs() > level_dbfs - FAINT_CARRIER_DB)
+        else {
+            // With no plain carrier, this may be a harmonic of the bit clock in FM audio. Its bits
+            // are then distorted in ways that their ratios do not show.
+            let is_flawless = burst.reading.as_ref().is_some_and(|it| it.corrected_bits == 0);
+            return is_flawless.then_some(Burst { level_dbfs: Some(level_dbfs), ..burst });
         };
         let is_strongest =
             || Tone::find(&clip, burst.start_s, TONE_HZ).is_some_and(|top| top.hz == tone.hz);

@@ -65,12 +65,16 @@ impl Tone {
         decibels(self.power) - decibels(self.noise_density)
     }
 
+    pub fn level_dbfs(&self) -> f64 {
+        decibels(self.power)
+    }
+
     /// The filter takes part of the data's power and of the noise, but leaves the carrier whole.
     pub fn measured(&self, burst: Burst) -> Burst {
         Burst {
             offset_hz: burst.offset_hz.or(Some(self.hz)),
             cn0_dbhz: Some(self.cn0_dbhz()),
-            level_dbfs: Some(decibels(self.power)),
+            level_dbfs: Some(self.level_dbfs()),
             ..burst
         }
     }

@@ -70,6 +70,10 @@ impl Candidates {
             (other.time_s - peak.time_s).abs() < SAME_CARRIER_S
                 && (other.offset_hz - peak.offset_hz).abs() < SAME_CARRIER_HZ
         };
+        // Subtraction has the band searched again, and only this ensures that the searches end.
+        if self.done.iter().any(same) {
+            return;
+        }
         match self.waiting.iter_mut().find(|candidate| same(&candidate.peak)) {
             Some(known) => {
                 let is_strong = peak.is_strong || known.peak.is_strong;
@@ -78,8 +82,7 @@ impl Candidates {
                 }
                 known.peak.is_strong = is_strong;
             }
-            None if !self.done.iter().any(same) => self.waiting.push(Candidate::new(peak)),
-            None => {}
+            None => self.waiting.push(Candidate::new(peak)),
         }
     }
 
@@ -87,9 +90,10 @@ impl Candidates {
         self.waiting.push(candidate);
     }
 
-    pub fn finish(&mut self, peak: Peak, forgotten_s: f64) {
+    /// `followed_s` is how far the peak has moved on from where it was found.
+    pub fn finish(&mut self, peak: Peak, followed_s: f64, forgotten_s: f64) {
         self.done.retain(|done| done.time_s > forgotten_s);
-        self.done.push(peak);
+        self.done.extend([peak, Peak { time_s: peak.time_s - followed_s, ..peak }]);
     }
 
     pub fn retain(&mut self, keep: impl FnMut(&Candidate) -> bool) {
@@ -125,5 +129,32 @@ impl Candidates {
         self.waiting
             .iter()
             .any(|other| (other.peak.offset_hz - peak.offset_hz).abs() < NEIGHBOUR_HZ)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn peak(time_s: f64, power: f32) -> Peak {
+        Peak { time_s, offset_hz: 0.0, power, is_strong: true }
+    }
+
+    #[test]
+    fn scanning_the_same_peaks_again_and_again_comes_to_an_end() {
+        for followed_s in [0.0, 0.6] {
+            let (mut candidates, mut turns) = (Candidates::default(), 0);
+            while turns < 10 {
+                (1..=4u8).for_each(|at| candidates.notice(peak(0.2 * f64::from(at), at.into())));
+                let Some(Candidate { peak, .. }) = candidates.take_due(9.0, true) else { break };
+                candidates.finish(
+                    Peak { time_s: peak.time_s + followed_s, ..peak },
+                    followed_s,
+                    0.0,
+                );
+                turns += 1;
+            }
+            assert!((1..=4).contains(&turns), "{turns}");
+        }
     }
 }

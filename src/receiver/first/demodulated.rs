@@ -90,6 +90,8 @@ impl Demodulated {
         let reading = match (better.reading, worse.reading) {
             (Ok(one), Ok(other)) => agreed(&one, &other).ok_or(DropReason::ReadingsDisagree),
             (Err(one), Err(other)) => Err(one.max(other)),
+            // A splice that one account has seen is there, though the other overlooks it.
+            (Err(DropReason::Broken), _) | (_, Err(DropReason::Broken)) => Err(DropReason::Broken),
             (Ok(only), _) | (_, Ok(only)) => Ok(only),
         };
         Self { reading, ..better }

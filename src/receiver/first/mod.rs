@@ -1,6 +1,6 @@
 //! First-generation bursts (C/S T.001).
 //!
-//! `watch` takes each peak that `detector` finds through up to three demodulators: `steady` for a
+//! `watch` has `stages` take each peak that `detector` finds through up to three demodulators: `steady` for a
 //! sound beacon on a still channel, `tracked` for all else, and `keyed` for trainers that shift
 //! their frequency. `reading` decides what their soft bits prove.
 
@@ -18,9 +18,11 @@ pub mod format;
 mod keyed;
 pub mod misfit;
 mod preamble;
+mod priors;
 pub mod reading;
 mod repeats;
 pub mod soft;
+mod stages;
 mod steady;
 #[cfg(test)]
 mod tests;

@@ -3,17 +3,17 @@
 //! The best codeword is weighed against every other account of the soft bits: another codeword,
 //! another timing, a field that is broken, a splice, and a signal that is no beacon's.
 
-use std::f32::consts::LN_2;
-
 use super::format::{LONG_BITS, SHORT_BITS, SYNC_BITS, sign};
-use super::soft::{FAULT_LLR, SoftBits};
-use crate::identity::country;
+use super::priors::{
+    is_orbitography, plausibility, shortfall, shortfall_odds, slip_odds, splice_odds, with_priors,
+};
+use super::soft::{FAULT_LLR, MOST_DISTORTION, SoftBits};
 use crate::message::bch::{self, Code};
 use crate::message::{Bits, sync_pattern};
 use crate::receiver::burst::{MAX_DOUBT, Reading};
 use crate::receiver::dropped::DropReason;
 use crate::receiver::list_decoder::{self, bit_numbers};
-use crate::receiver::stats::{best_by, softplus};
+use crate::receiver::stats::best_by;
 
 /// The prior odds that the first field after a true sync is no codeword: miscoded, or broken by a
 /// collision.
@@ -24,14 +24,6 @@ pub const MISCODED_ODDS: f64 = 2e-4;
 const IMPOSTOR_ODDS: f64 = 0.1;
 /// About how many timings, patterns and senses another signal has to pass for the sync.
 const SYNC_CHANCES: f64 = 400.0;
-/// The prior odds that a burst falls short by one given number of bits.
-const SHORTFALL_ODDS: f64 = 1e-4;
-/// Random bits announce a short message, and then stop where one does, in half of all cases.
-const SHORT_END: f64 = 2.0;
-/// The two frame patterns differ in this many bits.
-const PATTERN_BITS: f32 = 8.0;
-/// The prior of a bit that the specification fixes, or that nearly all beacons leave at default.
-const FIXED_LLR: f32 = 4.0;
 
 /// A decoded field and the chance that it is wrong.
 #[derive(Clone, Copy)]
@@ -67,12 +59,14 @@ pub fn read(timings: &[SoftBits]) -> (usize, Result<Reading, DropReason>) {
 /// therefore compete in one posterior.
 fn first_field(timings: &[SoftBits]) -> Result<(usize, Field), DropReason> {
     let (_, top) = best_by(timings, |soft| soft.timing_evidence).ok_or(DropReason::NoSync)?;
-    let mut total = 0.0;
+    // The weights of all accounts in which a beacon sent, and of those in which something else did.
+    let (mut total, mut not_beacon) = (0.0, 0.0);
     let words = timings.iter().enumerate().map(|(index, soft)| {
         let weight = f64::from(soft.timing_evidence - top).exp();
         let decoded = list_decoder::decode(&bch::FIRST, &soft.llrs);
-        let other_signal = SYNC_CHANCES * f64::from(-soft.sync_evidence()).exp();
-        total += weight * (decoded.total + BROKEN_ODDS * f64::from(soft.distortion) + other_signal);
+        total += weight * (decoded.total + BROKEN_ODDS * f64::from(soft.distortion));
+        not_beacon +=
+            weight * (IMPOSTOR_ODDS + SYNC_CHANCES * f64::from(-soft.sync_evidence()).exp());
         (index, decoded.word, weight * decoded.best, weight)
     });
     let likeliest = words.reduce(|a, b| if b.2 > a.2 { b } else { a });
@@ -83,95 +77,10 @@ fn first_field(timings: &[SoftBits]) -> Result<(usize, Field), DropReason> {
     // The later rivals cost more to weigh, so each step may end it.
     sure_against(total).ok_or(unread)?;
     let plausible = plausibility(soft, &word);
-    total += weight * IMPOSTOR_ODDS / plausible;
+    total += not_beacon / plausible;
     sure_against(total).ok_or(unread)?;
     total += weight * splice_odds(soft, &word) + best * slip_odds(soft, &word) / plausible;
     Ok((index, sure_against(total).ok_or(DropReason::Broken)?))
-}
-
-/// How much likelier the country code, and all that follows the first field, are from a beacon
-/// than from a sender of random bits.
-fn plausibility(soft: &SoftBits, first: &Bits) -> f64 {
-    /// The share of beacons' bursts whose end is not as their first field says.
-    const ODD_END: f64 = 0.1;
-    let end = if ends_at_112(soft, first) {
-        if soft.tail_sent() { ODD_END } else { SHORT_END }
-    } else if is_orbitography(first) {
-        1.0
-    } else if soft.tail_sent() {
-        ODD_END + list_decoder::decode(&bch::SECOND, &with_priors(soft, first)).total
-    } else {
-        ODD_END
-    };
-    end * country_plausibility(first)
-}
-
-/// Three codes in ten are assigned, and one beacon in fifty is taken to have another.
-fn country_plausibility(first: &Bits) -> f64 {
-    if country(first.field(27..=36) as u16).is_some() { 3.3 } else { 0.03 }
-}
-
-fn ends_at_112(soft: &SoftBits, first: &Bits) -> bool {
-    !first.bit(25) || soft.self_test() && soft.ending.is_short()
-}
-
-/// By how many bits the burst falls short of its message, and the odds that it really does.
-fn shortfall(soft: &SoftBits, first: &Bits) -> (usize, f64) {
-    let len = if ends_at_112(soft, first) { SHORT_BITS } else { LONG_BITS };
-    let (bits, evidence) = soft.ending.shortfall(len);
-    (bits, SHORTFALL_ODDS * f64::from(evidence.min(50.0)).exp())
-}
-
-/// The odds that samples were lost within the first field, which leaves it random bits.
-fn splice_odds(soft: &SoftBits, first: &Bits) -> f64 {
-    /// A burst that falls short is twice as likely to have been spliced there as cut off.
-    const SPLICED: f64 = 2.0;
-    let odds = shortfall(soft, first).1;
-    SPLICED * odds / (1.0 + odds)
-}
-
-/// The code is cyclic, so a codeword that begins or ends with zeros is still one when it is read
-/// too early or too late. This is the odds of such a slip, times the plausibility of what was then
-/// really sent.
-fn slip_odds(soft: &SoftBits, first: &Bits) -> f64 {
-    /// The prior odds of a slip by a given number of bits: samples lost just before the field, or a
-    /// bit clock that has gained a bit.
-    const SLIP_ODDS: f64 = 1e-5;
-    /// Of the bursts that fall short, this share has lost its samples just before the field.
-    const MOST_ODDS: f64 = 0.05;
-    let numbers = bit_numbers(&bch::FIRST);
-    let is_zero = |number: &usize| !first.bit(*number);
-    let shifted = |by: isize| {
-        let mut word = *first;
-        for number in numbers.clone() {
-            let from = number.saturating_add_signed(by);
-            word.set_bit(number, numbers.contains(&from) && first.bit(from));
-        }
-        word
-    };
-    // A slip may spoil the frame pattern, which counts against the reading as it stands.
-    let pattern = soft.pattern_evidence().into_iter().fold(f32::MIN, f32::max);
-    let prior = SLIP_ODDS * f64::from((PATTERN_BITS * LN_2 - pattern).min(12.0)).exp();
-    let len = if ends_at_112(soft, first) { SHORT_BITS } else { LONG_BITS };
-    // A short message that lost its first bits stops that many bits early.
-    let late = (1..=numbers.clone().rev().take_while(is_zero).count()).map(|lost| {
-        let stops_early = soft.ending.stop(SHORT_BITS - lost) - soft.ending.stop(len);
-        let odds = (prior * f64::from(stops_early.min(50.0)).exp()).min(MOST_ODDS);
-        odds * SHORT_END * country_plausibility(&shifted(-(lost as isize)))
-    });
-    // A message that was read too early goes on after bit 112, and its first field ends in zeros.
-    let early = (1..=numbers.clone().take_while(is_zero).count()).map(|gained| {
-        let zeros: f32 =
-            soft.llrs[numbers.end - 1..][..gained.min(38)].iter().map(|&it| softplus(it)).sum();
-        let stops =
-            soft.ending.stop(SHORT_BITS + gained.min(32)).max(0.0) - soft.ending.stop(SHORT_BITS);
-        let mut moved = soft.clone();
-        moved.llrs.rotate_left(gained);
-        moved.llrs[LONG_BITS - gained..].fill(0.0);
-        let odds = prior * f64::from(stops.min(0.0) - zeros).exp();
-        if odds < 1e-9 { 0.0 } else { odds * plausibility(&moved, &shifted(gained as isize)) }
-    });
-    late.chain(early).sum()
 }
 
 /// Whether the burst is a self-test, and whether that is sure. A call for help must never pass for
@@ -186,22 +95,20 @@ fn mode(soft: &SoftBits) -> Result<(bool, bool), DropReason> {
     const LIKELY_SPOILED: f64 = 0.02;
     let [normal, self_test] = soft.pattern_evidence().map(|evidence| f64::from(evidence).exp());
     let total = normal + self_test + SPOILED_ODDS;
+    let is_spoiled = SPOILED_ODDS / total > LIKELY_SPOILED || soft.distortion >= MOST_DISTORTION;
     match (self_test + SPOILED_ODDS / 2.0) / total {
         chance if chance >= 1.0 - MAX_DOUBT => Ok((true, true)),
         chance if chance <= MAX_DOUBT => Ok((false, true)),
-        chance if chance > LIKELY_SELF_TEST || SPOILED_ODDS / total > LIKELY_SPOILED => {
-            Err(DropReason::ModeUnsure)
-        }
+        chance if chance > LIKELY_SELF_TEST || is_spoiled => Err(DropReason::ModeUnsure),
         _ => Ok((false, false)),
     }
 }
 
 /// The odds that the second field is no codeword: miscoded, distorted, never sent, or spliced.
 fn second_junk_odds(soft: &SoftBits) -> f64 {
-    let shortfall_odds = SHORTFALL_ODDS * f64::from(soft.ending.shortfall(LONG_BITS).1).exp();
     MISCODED_ODDS * f64::from(soft.distortion)
         + f64::from(-soft.ending.tail_evidence).exp()
-        + shortfall_odds.min(1e3)
+        + shortfall_odds(soft, LONG_BITS).min(1e3)
 }
 
 /// Completes a sure first field. `second` decodes the second from soft bits with their priors,
@@ -241,7 +148,7 @@ pub fn assemble(
     let in_noise = unprotected.iter().filter(|llr| !soft.clean || llr.abs() < FAULT_LLR);
     let noise_doubt: f32 = in_noise.map(|llr| (-llr.abs()).exp()).sum();
     // A splice shows in no unprotected bit.
-    let is_whole = unprotected.is_empty() || shortfall(soft, &bits).1 < 1.0;
+    let is_whole = unprotected.is_empty() || shortfall(soft, &bits) < 1.0;
     Ok(Reading {
         bits: bits.resized(len),
         self_test,
@@ -255,28 +162,6 @@ pub fn assemble(
 
 fn is_uniform(bits: &Bits, code: &Code) -> bool {
     bit_numbers(code).all(|number| bits.bit(number) == bits.bit(code.first_bit))
-}
-
-/// Its second field is not BCH-coded (T.001 A2.7).
-fn is_orbitography(bits: &Bits) -> bool {
-    bits.bit(26) && bits.field(37..=39) == 0
-}
-
-/// Adds what the first field tells of bits 107 to 112.
-fn with_priors(soft: &SoftBits, first: &Bits) -> [f32; LONG_BITS] {
-    let leaning: &[f32] = match (first.bit(25), first.bit(26), first.field(37..=40)) {
-        _ if soft.clean => &[],
-        // A2.9: no emergency code.
-        (false, true, _) => &[-1.0, 0.0, -1.0, -1.0, -1.0, -1.0],
-        // A3.3.5.4: standard location.
-        (true, false, 0b0010..=0b0111 | 0b1100 | 0b1110) => &[1.0, 1.0, -1.0, 1.0],
-        // A3.3.6.3: national location.
-        (true, false, 0b1000 | 0b1010 | 0b1011 | 0b1111) => &[1.0, 1.0, -1.0],
-        _ => &[],
-    };
-    let mut llrs = soft.llrs;
-    llrs[106..].iter_mut().zip(leaning).for_each(|(llr, lean)| *llr += lean * FIXED_LLR);
-    llrs
 }
 
 #[cfg(test)]
@@ -334,9 +219,12 @@ mod tests {
 
     #[test]
     fn a_short_message_padded_to_144_bits_is_read() {
-        let short = parse_hex("56E6804002202009655250").unwrap();
-        let reading = read_one(soft_bits(after_sync(short).chain([false; 32]))).unwrap();
-        assert_eq!(reading.bits.hex(25..=reading.bits.len()), "56E6804002202009655250");
+        // A satellite relayed the first. Read a bit late, it is a long message with a sound tail.
+        for hex in ["53CF771371970E85941B40", "56E6804002202009655250"] {
+            let padded = after_sync(parse_hex(hex).unwrap()).chain([false; 32]);
+            let reading = read_one(soft_bits(padded)).unwrap();
+            assert_eq!(reading.bits.hex(25..=reading.bits.len()), hex);
+        }
     }
 
     #[test]

@@ -14,6 +14,8 @@ const CLEAN_LLR: f32 = 30.0;
 pub const FAULT_LLR: f32 = 6.0;
 /// In fading the code must also fill the erasures, so a fault is given odds of 1 in 3,000.
 const FADING_FAULT_LLR: f32 = 8.0;
+/// The greatest `distortion`, at which only a field that needs almost no correction is believed.
+pub const MOST_DISTORTION: f32 = 300.0;
 
 /// A burst demodulated under one timing.
 #[derive(Clone, Debug)]

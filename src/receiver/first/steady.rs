@@ -10,7 +10,7 @@ use super::format::{
     BIT_S, CARRIER_S, DATA_AMPLITUDE, LONG_BITS, RESIDUAL_CARRIER, SHORT_BITS, SYNC_BITS,
     sync_signs,
 };
-use super::soft::SoftBits;
+use super::soft::{MOST_DISTORTION, SoftBits};
 use super::timing::{Search, Timing};
 use super::{deviation, reading};
 use crate::dsp::{Complex, phasor};
@@ -214,7 +214,7 @@ impl Symbols {
             mean(errors[..sent].iter().copied()).max(worst / (2 * HALF_WIDTH + 1) as f32 / 2.0);
         // A sound transmitter's edges and a low sample rate leave this share of the power over.
         let explained = noise_density / (2.0 * BIT_S as f32) + 0.003 * self.amplitude.powi(2);
-        let distortion = (misfit / (1.5 * explained)).powi(2).clamp(1.0, 300.0);
+        let distortion = (misfit / (1.5 * explained)).powi(2).clamp(1.0, MOST_DISTORTION);
         (SoftBits { distortion, ..soft }, misfit)
     }
 

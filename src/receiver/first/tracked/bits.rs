@@ -2,19 +2,20 @@
 
 use std::f32::consts::FRAC_PI_2;
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use super::frame::MOST_SLIP;
 use crate::dsp::{Complex, phasor};
 use crate::receiver::channel::{Estimate, Symbol};
 use crate::receiver::first::carrier::CARRIER_BITS;
 use crate::receiver::first::ending::Ending;
-use crate::receiver::first::format::{LONG_BITS, SHORT_BITS};
-use crate::receiver::first::soft::SoftBits;
+use crate::receiver::first::format::{LONG_BITS, SHORT_BITS, SYNC_BITS};
+use crate::receiver::first::soft::{MOST_DISTORTION, SoftBits};
 use crate::receiver::stats::{mean, moving_sum, noise_power};
 
 /// Bit-long spans: the plain carrier's, the message's, and a few more in case it starts later.
 pub const SLOTS: usize = CARRIER_BITS + LONG_BITS + MOST_SLIP;
-const FIRST_FIELD: std::ops::Range<usize> = CARRIER_BITS..CARRIER_BITS + SHORT_BITS;
+const FIRST_FIELD: Range<usize> = CARRIER_BITS..CARRIER_BITS + SHORT_BITS;
 /// Below this the data would be too faint to have shown its clock.
 const LEAST_DEVIATION_RAD: f32 = 0.2;
 
@@ -28,6 +29,8 @@ pub struct Fit {
     /// What has been taken out of each half's phase, in turns.
     removed: Vec<f64>,
     estimate: Estimate<2>,
+    /// The slots in which the bit clock is half a bit out.
+    slipped: Range<usize>,
 }
 
 impl Fit {
@@ -54,7 +57,7 @@ impl Fit {
             }))
         };
         let estimate = Estimate::of(&slots.iter().enumerate().map(symbol).collect::<Vec<_>>());
-        Self { slots, deviation_rad, removed, estimate }
+        Self { slipped: slipped(&slots, estimate.noise), slots, deviation_rad, removed, estimate }
     }
 
     /// Fits again, with the deviation and the slow part of the frequency that this fit has found.
@@ -102,11 +105,41 @@ impl Fit {
         let first = CARRIER_BITS.saturating_add_signed(slip);
         let llrs = std::array::from_fn(|bit| {
             let [zero, one] = self.estimate.ln_likelihoods[first + bit];
-            CAUTION * sense * (one - zero)
+            if self.slipped.contains(&(first + bit)) { 0.0 } else { CAUTION * sense * (one - zero) }
         });
         let scale = (2.0 * self.noise()).sqrt().recip();
         let level = |slot: &Slot| slot.map(|[first, second]| (first - second).norm() * scale);
         let levels: Vec<_> = self.slots[first..][..LONG_BITS].iter().map(level).collect();
-        SoftBits::of_changing_channel(llrs, Ending::of_levels(&levels))
+        let distortion = if self.slipped.is_empty() { 1.0 } else { MOST_DISTORTION };
+        SoftBits { distortion, ..SoftBits::of_changing_channel(llrs, Ending::of_levels(&levels)) }
+    }
+}
+
+/// Every bit has an edge in its middle, and only some have one at their end. Where it is the other
+/// way round, samples were lost, and what looks like bits is the halves of two.
+fn slipped(slots: &[Slot], noise: f32) -> Range<usize> {
+    /// A slot of a slipped clock scores a half on average, and of a true one minus a half. In a run
+    /// of equal bits both score nothing, so each slot is charged this much.
+    const CHARGE: f32 = 0.12;
+    const LEAST_SCORE: f32 = 3.0;
+    let edges = |at: usize| {
+        let ([first, second], [next, _]) = (slots[at]?, slots[at + 1]?);
+        Some([(first - second).norm_sqr(), (second - next).norm_sqr()])
+    };
+    let (mut best, mut run) = ((LEAST_SCORE, 0..0), (0.0, CARRIER_BITS));
+    for at in CARRIER_BITS..slots.len() - 1 {
+        let [middle, end] = edges(at).unwrap_or_default();
+        run.0 += (end - middle) / (end + middle + 8.0 * noise) - CHARGE;
+        if run.0 <= 0.0 {
+            run = (0.0, at + 1);
+        } else if run.0 > best.0 {
+            best = (run.0, run.1..at + 1);
+        }
+    }
+    // Lost samples never come back, so the stretch lasts to one end of the burst or the other.
+    match best.1 {
+        stretch if stretch.is_empty() => stretch,
+        stretch if stretch.start < CARRIER_BITS + SYNC_BITS => 0..stretch.end,
+        stretch => stretch.start..slots.len(),
     }
 }

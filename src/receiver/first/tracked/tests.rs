@@ -81,6 +81,14 @@ fn time_frequency_level_and_sense_are_measured_without_a_carrier() {
 }
 
 #[test]
+fn bits_after_half_a_bit_is_lost_are_erased() {
+    let cut = cut(|burst| (burst.channel.lost_s, burst.channel.event_s) = (0.00125, 0.43));
+    let found = demodulate(cut, STARTS_S).unwrap();
+    assert!(found.reading.unwrap().partial);
+    assert_eq!(found.soft.llrs[116..], [0.0; 28]);
+}
+
+#[test]
 fn a_cut_with_nothing_in_it_is_refused() {
     for len in [0, 10, 8000] {
         let samples = vec![Complex::ZERO; len];
