@@ -28,24 +28,39 @@
 //! # }
 //! ```
 
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "much of the core serves the command line alone")
+)]
+
+#[cfg(feature = "cli")]
 mod cli;
+mod decoder;
 mod dsp;
 mod geo;
+#[cfg(feature = "cli")]
 mod homing;
 mod identity;
+#[cfg(feature = "cli")]
 mod input;
 mod library;
 mod limits;
 mod message;
+#[cfg(feature = "cli")]
 mod output;
+#[cfg(feature = "cli")]
 mod pipeline;
 mod receiver;
 mod registry;
 mod report;
+#[cfg(feature = "cli")]
 mod station;
+mod stream;
+#[cfg(feature = "cli")]
 mod synth;
 mod tester;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use library::{Error, Receiver, Record, Registry, explain};
+pub use library::{Error, Options, Receiver, Record, Registry, Status, explain};

@@ -7,9 +7,9 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::quantity;
+use crate::decoder::SweepChannel;
 use crate::homing::{Array, Geometry};
 use crate::limits;
-use crate::pipeline::SweepChannel;
 use crate::report::HOMING_HZ;
 
 #[derive(clap::Args)]

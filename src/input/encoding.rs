@@ -2,23 +2,12 @@
 
 use bytemuck::{Pod, cast_slice_mut};
 
-use super::Block;
 use crate::dsp::Values;
-use crate::dsp::{Level, kernels};
+use crate::stream::{Block, zero_unusable};
 
 const _: () = assert!(cfg!(target_endian = "little"), "samples are read in place");
 
-/// Far above any recording's scale, and low enough that sums of squares stay finite.
-const LARGEST_VALUE: f32 = 1e10;
 const I32_FULL_SCALE: f32 = 2_147_483_648.0;
-
-impl Block {
-    /// Values that are unusable become zero.
-    pub fn of_floats(mut values: Vec<f32>) -> Self {
-        zero_unusable(&mut values);
-        Self::F32(values.into())
-    }
-}
 
 /// All are little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,14 +91,4 @@ fn resized<T: Pod>(values: &mut Values<T>, count: usize) -> &mut [u8] {
 
 fn stored<const WIDTH: usize>(values: &[f32], index: usize) -> [u8; WIDTH] {
     bytemuck::cast_slice::<f32, u8>(values).as_chunks().0[index]
-}
-
-/// Zeroes what is not finite or is absurdly large, and says whether there was any.
-fn zero_unusable(values: &mut [f32]) -> bool {
-    let usable = |value: f32| value.abs() <= LARGEST_VALUE;
-    let clean = usable(kernels::largest(Level::new(), values));
-    if !clean {
-        values.iter_mut().filter(|value| !usable(**value)).for_each(|value| *value = 0.0);
-    }
-    !clean
 }

@@ -29,5 +29,5 @@ pub use live::Paced;
 pub use radio::{RadioSettings, list_radios, open_radio, open_rtl_tcp};
 pub use raw::RawFormat;
 pub use recording::{Overrides, companion, is_recording, open_file, open_parts, open_stdin};
-pub use source::{Block, Content, Read, Source, StreamInfo, check_rate};
+pub use source::{Block, Content, Read, Source, StreamInfo};
 pub use udp::open_udp;

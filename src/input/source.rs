@@ -1,9 +1,7 @@
 //! What every input offers to the pipeline.
 
-pub use crate::dsp::Content;
-use crate::dsp::Samples;
-use crate::dsp::Values;
 use crate::limits::RATES_HZ;
+pub use crate::stream::{Block, Content, StreamInfo};
 
 pub fn check_rate(rate_hz: f64) -> anyhow::Result<()> {
     anyhow::ensure!(
@@ -14,81 +12,6 @@ pub fn check_rate(rate_hz: f64) -> anyhow::Result<()> {
         RATES_HZ.end() / 1e6,
     );
     Ok(())
-}
-
-#[derive(Clone, Debug)]
-pub struct StreamInfo {
-    /// The record's `source`.
-    pub name: String,
-    pub content: Content,
-    /// An array has two for each element.
-    pub channels: usize,
-    pub rate_hz: f64,
-    pub center_hz: Option<f64>,
-    pub start_time: Option<jiff::Timestamp>,
-}
-
-impl StreamInfo {
-    pub fn duration_s(&self, block: &Block) -> f64 {
-        (block.value_count() / self.channels) as f64 / self.rate_hz
-    }
-}
-
-/// A buffer of whole frames, reused from one read to the next.
-#[derive(Clone, Debug)]
-pub enum Block {
-    U8(Values<u8>),
-    I8(Values<i8>),
-    I16(Values<i16>),
-    F32(Values<f32>),
-}
-
-impl Default for Block {
-    fn default() -> Self {
-        Self::U8(Values::default())
-    }
-}
-
-impl Block {
-    pub fn value_count(&self) -> usize {
-        match self {
-            Self::U8(values) => values.len(),
-            Self::I8(values) => values.len(),
-            Self::I16(values) => values.len(),
-            Self::F32(values) => values.len(),
-        }
-    }
-
-    /// One of the `count` IQ channels that are interleaved here.
-    pub fn element(&self, index: usize, count: usize) -> Self {
-        fn pairs<T: Copy>(values: &[T], index: usize, count: usize) -> Values<T> {
-            values
-                .as_chunks::<2>()
-                .0
-                .iter()
-                .skip(index)
-                .step_by(count)
-                .copied()
-                .collect::<Vec<_>>()
-                .into_flattened()
-                .into()
-        }
-        match self {
-            Self::U8(values) => Self::U8(pairs(values, index, count)),
-            Self::I8(values) => Self::I8(pairs(values, index, count)),
-            Self::I16(values) => Self::I16(pairs(values, index, count)),
-            Self::F32(values) => Self::F32(pairs(values, index, count)),
-        }
-    }
-
-    pub fn samples(&self) -> Samples<'_> {
-        match self {
-            Self::U8(values) => Samples::U8(values),
-            Self::I8(values) => Samples::I8(values),
-            Self::I16(values) => Samples::I16(values),
-            Self::F32(values) => Samples::F32(values),
-        }
-    }
 }
 
 /// The outcome of one read.

@@ -6,17 +6,11 @@
 //! ```
 
 pub mod batch;
-mod decoder;
 mod depth;
-mod diagnosis;
-mod examiner;
-mod excerpt;
-mod fed;
-mod history;
-mod monitor;
+mod driver;
+mod event;
 mod reader;
 mod reporter;
-mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -29,25 +23,15 @@ use std::time::Duration;
 
 use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
+use crate::decoder::{Config, Excerpt, SweepChannel};
 use crate::homing::Array;
-use crate::input::{Source, StreamInfo};
-use crate::receiver::Dropped;
+use crate::input::Source;
 use crate::registry::Registry;
-use crate::report::{Report, Sweep};
-use crate::tester::Instrument;
-use decoder::Decoder;
-use examiner::Examiner;
-use excerpt::Cutter;
-pub use excerpt::Excerpt;
-pub use fed::Fed;
-pub use monitor::Signal;
+use crate::tester::{Instrument, Tester};
+use driver::Driver;
+pub use event::{Event, Outcome};
 use reader::Parcel;
 use reporter::Reporter;
-use sweep::ChannelWatch;
-pub use sweep::SweepChannel;
-
-/// Where beacons transmit (C/S T.012).
-pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
 
 const FILE_BLOCKS: usize = 6;
 /// Enough to keep a reader that tunes busy while a burst is demodulated.
@@ -85,35 +69,6 @@ pub struct Pipeline {
     pub stop: Arc<AtomicBool>,
 }
 
-pub enum Event<'a> {
-    Report(&'a Report),
-    Dropped(Dropped),
-    Warning(&'a str),
-    /// A warning has told of it too.
-    Gap {
-        lost_s: f64,
-        cause: &'a str,
-    },
-    Signal(&'a Signal),
-    Sweep(&'a Sweep),
-    /// After each second of signal.
-    Progress {
-        received_s: f64,
-    },
-}
-
-#[derive(Debug, Default)]
-pub struct Outcome {
-    pub received_s: f64,
-    pub bursts_read: u64,
-    pub gaps: u64,
-    pub lost_s: f64,
-    /// Why no burst was read, if none was.
-    pub diagnosis: Option<String>,
-    /// What ended the input early. All that came before it has been reported.
-    pub failure: Option<anyhow::Error>,
-}
-
 impl Pipeline {
     /// Reads `source` to its end. An error is the sink's own, and sets `stop`.
     pub fn run(
@@ -132,13 +87,26 @@ impl Pipeline {
             return Ok(Outcome { failure: Some(failure), ..Outcome::default() });
         }
         info.channels /= elements;
-        let mut decoder = self.decoder(&info, elements, live);
-        if self.homing.frequency_hz.is_some() && decoder.homing.is_none() {
-            sink(Event::Warning(
-                "the homing channel is outside the input; tune to it, or correct --center",
-            ))?;
-        }
-        let mut reporter = Reporter::new(self, info);
+        let config = Config {
+            info: info.clone(),
+            elements,
+            band_hz: self.band_hz.clone(),
+            deep_reach_hz: self.deep_reach_hz,
+            is_live: live,
+            homing: Some(self.homing.clone()),
+            measures: self.measure.is_some(),
+            cuts_excerpts: self.excerpts.is_some(),
+            monitors: self.monitored,
+            tells_of_dropped: self.dropped,
+        };
+        let mut decoder = Driver::new(config, self.excerpts.clone());
+        let mut reporter = Reporter {
+            info,
+            registry: &self.registry,
+            tester: self.measure.clone().map(Tester::new),
+            array: self.array.clone(),
+            reports_unread: self.unverified,
+        };
         let mut deliver = |result| {
             reporter.deliver(result, &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))
         };
@@ -148,7 +116,7 @@ impl Pipeline {
                 parcel.fill(source.as_mut(), &self.stop);
                 decoder.take(&mut parcel).try_for_each(&mut deliver)?;
             }
-            return Ok(decoder.outcome);
+            return Ok(decoder.outcome());
         }
 
         let front = decoder.front().filter(|_| !live);
@@ -175,28 +143,12 @@ impl Pipeline {
                     decoder.take(&mut parcel).for_each(|result| drop(found.send(result)));
                     drop(empties.send(parcel));
                 }
-                decoder.outcome
+                decoder.outcome()
             };
             let decoding =
                 thread::Builder::new().name("decoder".into()).spawn_scoped(scope, decode)?;
             results.into_iter().try_for_each(deliver)?;
             Ok(decoding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
-    }
-
-    /// `info` is one element's.
-    fn decoder(&self, info: &StreamInfo, elements: usize, live: bool) -> Decoder {
-        let mut decoder = Decoder::new(info, self.band_hz.as_ref(), live);
-        decoder.search_deeply(self.deep_reach_hz);
-        if self.dropped {
-            decoder.tell_of_dropped();
-        }
-        decoder.cutter = self.excerpts.clone().map(|out| Cutter::new(info, live, out));
-        decoder.monitor = self.monitored.then(Default::default);
-        decoder.homing = ChannelWatch::new(&self.homing, info, live);
-        let measures = self.measure.is_some();
-        decoder.examiner =
-            (measures || elements > 1).then(|| Examiner::new(info, elements, measures));
-        decoder
     }
 }

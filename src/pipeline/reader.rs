@@ -7,8 +7,7 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
-use super::diagnosis;
-use crate::dsp::Complex;
+use crate::decoder::Tuned;
 use crate::input::{Block, Read, Source};
 use crate::receiver::Front;
 
@@ -36,17 +35,6 @@ pub struct Parcel {
     /// When the block's samples arrived, if it holds any.
     pub arrived: Option<Timestamp>,
     pub end: Option<End>,
-}
-
-/// A block that has been through the receiver's first stage.
-#[derive(Default)]
-pub struct Tuned {
-    pub frames: usize,
-    pub samples: Vec<Complex>,
-    /// Some of the block's values as they came.
-    pub evidence: Vec<f32>,
-    /// The decoder sets this on an emptied parcel once a burst is read: it then needs no evidence.
-    pub is_evidence_spare: bool,
 }
 
 #[derive(Debug, Default)]
@@ -99,13 +87,7 @@ impl Tuning {
         let (samples, tuned) = (parcel.block.samples(), &mut parcel.tuned);
         if wanted && parcel.arrived.is_some() {
             self.is_ahead = true;
-            tuned.frames = samples.len() / 2;
-            tuned.samples.clear();
-            self.front.run(samples, |chunk| tuned.samples.extend_from_slice(chunk));
-            tuned.evidence.clear();
-            if !tuned.is_evidence_spare {
-                diagnosis::sample(samples, |values| tuned.evidence.extend_from_slice(values));
-            }
+            tuned.fill(&mut self.front, samples);
             return;
         }
         parcel.front = mem::take(&mut self.is_ahead).then(|| self.front.clone().into());

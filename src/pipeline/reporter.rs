@@ -1,58 +1,54 @@
 //! The last stage: what the decoder found, to events for the caller.
 
 use std::io;
-use std::sync::PoisonError;
+use std::sync::{PoisonError, RwLock};
 
-use super::decoder::Found;
-use super::examiner::Examined;
-use super::{DISTRESS_BAND_HZ, Event, Pipeline};
+use super::driver::Notice;
+use super::event::Event;
+use crate::decoder::{DISTRESS_BAND_HZ, Examined, Found};
 use crate::homing::Array;
-use crate::input::StreamInfo;
 use crate::receiver::Burst;
+use crate::registry::Registry;
 use crate::report::Report;
+use crate::stream::StreamInfo;
 use crate::tester::Tester;
 
 pub struct Reporter<'a> {
-    pipeline: &'a Pipeline,
-    info: StreamInfo,
-    tester: Option<Tester>,
-    array: Option<Array>,
+    pub info: StreamInfo,
+    pub registry: &'a RwLock<Registry>,
+    pub tester: Option<Tester>,
+    pub array: Option<Array>,
+    pub reports_unread: bool,
 }
 
-impl<'a> Reporter<'a> {
-    pub fn new(pipeline: &'a Pipeline, info: StreamInfo) -> Self {
-        Self {
-            pipeline,
-            info,
-            tester: pipeline.measure.clone().map(Tester::new),
-            array: pipeline.array.clone(),
-        }
-    }
-
+impl Reporter<'_> {
     pub fn deliver(
         &mut self,
-        found: Found,
+        notice: Notice,
         sink: &mut impl FnMut(Event) -> io::Result<()>,
     ) -> io::Result<()> {
+        let found = match notice {
+            Notice::Gap { lost_s, cause } => return sink(Event::Gap { lost_s, cause: &cause }),
+            Notice::Warning(text) => return sink(Event::Warning(&text)),
+            Notice::Found(found) => found,
+        };
         match found {
             Found::Progress { received_s } => sink(Event::Progress { received_s }),
-            Found::Gap { lost_s, cause } => sink(Event::Gap { lost_s, cause: &cause }),
             Found::Signal(signal) => sink(Event::Signal(&signal)),
             Found::Sweep(sweep) => sink(Event::Sweep(&sweep)),
             Found::Dropped(dropped) => sink(Event::Dropped(dropped)),
-            Found::Warning(text) => sink(Event::Warning(&text)),
-            Found::Burst { burst, .. } if burst.reading.is_none() && !self.pipeline.unverified => {
-                Ok(())
-            }
-            Found::Burst { burst, start_time, examined } => {
+            Found::Burst { burst, start_time, examined }
+                if burst.reading.is_some() || self.reports_unread =>
+            {
                 self.info.start_time = start_time;
                 sink(Event::Report(&self.report(&burst, examined)))
             }
+            Found::Burst { .. } | Found::Excerpt(_) => Ok(()),
         }
     }
 
     fn report(&mut self, burst: &Burst, Examined { measured, correlation }: Examined) -> Report {
-        let registry = self.pipeline.registry.read().unwrap_or_else(PoisonError::into_inner);
+        let registry = self.registry.read().unwrap_or_else(PoisonError::into_inner);
         let mut report = Report::from_burst(burst, &self.info, &registry);
         if let Some((tester, measured)) = self.tester.as_mut().zip(measured) {
             report.measure(tester, burst, self.info.center_hz, *measured);

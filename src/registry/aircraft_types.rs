@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::columns::folded;
 use super::field::Field;
+use super::heading::folded;
 use super::table::Table;
 
 /// Maker and model by code.

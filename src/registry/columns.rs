@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
 use super::field::{Field, Role};
+use super::heading::folded;
 use super::key::{KeyKind, is_placeholder};
 use super::layout::Layout;
 use super::table::Table;
@@ -45,15 +46,6 @@ static MEANINGS: LazyLock<HashMap<String, Vec<Meaning>>> = LazyLock::new(|| {
 /// Other people's files use these fields' own headings for other things.
 const AMBIGUOUS: [Field; 4] = [Field::Operator, Field::Maker, Field::Model, Field::SerialNumber];
 const SAMPLED_CELLS: usize = 100;
-
-/// Lower-case letters and digits, without accents.
-pub fn folded(heading: &str) -> String {
-    const ACCENTED: &str = "àáâãäåąçčèéêëėęìíîïįñòóôõöšùúûüūųž";
-    const PLAIN: &[u8] = b"aaaaaaacceeeeeeiiiiinooooosuuuuuuz";
-    let plain = |letter| ACCENTED.chars().position(|it| it == letter).map(|at| PLAIN[at] as char);
-    let letters = heading.chars().flat_map(char::to_lowercase).filter(|it| it.is_alphanumeric());
-    letters.map(|letter| plain(letter).unwrap_or(letter)).collect()
-}
 
 fn meanings(heading: &str) -> impl Iterator<Item = Meaning> {
     let whole = folded(heading);

@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::key::KeyKind;
-
 /// Declares each field with its own heading, which is also its name in a record.
 macro_rules! fields {
     ($($(#[$note:meta])* $field:ident $heading:literal,)*) => {
@@ -56,18 +54,6 @@ fields! {
     /// The aircraft or store that holds a pooled survival ELT now.
     HeldBy "held_by",
     Status "status",
-}
-
-impl Field {
-    /// Whether several columns add up, rather than stand in for each other.
-    pub fn is_list(self) -> bool {
-        self.key_kind().is_some() || matches!(self, Self::EmergencyContact | Self::OwnerPhone)
-    }
-
-    /// The kind of key, if rows can be found by this field.
-    pub fn key_kind(self) -> Option<KeyKind> {
-        KeyKind::ALL.into_iter().find(|kind| kind.field() == self)
-    }
 }
 
 /// What a file is a list of.

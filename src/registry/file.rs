@@ -9,12 +9,14 @@ use super::field::{Field, Role};
 use super::index::Index;
 use super::key::{self, Key, KeyKind};
 use super::layout::Layout;
-use super::problem::{Problem, RegistryError, Warning};
+use super::problem::{Problem, RegistryError};
 use super::read;
 use super::room;
 use super::row::Match;
 use super::table::Table;
+use super::warning::Warning;
 use crate::identity::Marking;
+use crate::limits;
 
 #[derive(Debug)]
 pub struct File {
@@ -67,9 +69,23 @@ impl File {
         self
     }
 
+    /// With the mapping file that lies beside `name`, if there is one.
     pub fn read(name: &str, bytes: Vec<u8>) -> Result<Self, Problem> {
+        Self::parse(name, bytes, Layout::beside(name.as_ref())?)
+    }
+
+    /// Touches no file.
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self, RegistryError> {
+        let parsed = match bytes.len() {
+            len if len > limits::EXPORT_BYTES => Err(Problem::TooLarge),
+            _ if read::is_database(&bytes) => Err(Problem::DatabaseInMemory),
+            _ => Self::parse(name, bytes, None),
+        };
+        parsed.map_err(|problem| RegistryError { file: name.into(), problem })
+    }
+
+    fn parse(name: &str, bytes: Vec<u8>, mapping: Option<Layout>) -> Result<Self, Problem> {
         let mut warnings = Vec::new();
-        let mapping = Layout::beside(name.as_ref())?;
         let table = read::table(name.as_ref(), bytes, mapping.as_ref(), &mut warnings)?;
         if let Some(name) =
             mapping.iter().flat_map(|it| it.columns(table.headings())).find_map(Result::err)

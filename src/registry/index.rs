@@ -2,9 +2,10 @@
 
 use super::key::{Key, KeyKind, is_placeholder, values_in};
 use super::layout::Layout;
-use super::problem::{Problem, Warning};
+use super::problem::Problem;
 use super::room;
 use super::table::Table;
+use super::warning::Warning;
 
 /// For each kind, its keys in order, each with its row.
 #[derive(Debug, Default)]

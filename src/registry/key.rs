@@ -18,6 +18,18 @@ pub enum KeyKind {
     Operator,
 }
 
+impl Field {
+    /// The kind of key, if rows can be found by this field.
+    pub fn key_kind(self) -> Option<KeyKind> {
+        KeyKind::ALL.into_iter().find(|kind| kind.field() == self)
+    }
+
+    /// Whether several columns add up, rather than stand in for each other.
+    pub fn is_list(self) -> bool {
+        self.key_kind().is_some() || matches!(self, Self::EmergencyContact | Self::OwnerPhone)
+    }
+}
+
 /// The value itself, not a hash, so a match is never a coincidence. 96 bits hold a 23 Hex ID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key([u32; 3]);

@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 use serde::Deserialize;
 
-use super::columns::folded;
 use super::field::{Field, Role};
+use super::heading::folded;
 use super::problem::Problem;
 use crate::limits::MAPPING_BYTES;
 

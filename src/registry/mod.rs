@@ -10,6 +10,7 @@ mod export_tests;
 mod field;
 mod file;
 mod findings;
+mod heading;
 mod index;
 mod key;
 mod layout;
@@ -21,6 +22,7 @@ mod row;
 mod table;
 #[cfg(test)]
 mod tests;
+mod warning;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -45,13 +47,24 @@ pub struct Registry {
 
 impl Registry {
     /// Reads exports. `warn` is told of whatever could not be taken at face value.
-    pub fn load(
-        paths: &[impl AsRef<Path>],
+    pub fn load(paths: &[impl AsRef<Path>], warn: impl FnMut(&str)) -> Result<Self, RegistryError> {
+        Self::gather(paths.iter().map(|path| File::load(path.as_ref())), warn)
+    }
+
+    /// As `load`, from each export's name and content.
+    pub fn from_bytes(
+        exports: impl IntoIterator<Item = (impl AsRef<str>, Vec<u8>)>,
+        warn: impl FnMut(&str),
+    ) -> Result<Self, RegistryError> {
+        let parse = |(name, bytes)| File::from_bytes(AsRef::as_ref(&name), bytes);
+        Self::gather(exports.into_iter().map(parse), warn)
+    }
+
+    fn gather(
+        files: impl Iterator<Item = Result<File, RegistryError>>,
         mut warn: impl FnMut(&str),
     ) -> Result<Self, RegistryError> {
-        let files = paths.iter().map(|path| {
-            File::load(path.as_ref()).inspect(|file| file.summarise_warnings(&mut warn))
-        });
+        let files = files.map(|file| file.inspect(|file| file.summarise_warnings(&mut warn)));
         let mut files = files.collect::<Result<Vec<_>, _>>()?;
         File::join_types(&mut files);
         Ok(Self::of(files))

@@ -2,7 +2,6 @@
 
 use std::collections::TryReserveError;
 
-use super::room;
 use crate::limits;
 
 #[derive(Debug, thiserror::Error)]
@@ -14,7 +13,7 @@ pub struct RegistryError {
 
 #[derive(Debug, thiserror::Error)]
 pub enum Problem {
-    #[error("{0}; check the path given to --registry")]
+    #[error("{0}; check the path")]
     Unreadable(#[from] std::io::Error),
     #[error("the file is empty; it needs a row of headings, such as hex_id,registration,owner")]
     Empty,
@@ -61,6 +60,13 @@ pub enum Problem {
         "there is not enough memory to load it; leave out rows or columns, or allow more memory"
     )]
     NoMemory,
+    #[error("a database is read only from its file; give its path, or export it as CSV")]
+    DatabaseInMemory,
+    #[cfg(not(feature = "cli"))]
+    #[error(
+        "this build reads no workbooks or databases; save it as CSV, or turn on the default features"
+    )]
+    LeftOut,
     #[error("correct its .map.toml file: {0}")]
     Mapping(String),
 }
@@ -74,44 +80,5 @@ impl From<TryReserveError> for Problem {
 impl Problem {
     pub fn damaged<E: ToString>(format: &'static str) -> impl Fn(E) -> Self + Copy {
         move |cause| Self::Damaged { format, cause: cause.to_string() }
-    }
-}
-
-/// Something that could not be taken at face value.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Warning {
-    /// `None` if it concerns the whole file.
-    pub row: Option<u32>,
-    pub text: String,
-}
-
-impl Warning {
-    pub fn of_file(text: impl Into<String>) -> Self {
-        Self { row: None, text: text.into() }
-    }
-
-    pub fn of_row(row: u32, text: impl Into<String>) -> Self {
-        Self { row: Some(row), text: text.into() }
-    }
-
-    /// For what any number of rows may earn.
-    pub(super) fn add_to(self, warnings: &mut Vec<Self>) -> Result<(), Problem> {
-        match warnings.len() {
-            ..limits::ROW_WARNINGS => room::push(warnings, self),
-            limits::ROW_WARNINGS => {
-                let text = format!("only the first {} warnings are kept", limits::ROW_WARNINGS);
-                room::push(warnings, Self::of_file(text))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-impl std::fmt::Display for Warning {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self.row {
-            Some(row) => write!(out, "row {row}: {}", self.text),
-            None => out.write_str(&self.text),
-        }
     }
 }

@@ -14,7 +14,6 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::geo::{ARCSECOND_M, Place, Position};
-use crate::input::StreamInfo;
 pub use crate::message::Status;
 use crate::message::first_generation::{self, Extent};
 use crate::message::second_generation;
@@ -23,6 +22,7 @@ use crate::message::{SYNC_BITS, announced_len};
 use crate::receiver::Burst;
 use crate::receiver::measure::{Examination, Traces};
 use crate::registry::Registry;
+use crate::stream::StreamInfo;
 use crate::tester::{Disturbance, Measurements, Specimen, Tester};
 pub use direction::Direction;
 pub use reception::{Reception, rounded};
@@ -91,7 +91,8 @@ pub struct Filing {
     pub logged: Option<bool>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 pub enum Class {
     Distress,
@@ -101,7 +102,7 @@ pub enum Class {
     System,
     AnnouncedTest,
     /// An ID names a beacon, and does not say that it sent anything.
-    #[value(skip)]
+    #[cfg_attr(feature = "cli", value(skip))]
     Id,
     Unverified,
 }

@@ -3,8 +3,8 @@
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use crate::input::StreamInfo;
 use crate::receiver::Burst;
+use crate::stream::StreamInfo;
 
 /// C/S T.012 table H.2.
 const CHANNEL_A_HZ: f64 = 406_022_000.0;

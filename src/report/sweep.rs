@@ -5,9 +5,9 @@ use serde::Serialize;
 
 use super::SCHEMA;
 use super::reception::{rounded, time_after};
-use crate::input::StreamInfo;
 use crate::message::Finding;
 use crate::receiver::sweep::Transmission;
+use crate::stream::StreamInfo;
 
 pub const HOMING_HZ: f64 = 121.5e6;
 

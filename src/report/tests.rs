@@ -1,9 +1,9 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::input::Content;
 use crate::message::parse_hex;
 use crate::receiver::Reading;
+use crate::stream::Content;
 
 fn reading(hex: &str) -> Reading {
     Reading {

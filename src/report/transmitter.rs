@@ -33,7 +33,7 @@ fn of_fault(fault: &Fault, rate_hz: f64) -> Finding {
             "frequency-shift-keying",
             "T.001 2.3.6",
             format!(
-                "The data shifts the frequency by {:.1} kHz, where a beacon shifts the phase. \
+                "The data shifts the frequency by about {:.1} kHz, where a beacon shifts the phase. \
                  Home-made training beacons do this. {UNHEARD}",
                 shift_hz / 1e3
             ),

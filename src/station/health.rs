@@ -7,9 +7,9 @@ use jiff::Timestamp;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::decoder::Signal;
 use crate::geo::Place;
 use crate::limits;
-use crate::pipeline::Signal;
 
 /// A fault that lasts is told again this often.
 const REMINDER: Duration = Duration::from_secs(300);

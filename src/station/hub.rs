@@ -14,10 +14,10 @@ use super::heard::now;
 use super::log::{Entry, Reader};
 use super::settings::{Outlet, Settings};
 use super::view::{self, Owners};
+use crate::decoder::Signal;
 use crate::geo::Place;
 use crate::homing::{Follower, Homing};
 use crate::limits;
-use crate::pipeline::Signal;
 use crate::report::{Report, Sweep};
 
 /// With this share of its values at full scale, a receiver's levels are too low.

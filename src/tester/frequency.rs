@@ -1,6 +1,8 @@
 //! The carrier's frequency, which is only as good as the receiver's clock.
 
-use super::{Instrument, Measurement, Measurements, NO_LIMITS, Specimen, Verdict};
+use super::instrument::Instrument;
+use super::measurement::{Measurement, Measurements, NO_LIMITS, Verdict};
+use super::specimen::Specimen;
 use crate::receiver::measure::{Estimate, Examination};
 
 pub const PPB_A_HERTZ: f64 = 1e9 / 406.05e6;

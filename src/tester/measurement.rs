@@ -5,6 +5,10 @@ use serde_json::{Map, Value};
 
 use crate::receiver::measure::Estimate;
 
+/// A lower limit that there is not.
+pub const NONE: f64 = f64::NEG_INFINITY;
+pub const NO_LIMITS: [f64; 2] = [NONE, f64::INFINITY];
+
 /// The best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

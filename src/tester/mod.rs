@@ -5,43 +5,19 @@ mod instrument;
 mod lines;
 mod measurement;
 mod series;
+mod specimen;
 
-use crate::message::Meaning;
-use crate::receiver::Burst;
 use crate::receiver::measure::{Estimate, Examination};
 pub use instrument::Instrument;
 pub use lines::line;
+use measurement::NONE;
 pub use measurement::{Measurement, Measurements, Verdict};
 use series::Series;
+pub use specimen::{Disturbance, Specimen};
 
-const NONE: f64 = f64::NEG_INFINITY;
-const NO_LIMITS: [f64; 2] = [NONE, f64::INFINITY];
 /// Figure 2.6 times an edge from 90 % of one peak to 90 % of the other. On a straight edge that
 /// takes this much longer than from 10 % to 90 % of the swing.
 const FIGURE_2_6: f64 = 0.9 / 0.8;
-
-/// What else is in the samples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Disturbance {
-    None,
-    /// Another burst at the same time, far enough away to spoil only the spectrum.
-    Neighbour,
-    Clipping,
-    Collision,
-}
-
-pub struct Specimen<'a> {
-    pub burst: &'a Burst,
-    pub meaning: &'a Meaning,
-    pub center_hz: Option<f64>,
-    pub disturbance: Disturbance,
-}
-
-impl Specimen<'_> {
-    fn is_distress_tracking(&self) -> bool {
-        self.meaning.beacon_type == Some("ELT(DT)") || self.meaning.protocol.starts_with("elt-dt")
-    }
-}
 
 pub struct Tester {
     instrument: Instrument,

@@ -3,7 +3,9 @@
 use std::collections::{HashMap, VecDeque};
 
 use super::frequency::{PPB_A_HERTZ, stability};
-use super::{Instrument, Measurement, Measurements, NONE, Specimen, Verdict};
+use super::instrument::Instrument;
+use super::measurement::{Measurement, Measurements, NONE, Verdict};
+use super::specimen::Specimen;
 use crate::dsp::Regression;
 use crate::message::schedule;
 use crate::receiver::measure::{Estimate, Examination};

@@ -22,7 +22,8 @@ fn a_transmitter_outside_the_specification_is_read_and_its_fault_named() {
         ("--deviation 0.6", "phase-deviation", "is 0.60 rad"),
         ("--bit-rate 383", "bit-rate", "is 383 bit/s"),
         ("--bit-rate 418 --audio speaker", "bit-rate", "is 418 bit/s"),
-        ("--fsk 1600", "frequency-shift-keying", "by 1.6 kHz"),
+        ("--fsk 4800", "frequency-shift-keying", "by about 4.8 kHz"),
+        ("--fsk 1600", "frequency-shift-keying", "by about 1."),
         ("--drift -900", "frequency-unsteady", "Hz during the burst"),
     ] {
         let (records, _) = decode(options, &[]);

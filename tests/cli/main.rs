@@ -6,6 +6,7 @@ mod field;
 mod findings;
 mod formats;
 mod hex;
+mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod listen;

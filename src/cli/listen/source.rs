@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
+use crate::decoder::DISTRESS_BAND_HZ;
 use crate::geo::Place;
 use crate::input::{self, Feed, Overrides, Paced, RadioSettings, Source};
-use crate::pipeline::{DISTRESS_BAND_HZ, Pipeline};
+use crate::pipeline::Pipeline;
 use crate::station::Simulation;
 
 const SIMULATION: &str = "simulation:";

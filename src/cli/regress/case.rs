@@ -9,7 +9,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-use super::Args;
+use super::args::Args;
 use super::expected::Expected;
 use crate::cli::recordings;
 use crate::limits::{EXPECTED_BYTES, EXPECTED_VALUES};

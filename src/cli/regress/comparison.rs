@@ -15,6 +15,12 @@ pub struct Comparison<'a> {
     found: usize,
 }
 
+impl Expected {
+    pub fn compare<'a>(&'a self, records: &'a [Value]) -> Comparison<'a> {
+        Comparison::new(self, records)
+    }
+}
+
 impl<'a> Comparison<'a> {
     pub fn new(expected: &'a Expected, records: &'a [Value]) -> Self {
         let mut this = Self { expected, records, owners: vec![None; records.len()], found: 0 };

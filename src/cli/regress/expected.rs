@@ -8,7 +8,6 @@ use clap::{Args, FromArgMatches};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::comparison::Comparison;
 use crate::cli::options::ReceiveOptions;
 
 /// What a new expected burst holds: what the beacon sent, and nothing that a better receiver or a
@@ -72,9 +71,5 @@ impl Expected {
             *registry = path.with_file_name("").join(&registry);
         }
         Ok(options)
-    }
-
-    pub fn compare<'a>(&'a self, records: &'a [Value]) -> Comparison<'a> {
-        Comparison::new(self, records)
     }
 }

@@ -1,5 +1,6 @@
 //! `rx406 regress`: recordings against their expected bursts.
 
+mod args;
 mod case;
 mod comparison;
 mod expected;
@@ -19,40 +20,9 @@ use super::folder;
 use super::status::{self, Status};
 use crate::input::{self, Overrides};
 use crate::output::printable;
+pub use args::Args;
 use case::{Case, SUFFIX, Verdict};
 pub use save::SaveOptions;
-
-#[derive(clap::Args)]
-pub struct Args {
-    /// Folders in which each recording NAME lies beside its NAME.expected.json, or single recordings
-    #[arg(required = true, value_name = "FOLDER")]
-    folders: Vec<PathBuf>,
-    /// A registry export to match every recording against; may be repeated
-    #[arg(long, value_name = "FILE")]
-    registry: Vec<PathBuf>,
-    /// How many recordings to decode at once [default: the number of cores]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// How far a number may be off, such as start_s=0.01; may be repeated
-    #[arg(long, value_name = "FIELD=AMOUNT", value_parser = tolerance)]
-    tolerance: Vec<(String, f64)>,
-    /// Write what is decoded to the expected files, and make those that are missing
-    #[arg(long)]
-    update: bool,
-    /// Also write the results as JUnit XML
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-    /// Print one JSON object a recording
-    #[arg(long)]
-    json: bool,
-}
-
-fn tolerance(text: &str) -> Result<(String, f64), &'static str> {
-    let pair =
-        text.split_once('=').and_then(|(name, amount)| Some((name.into(), amount.parse().ok()?)));
-    pair.filter(|(_, amount)| (0.0..f64::INFINITY).contains(amount))
-        .ok_or("write a field and an amount of zero or more, such as start_s=0.01")
-}
 
 pub fn run(args: Args) -> Result<Status> {
     let (mut cases, mut empty) = (Vec::new(), Vec::new());

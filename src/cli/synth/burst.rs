@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, anyhow, ensure};
 use clap::Parser;
 
-use super::ensure_within;
 use crate::cli::quantity;
 use crate::message::second_generation::{self, Extent, MESSAGE_LEN};
 use crate::message::{HexError, Pasted, announced_len, bch, first_generation, parse_hex};
@@ -82,6 +81,17 @@ pub struct Settings {
     /// Nothing of it is heard from this long after its start
     #[arg(long, value_name = "SECONDS", help_heading = FIELD)]
     heard_until: Option<f64>,
+}
+
+pub fn ensure_within(option: &str, given: Option<f64>, range: RangeInclusive<f64>) -> Result<()> {
+    let Some(value) = given else { return Ok(()) };
+    ensure!(
+        range.contains(&value),
+        "{option} is {value}; give {} to {}",
+        range.start(),
+        range.end()
+    );
+    Ok(())
 }
 
 /// A message as it is, and the settings that follow it.

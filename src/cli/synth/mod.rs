@@ -1,23 +1,24 @@
 //! `rx406 synth`: messages to a recording.
 
+mod args;
 mod burst;
+mod format;
 mod output;
 
 use std::fs;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 
 use super::status::Status;
-use super::{options, quantity};
 use crate::limits::RATES_HZ;
 use crate::message::{self, bch, first_generation::check};
-use crate::synth::{AudioOutput, Channel, Chips, FmReceiver, Scene, Transmission, Transmitter};
-use burst::Settings;
-use output::Format;
+use crate::synth::{Channel, Chips, FmReceiver, Scene, Transmission, Transmitter};
+pub use args::Args;
+use burst::ensure_within;
+use format::Format;
 
 /// Noise before the first burst and after the last.
 const MARGIN_S: f64 = 0.5;
@@ -26,51 +27,6 @@ const LEVELS_DBFS: RangeInclusive<f64> = -120.0..=40.0;
 /// A WAV file has 32 bits for it.
 const CENTERS_HZ: RangeInclusive<f64> = 1e3..=4e9;
 const INTERVALS_S: RangeInclusive<f64> = 0.6..=3600.0;
-
-#[derive(clap::Args)]
-pub struct Args {
-    /// Messages of 22, 28, 30, 36, 51 or 63 hex digits, one burst each. Each may have settings of its own,
-    /// such as HEX,offset=3k,cn0=45,start=0.7
-    #[arg(required = true, value_name = "HEX")]
-    messages: Vec<String>,
-    /// The recording to write
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
-    /// The file's format [default: its extension]
-    #[arg(long, ignore_case = true)]
-    format: Option<Format>,
-    /// Write an FM receiver's audio, as WAV or SigMF, instead of IQ
-    #[arg(long, value_name = "FROM")]
-    audio: Option<AudioOutput>,
-    /// Samples a second [default: 48k, or 192k with a second-generation message]
-    #[arg(long = "rate", value_name = "RATE", value_parser = quantity::hertz)]
-    given_rate: Option<f64>,
-    #[arg(skip)]
-    rate: f64,
-    /// The centre frequency to state, such as 406.05MHz
-    #[arg(long, alias = "centre", value_parser = quantity::hertz)]
-    center: Option<f64>,
-    /// The start time to state, such as 2025-01-31T12:00:00Z
-    #[arg(long, value_name = "TIME", value_parser = options::instant)]
-    start_time: Option<jiff::Timestamp>,
-    /// The strongest burst's power over full scale, in dB [default: the most that cannot clip]
-    #[arg(long, allow_negative_numbers = true, conflicts_with = "audio")]
-    level: Option<f64>,
-    #[command(flatten)]
-    settings: Settings,
-    /// Seconds from the start of one burst to the next
-    #[arg(long, default_value_t = 1.0)]
-    interval: f64,
-    /// Draw each burst's timing and modulation from the tolerances of T.001 or T.018
-    #[arg(long)]
-    random_transmitter: bool,
-    /// The same seed gives the same file
-    #[arg(long, default_value_t = 1)]
-    seed: u64,
-    /// Also write FILE.expected.json, for `rx406 regress`
-    #[arg(long)]
-    expected: bool,
-}
 
 pub fn run(mut args: Args) -> Result<Status> {
     let spread =
@@ -108,17 +64,6 @@ pub fn run(mut args: Args) -> Result<Status> {
             .with_context(|| format!("cannot write {} ({advice})", path.display()))?;
     }
     Ok(Status::Success)
-}
-
-fn ensure_within(option: &str, given: Option<f64>, range: RangeInclusive<f64>) -> Result<()> {
-    let Some(value) = given else { return Ok(()) };
-    ensure!(
-        range.contains(&value),
-        "{option} is {value}; give {} to {}",
-        range.start(),
-        range.end()
-    );
-    Ok(())
 }
 
 impl Args {

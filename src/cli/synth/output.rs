@@ -5,34 +5,11 @@ use std::io::BufWriter;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use clap::ValueEnum;
 
-use super::Args;
+use super::args::Args;
+use super::format::Format;
 use crate::synth::sigmf::{Annotation, DATA_EXTENSION, META_EXTENSION, Metadata};
 use crate::synth::{FmReceiver, RawFormat, Scene, Transmission, write_raw, write_wav};
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
-    Cu8,
-    Cs8,
-    Cs16,
-    Cf32,
-    Wav,
-    #[value(aliases = [META_EXTENSION, DATA_EXTENSION])]
-    Sigmf,
-}
-
-impl Format {
-    pub fn raw(self) -> Option<RawFormat> {
-        match self {
-            Self::Cu8 => Some(RawFormat::Cu8),
-            Self::Cs8 => Some(RawFormat::Cs8),
-            Self::Cs16 => Some(RawFormat::Cs16),
-            Self::Cf32 => Some(RawFormat::Cf32),
-            Self::Wav | Self::Sigmf => None,
-        }
-    }
-}
 
 impl Args {
     /// The file that stands for the recording. Of a SigMF pair, that is the metadata.

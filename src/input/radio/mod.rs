@@ -3,15 +3,15 @@
 #[cfg(feature = "soapy")]
 mod device;
 mod rtl_tcp;
+mod settings;
 #[cfg(feature = "soapy")]
 mod stream;
 mod tuning;
 
-use std::ops::RangeInclusive;
-
 use super::link::{Link, Reopening};
 use super::live::describe;
 use super::{Content, Source};
+pub use settings::RadioSettings;
 use tuning::Tuned;
 
 #[cfg(not(feature = "soapy"))]
@@ -22,22 +22,6 @@ pub use {device::list_radios, stream::open_radio};
 
 /// A radio's SoapySDR arguments, as keys and values.
 pub type Description = Vec<(String, String)>;
-
-#[derive(Clone, Debug)]
-pub struct RadioSettings {
-    /// Such as `driver=rtlsdr,serial=1`, or a server's `HOST:PORT`.
-    pub args: String,
-    pub band_hz: RangeInclusive<f64>,
-    pub rate_hz: Option<f64>,
-    pub center_hz: Option<f64>,
-    /// `None` for automatic gain.
-    pub gain_db: Option<f64>,
-    pub antenna: Option<String>,
-    /// How fast the radio's crystal runs.
-    pub ppm: f64,
-    /// More than 1 for an array.
-    pub elements: usize,
-}
 
 impl RadioSettings {
     /// The open radio as a source, which `open` brings back whenever it is lost.

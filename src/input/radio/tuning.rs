@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::RadioSettings;
+use super::settings::RadioSettings;
 
 /// Holds the band well clear of the centre at little cost, and an RTL-SDR makes it exactly.
 pub const PREFERRED_RATE_HZ: f64 = 1.024e6;

@@ -8,6 +8,7 @@ mod encode;
 mod location;
 mod position;
 mod protocol;
+mod selection;
 #[cfg(test)]
 mod tests;
 mod user;

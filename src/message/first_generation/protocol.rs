@@ -1,9 +1,8 @@
 //! The shape of a protocol's bit table.
 
 use super::position::Grid;
-use super::{location, user};
+use crate::message::Purpose;
 use crate::message::field::{Field, Mark};
-use crate::message::{Bits, Purpose};
 
 #[derive(Debug)]
 pub struct Protocol {
@@ -34,17 +33,6 @@ pub struct Family {
 pub const PROTOCOL_FLAG: usize = 26;
 
 impl Protocol {
-    /// The first whose marks fit. The tables cover every code.
-    pub fn of(bits: &Bits) -> &'static Self {
-        let table = if bits.bit(PROTOCOL_FLAG) { user::PROTOCOLS } else { location::PROTOCOLS };
-        let fits = |protocol: &&Self| protocol.marks.iter().all(|mark| mark.is_in(bits));
-        table.iter().find(fits).unwrap_or(&table[table.len() - 1])
-    }
-
-    pub fn is_user(&self) -> bool {
-        user::PROTOCOLS.iter().any(|protocol| protocol.name == self.name)
-    }
-
     /// Each once, in the order of the bits.
     pub fn field_names(&self) -> Vec<&'static str> {
         let mut names = Vec::new();

@@ -5,7 +5,8 @@ mod beacon;
 mod measuring;
 
 use super::*;
-use crate::input::{Block, Content, Read};
+use crate::input::{Block, Content, Read, StreamInfo};
+use crate::report::Report;
 
 const CENTER_HZ: f64 = 406.05e6;
 

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::{Clip, MARGIN_S};
+use super::clip::{Clip, MARGIN_S};
 use crate::dsp::{Complex, Spectrum, fft_len_for};
 use crate::receiver::first::format::{
     BIT_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::bootstrap::{self, Guess, LOBES_HZ};
+use super::clip::Clip;
 use super::noise::Noise;
-use super::{Clip, least_squares, presence};
+use super::{least_squares, presence};
 use crate::message::bch;
 use crate::receiver::burst::{Burst, Reading};
 use crate::receiver::dropped::DropReason;
@@ -236,6 +237,7 @@ impl<'a> Fit<'a> {
         };
         let reading =
             reading.and_then(|it| is_proved(&it).then_some(it).ok_or(DropReason::NoCodeword));
+        let reading = reading.map(|reading| without_doubtful_tail(reading, &soft));
         let outcome = match &reading {
             Err(DropReason::Broken) => Outcome::Heard,
             Err(_) => return self.is_heard().then_some((Outcome::Heard, reading)),
@@ -292,6 +294,24 @@ impl<'a> Fit<'a> {
                 (false, false) => causal + centred,
             };
         }
+    }
+}
+
+/// An equaliser makes plausible bits of the noise after a burst that was cut short. So the second
+/// field may need no more corrections than its code alone allows (T.001 3.1).
+fn without_doubtful_tail(reading: Reading, soft: &SoftBits) -> Reading {
+    const MOST_CORRECTED: usize = 2;
+    let tail = bch::SECOND.first_bit..=reading.bits.len();
+    let corrected = tail.filter(|&n| reading.bits.bit(n) != (soft.llrs[n - 1] > 0.0)).count();
+    if reading.bits.len() < LONG_BITS || corrected <= MOST_CORRECTED {
+        return reading;
+    }
+    Reading {
+        bits: reading.bits.resized(SHORT_BITS),
+        partial: true,
+        unprotected_sure: false,
+        corrected_bits: reading.corrected_bits.saturating_sub(corrected as u32),
+        ..reading
     }
 }
 

@@ -4,7 +4,7 @@
 //! each is exactly one turn of phase, so only the right values make the carrier coherent across
 //! them.
 
-use super::Clip;
+use super::clip::Clip;
 use crate::dsp::{Level, Ring, kernels, phasor};
 use crate::message::announced_len;
 use crate::receiver::burst::Burst;

@@ -5,6 +5,7 @@
 //! which works on flat audio. SSB audio is the radio signal itself, moved down to a tone.
 
 mod bootstrap;
+mod clip;
 mod equaliser;
 mod integrator;
 mod least_squares;
@@ -22,6 +23,7 @@ use super::first::format::{BIT_S, CARRIER_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS};
 use super::first::misfit::{self, Misfits};
 use super::stats::mean;
 use crate::dsp::{Complex, Decimator, Level, Ring, Samples, kernels};
+use clip::{Clip, MARGIN_S};
 use equaliser::Attempt;
 use sideband::{TONE_HZ, Tone};
 use triggers::{Quieting, SyncTone, is_steady};
@@ -30,24 +32,8 @@ use triggers::{Quieting, SyncTone, is_steady};
 const WORKING_RATE_HZ: f64 = 11_000.0;
 const HISTORY_S: f64 = Watch::HISTORY_S;
 const BURST_S: f64 = CARRIER_S + LONG_BITS as f64 * BIT_S * (1.0 + DAMAGED_BIT_RATE_ERROR);
-/// A trigger's time is good to this.
-const MARGIN_S: f64 = 0.03;
 /// A beacon this strong can be read, so what cannot is music or speech.
 const READABLE_CN0_DBHZ: f64 = 36.0;
-
-/// A stretch of audio that may hold a burst.
-#[derive(Clone)]
-pub struct Clip {
-    samples: Vec<f32>,
-    rate_hz: f64,
-    start_s: f64,
-}
-
-impl Clip {
-    fn position(&self, time_s: f64) -> f64 {
-        (time_s - self.start_s) * self.rate_hz
-    }
-}
 
 struct Candidate {
     /// Of the carrier.

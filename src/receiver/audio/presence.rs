@@ -1,7 +1,7 @@
 //! Whether each bit of a burst in audio was sent at all.
 //!
 //! An equaliser makes something like a bit of any noise. So the audio of each bit is compared with
-//! the mean shapes that each three bits have earlier in the burst.
+//! the mean shapes that each three bits have earlier in the burst, and its hiss with theirs.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -16,10 +16,17 @@ const SPAN: usize = 2 * POINTS_A_BIT;
 /// Half a bit is compared, from just before the audio first answers to the bit. The squelch tail
 /// cannot reach that part of the last bit.
 const COMPARED: usize = 5;
+/// An equaliser bears a timing that is a tenth of a bit out, and a discriminator's narrow pulses do
+/// not. So each bit is also tried this many points early and late.
+const SHIFTS: [f64; 7] = [0.0, -0.33, 0.33, -0.67, 0.67, -1.0, 1.0];
 /// These bits give the shapes. A short message that lost a few bits still has them all.
 const LEARNED: Range<usize> = LEADING_ONES..SHORT_BITS - 8;
 /// The points are not independent, and count as this many.
 const FREEDOM: f32 = 3.0;
+/// An FM receiver hisses as soon as the carrier goes. Each further multiple of a loud bit's hiss,
+/// beyond this many, counts this many nats against a bit.
+const HISS_RISE: f32 = 2.0;
+const HISS_WEIGHT: f32 = 6.0;
 /// No bit counts for more than this, in nats.
 const LIMIT: f32 = 12.0;
 
@@ -31,9 +38,12 @@ pub fn evidence(
     covered: usize,
 ) -> [f32; LONG_BITS] {
     let step = timing.bit_len / POINTS_A_BIT as f64;
-    let points: Vec<f32> = audio
-        .means(timing.start - timing.bit_len, step, ((LONG_BITS + 2) * POINTS_A_BIT) as i32)
-        .collect();
+    let sampled = |late: f64| -> Vec<f32> {
+        let first = timing.start - timing.bit_len + late * step;
+        audio.means(first, step, ((LONG_BITS + 2) * POINTS_A_BIT) as i32).collect()
+    };
+    let shifted = SHIFTS.map(sampled);
+    let points = &shifted[0];
     let is_one = |bit: usize| usize::from(values[bit] > 0.0);
     let context = |bit: usize| 4 * is_one(bit - 2) + 2 * is_one(bit - 1) + is_one(bit);
     let alike = |wanted: usize| LEARNED.filter(move |&bit| context(bit) == wanted);
@@ -48,24 +58,37 @@ pub fn evidence(
         from_fn(|at| values[first + at] - middle)
     };
     let own = |bit: usize| centred(&points[bit * POINTS_A_BIT..]);
+    let usual_shapes = shapes.each_ref().map(|shape| centred(shape));
     // The squelch tail may have misled the equaliser about the last bits, so any shape will do.
     let error = |bit: usize| {
-        let own = own(bit);
-        let from = |shape: &[f32; SPAN]| {
-            mean(own.iter().zip(centred(shape)).map(|(a, b)| (a - b).powi(2)))
+        let from = |own: [f32; COMPARED], shape: &[f32; COMPARED]| {
+            mean(own.iter().zip(shape).map(|(a, b)| (a - b).powi(2)))
         };
-        shapes.iter().map(from).fold(f32::MAX, f32::min)
+        let owns = shifted.iter().map(|points| centred(&points[bit * POINTS_A_BIT..]));
+        owns.flat_map(|own| usual_shapes.iter().map(move |it| from(own, it)))
+            .fold(f32::MAX, f32::min)
     };
     let errors: [f32; LONG_BITS] = from_fn(error);
     let power = |bit: usize| mean(own(bit).map(|point| point * point));
     // A gain control or a fade changes a bit's level without removing it.
-    let usual = mean(errors[LEARNED].iter().copied()) + 0.04 * mean(LEARNED.map(power));
+    let usual = mean(errors[LEARNED].iter().copied()) + 0.08 * mean(LEARNED.map(power));
+    let hisses: [f32; LONG_BITS] = from_fn(|bit| {
+        let start = timing.bit_start(bit) - timing.bit_len + first as f64 * step;
+        hiss(audio, start, COMPARED as f64 * step)
+    });
+    let mut learned_hisses = hisses[LEARNED].to_vec();
+    learned_hisses.sort_by(f32::total_cmp);
+    // A splice makes up to three bits hiss. A fade makes more, and then excuses the last bits too.
+    let loud_hiss = learned_hisses[LEARNED.len() - 4].max(f32::MIN_POSITIVE);
     let sent = |bit: usize| {
         // A small error of the bit rate grows towards the end, and does so slowly.
         let recent = median(&errors[bit - LEADING_ONES..bit]).min(4.0 * usual);
         let expected = (usual + recent).max(f32::MIN_POSITIVE);
         let absent = (power(bit) / expected).max(1.0).ln() + 1.0;
-        FREEDOM / 2.0 * (absent - errors[bit] / expected)
+        let by_shape = FREEDOM / 2.0 * (absent - errors[bit] / expected);
+        // A shape may also be wrong because the timing is, so a bad fit counts for half.
+        let by_hiss = HISS_WEIGHT * (hisses[bit] / loud_hiss - HISS_RISE);
+        if by_hiss > 0.0 { by_shape.min(0.0) - by_hiss } else { by_shape.max(by_shape / 2.0) }
     };
     // A click looks like a missing bit, so where there are clicks one such bit proves little.
     let clicks = LEARNED.filter(|&bit| sent(bit) < -LIMIT / 2.0).count();
@@ -77,10 +100,17 @@ pub fn evidence(
     )
 }
 
+/// The power of the audio's steps from sample to sample, over `len` samples.
+fn hiss(audio: &Integral<f32>, start: f64, len: f64) -> f32 {
+    mean((0..len as i32).map(|at| audio.biphase(start.round() - 0.5 + f64::from(at), 2.0).powi(2)))
+}
+
 /// The first point at which the shapes differ by the value of their own bit. The receiver's filter
 /// puts it anywhere within half a bit of the timing's start.
 fn onset(shapes: &[[f32; SPAN]; 8], counts: [usize; 8]) -> usize {
-    const SHARE_OF_PEAK: f32 = 0.3;
+    /// The edge at a bit's start gives half of what the one in its middle does, and may be shared
+    /// between two points.
+    const SHARE_OF_PEAK: f32 = 0.15;
     let response = |at: usize| -> f32 {
         let pairs = shapes.chunks(2).zip(counts.chunks(2));
         pairs.map(|(it, counts)| (it[1][at] - it[0][at]) * counts[0].min(counts[1]) as f32).sum()

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::{Clip, bootstrap, equaliser};
+use super::clip::Clip;
+use super::{bootstrap, equaliser};
 use crate::dsp::{Complex, Spectrum, rotate};
 use crate::receiver::burst::Burst;
 use crate::receiver::first::format::CARRIER_S;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::Clip;
+use super::clip::Clip;
 use crate::dsp::{Complex, Samples, Tuner};
 use crate::receiver::first::format::{BIT_S, CARRIER_S, LEADING_ONES, SHORT_BITS};
 use crate::receiver::stats::{Integral, dot, mean, total};

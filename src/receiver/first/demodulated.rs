@@ -3,7 +3,7 @@
 use super::carrier::{CARRIER_BITS, Carrier};
 use super::deviation::Deviation;
 use super::format::{CARRIER_S, DEVIATION_RAD, DEVIATION_TOLERANCE_RAD, LONG_BITS, SHORT_BITS};
-use super::soft::SoftBits;
+use super::soft::{MOST_DISTORTION, SoftBits};
 use crate::dsp::{Complex, phasor};
 use crate::message::Bits;
 use crate::receiver::agreement::agreed;
@@ -71,8 +71,12 @@ impl Demodulated {
     pub fn is_refuted_by(&self, other: &Self) -> bool {
         const SAME_BURST_S: f64 = 0.1;
         const FAR_BETTER_FIT: f32 = 0.4;
+        // Where the other account has found a splice, what this one corrected was no noise.
+        let is_doubtful = self.soft.distortion >= MOST_DISTORTION
+            && other.soft.distortion >= MOST_DISTORTION
+            && self.reading.as_ref().is_ok_and(|reading| reading.corrected_bits > 0);
         (self.data_start_s - other.data_start_s).abs() < SAME_BURST_S
-            && other.misfit < FAR_BETTER_FIT * self.misfit
+            && (other.misfit < FAR_BETTER_FIT * self.misfit || is_doubtful)
     }
 
     /// The better of two accounts of one burst, with only what they do not dispute.

@@ -42,6 +42,11 @@ impl Ending {
         Self { stops, tail_evidence }
     }
 
+    /// Takes other evidence of a stop after this many bits, if it is the stronger.
+    pub fn suspect_stop(&mut self, bits: usize, evidence: f32) {
+        self.stops[bits] = self.stops[bits].max(self.stops[bits + 1] + evidence);
+    }
+
     /// The evidence that the data stopped after this many bits, and not after 144.
     pub fn stop(&self, bits: usize) -> f32 {
         self.stops[bits]

@@ -64,7 +64,8 @@ pub fn demodulate(cut: &Cut, data_starts_s: Range<f64>) -> Result<Demodulated, D
 /// The two frequencies at which the signal dwells for half-bits, and the noise density.
 fn tones_hz(cut: &Cut) -> Option<([f64; 2], f32)> {
     /// Each tone holds a third of the burst or more, and the carrier may lie on either or between.
-    const QUANTILES: [f32; 2] = [0.15, 0.85];
+    /// Windows near an edge are drawn inwards, so the outer part of each third is the truest.
+    const QUANTILES: [f32; 2] = [0.07, 0.93];
     let len = (BIT_S / 2.0 * cut.rate_hz) as usize;
     let mut spectrum = Spectrum::new((2 * len).next_power_of_two());
     let bins = spectrum.values.len() as i64;

@@ -100,7 +100,7 @@ pub fn slip_odds(soft: &SoftBits, first: &Bits) -> f64 {
     let len = if soft.tail_sent() { LONG_BITS } else { SHORT_BITS };
     // A short message that lost its first bits stops that many bits early, or seems to stop earlier.
     let late = (1..=numbers.clone().rev().take_while(is_zero).count()).map(|lost| {
-        let stops = (0..=3).map(|more| soft.ending.stop(SHORT_BITS - lost - more));
+        let stops = (0..=1).map(|more| soft.ending.stop(SHORT_BITS - lost - more));
         let stops_early = stops.fold(f32::MIN, f32::max) - soft.ending.stop(len);
         let odds = (prior * f64::from(stops_early.min(50.0)).exp()).min(MOST_ODDS);
         odds * SHORT_END * country_plausibility(&shifted(-(lost as isize)))

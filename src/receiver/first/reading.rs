@@ -94,9 +94,10 @@ fn mode(soft: &SoftBits) -> Result<(bool, bool), DropReason> {
     /// A pattern that is likelier than this to be spoiled leaves the frame itself in doubt.
     const LIKELY_SPOILED: f64 = 0.02;
     let [normal, self_test] = soft.pattern_evidence().map(|evidence| f64::from(evidence).exp());
-    let total = normal + self_test + SPOILED_ODDS;
-    let is_spoiled = SPOILED_ODDS / total > LIKELY_SPOILED || soft.distortion >= MOST_DISTORTION;
-    match (self_test + SPOILED_ODDS / 2.0) / total {
+    let spoiled = SPOILED_ODDS * f64::from(soft.distortion);
+    let total = normal + self_test + spoiled;
+    let is_spoiled = spoiled / total > LIKELY_SPOILED || soft.distortion >= MOST_DISTORTION;
+    match (self_test + spoiled / 2.0) / total {
         chance if chance >= 1.0 - MAX_DOUBT => Ok((true, true)),
         chance if chance <= MAX_DOUBT => Ok((false, true)),
         chance if chance > LIKELY_SELF_TEST || is_spoiled => Err(DropReason::ModeUnsure),
@@ -194,6 +195,17 @@ mod tests {
         let mut soft = soft_bits(after_sync(message()));
         soft.llrs[16..21].fill(FAULT_LLR);
         assert!(read_one(soft).is_err());
+    }
+
+    #[test]
+    fn a_few_bits_of_a_frame_pattern_after_a_splice_decide_no_mode() {
+        for llr in [-8.0, 8.0] {
+            let mut soft =
+                SoftBits { distortion: MOST_DISTORTION, ..soft_bits(after_sync(message())) };
+            soft.llrs[..20].fill(0.0);
+            soft.llrs[20..24].fill(llr);
+            assert!(read_one(soft).is_err(), "{llr}");
+        }
     }
 
     #[test]

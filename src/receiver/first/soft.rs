@@ -14,6 +14,9 @@ const CLEAN_LLR: f32 = 30.0;
 pub const FAULT_LLR: f32 = 6.0;
 /// In fading the code must also fill the erasures, so a fault is given odds of 1 in 3,000.
 const FADING_FAULT_LLR: f32 = 8.0;
+/// A bit that is less sure than this, in nats, among sure ones was hardly heard.
+const ERASED_LLR: f32 = 2.0;
+
 /// The greatest `distortion`, at which only a field that needs almost no correction is believed.
 pub const MOST_DISTORTION: f32 = 300.0;
 
@@ -38,7 +41,14 @@ impl SoftBits {
 
     /// Such bits were estimated without the sync's help, so the sync alone speaks for the timing.
     pub fn of_changing_channel(llrs: [f32; LONG_BITS], ending: Ending) -> Self {
-        let soft = Self::limited(llrs, ending, FADING_FAULT_LLR);
+        let mut soft = Self::limited(llrs, ending, FADING_FAULT_LLR);
+        // A last bit that is half missing may keep its level, but not its certainty.
+        for len in [SHORT_BITS, LONG_BITS] {
+            let are_sure = llrs[len - 5..len - 1].iter().all(|llr| llr.abs() > FADING_FAULT_LLR);
+            if soft.clean && are_sure && llrs[len - 1].abs() < ERASED_LLR {
+                soft.ending.suspect_stop(len - 1, LLR_LIMIT);
+            }
+        }
         Self { timing_evidence: soft.sync_evidence(), ..soft }
     }
 

@@ -131,11 +131,6 @@ impl Watch {
             }
         }
         let (cn0_dbhz, is_burst) = (found.cn0_dbhz(), found.is_burst());
-        if is_burst && cn0_dbhz > HIDING_CN0_DBHZ
-            || found.reading.is_ok() && self.candidates.is_crowded(peak)
-        {
-            self.subtract(input, peak, &found);
-        }
         let is_keyed = matches!(found.path, Path::Keyed { .. });
         let burst = Burst {
             generation: 1,
@@ -147,7 +142,16 @@ impl Watch {
             faults: if found.reading.is_ok() { found.faults() } else { Vec::new() },
             reading: found.reading.clone().ok(),
         };
-        if self.recent.has_source_of(&burst) {
+        let is_echo = self.recent.has_source_of(&burst);
+        let hides_others = match found.reading {
+            Ok(_) => cn0_dbhz > HIDING_CN0_DBHZ || self.candidates.is_crowded(peak),
+            // What is left of a burst whose bits are not known cannot be subtracted any better.
+            Err(_) => is_burst && cn0_dbhz > HIDING_CN0_DBHZ && !is_echo,
+        };
+        if hides_others {
+            self.subtract(input, peak, &found);
+        }
+        if is_echo {
             return out.dropped.push(burst.dropped(DropReason::Echo));
         }
         self.repeats.remember(heard);

@@ -116,6 +116,18 @@ fn any_sample_rate_will_do() {
 }
 
 #[test]
+fn the_noise_after_a_short_message_is_not_taken_for_its_last_bit() {
+    let mut scene = beacons(10, 30, STRONG_DBHZ);
+    for burst in &mut scene.bursts {
+        // Read a bit early, this is another beacon's message, so a stop at bit 111 would refuse it.
+        burst.bits = crate::message::parse_hex("5093A61C6772E08B99FD00").unwrap();
+    }
+    let audio: Vec<f32> = FmReceiver::new(Discriminator).audio(&scene).collect();
+    let heard = receive(&settings(RADIO_RATE_HZ, Content::Audio), &audio);
+    assert_all_read(&scene.bursts, &heard, "short");
+}
+
+#[test]
 fn an_open_squelch_needs_no_carrier_before_the_data() {
     let mut scene = beacons(9, 6, STRONG_DBHZ);
     scene.bursts.iter_mut().for_each(|burst| burst.channel.heard_s.start = 0.165);

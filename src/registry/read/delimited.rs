@@ -8,8 +8,9 @@ use csv::StringRecord;
 use super::headings::Start;
 use crate::limits::{COLUMNS, ROW_BYTES, TITLE_ROWS};
 use crate::registry::layout::Layout;
-use crate::registry::problem::{Problem, Warning};
+use crate::registry::problem::Problem;
 use crate::registry::table::Table;
+use crate::registry::warning::Warning;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 

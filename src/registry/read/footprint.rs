@@ -3,10 +3,11 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use super::bytes::max_unpacked_bytes;
-use super::workbook::FORMAT;
 use crate::limits;
 use crate::registry::problem::Problem;
 use crate::registry::room;
+
+pub const FORMAT: &str = "XLSX or ODS";
 
 /// Unpacks every member, since the sizes that an archive declares may be false.
 pub fn check(bytes: &[u8]) -> Result<(), Problem> {

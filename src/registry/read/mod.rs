@@ -2,32 +2,44 @@
 
 mod bytes;
 mod delimited;
+#[cfg(feature = "cli")]
 mod footprint;
 mod headings;
 mod json;
+#[cfg(feature = "cli")]
 mod sheet;
+#[cfg(feature = "cli")]
 mod sqlite;
 mod text;
 mod union;
+#[cfg(feature = "cli")]
 mod workbook;
 
 use std::path::Path;
 
 use super::layout::Layout;
-use super::problem::{Problem, Warning};
+use super::problem::Problem;
 use super::table::Table;
+use super::warning::Warning;
 use crate::limits;
 pub use bytes::of_file as bytes;
 use bytes::{GZIP, SQLITE};
 
+pub fn is_database(bytes: &[u8]) -> bool {
+    bytes.starts_with(SQLITE)
+}
+
 pub fn table(
-    path: &Path,
+    #[cfg_attr(not(feature = "cli"), allow(unused_variables))] path: &Path,
     mut bytes: Vec<u8>,
     mapping: Option<&Layout>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Table, Problem> {
-    if bytes.starts_with(SQLITE) {
+    if is_database(&bytes) {
+        #[cfg(feature = "cli")]
         return sqlite::read(path, bytes, mapping);
+        #[cfg(not(feature = "cli"))]
+        return Err(Problem::LeftOut);
     }
     if bytes.starts_with(GZIP) {
         bytes = bytes::gunzip(&bytes, bytes::max_unpacked_bytes(&bytes))?;
@@ -38,7 +50,10 @@ pub fn table(
         }
     }
     if bytes.starts_with(b"PK\x03\x04") {
+        #[cfg(feature = "cli")]
         return workbook::read(&bytes, mapping, warnings);
+        #[cfg(not(feature = "cli"))]
+        return Err(Problem::LeftOut);
     }
     let text = text::decode(bytes, mapping.and_then(|it| it.encoding.as_deref()), warnings)?;
     let start = text.trim_start();

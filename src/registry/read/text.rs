@@ -3,8 +3,9 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::registry::problem::{Problem, Warning};
+use crate::registry::problem::Problem;
 use crate::registry::room;
+use crate::registry::warning::Warning;
 
 /// The file's text, with plain line feeds. `label` names the encoding of what is not Unicode.
 pub fn decode(

@@ -4,13 +4,13 @@ use std::io::Cursor;
 
 use calamine::{Reader, Sheets, XlsxError};
 
+use super::footprint::FORMAT;
 use super::sheet::Sheet;
 use super::{footprint, union};
 use crate::registry::layout::Layout;
-use crate::registry::problem::{Problem, Warning};
+use crate::registry::problem::Problem;
 use crate::registry::table::Table;
-
-pub const FORMAT: &str = "XLSX or ODS";
+use crate::registry::warning::Warning;
 
 pub fn read(
     bytes: &[u8],

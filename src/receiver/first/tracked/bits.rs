@@ -139,7 +139,10 @@ fn slipped(slots: &[Slot], noise: f32) -> Range<usize> {
     // Lost samples never come back, so the stretch lasts to one end of the burst or the other.
     match best.1 {
         stretch if stretch.is_empty() => stretch,
-        stretch if stretch.start < CARRIER_BITS + SYNC_BITS => 0..stretch.end,
+        // What is left of the sync after a splice may have come from anywhere in it.
+        stretch if stretch.start < CARRIER_BITS + SYNC_BITS => {
+            0..stretch.end.max(CARRIER_BITS + SYNC_BITS + MOST_SLIP)
+        }
         stretch => stretch.start..slots.len(),
     }
 }

@@ -74,8 +74,9 @@ impl Baseband {
         };
         let fit = Fit::new((0..SLOTS).map(slot).collect());
         let attempt = self.conclude(&fit, first);
-        // Where every bit is sure already, a better fit changes none.
-        let is_settled = attempt.soft.llrs[..SHORT_BITS].iter().all(|llr| llr.abs() > FAULT_LLR);
+        // A better fit mends no splice, and changes no bit that is sure already.
+        let is_settled = attempt.soft.distortion > 1.0
+            || attempt.soft.llrs[..SHORT_BITS].iter().all(|llr| llr.abs() > FAULT_LLR);
         if attempt.is_whole() || !attempt.soft.has_sync() || is_settled && attempt.reading.is_err()
         {
             return attempt;

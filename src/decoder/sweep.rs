@@ -1,10 +1,9 @@
 //! Watches 121.5 MHz, or a training frequency, where the input holds it.
 
-use super::decoder::Found;
 use crate::dsp::Samples;
-use crate::input::{Content, StreamInfo};
 use crate::receiver::sweep::{SweepWatch, Transmission};
 use crate::report::{HOMING_HZ, Sweep};
+use crate::stream::{Content, StreamInfo};
 
 /// Audio from a receiver that was tuned within this of the channel is that channel's.
 const CHANNEL_REACH_HZ: f64 = 12.5e3;
@@ -27,7 +26,11 @@ pub struct ChannelWatch {
 }
 
 impl ChannelWatch {
-    pub fn new(channel: &SweepChannel, info: &StreamInfo, live: bool) -> Option<Self> {
+    pub fn new(
+        channel: &SweepChannel,
+        info: &StreamInfo,
+        tells_while_on_air: bool,
+    ) -> Option<Self> {
         let is_iq = info.content == Content::Iq
             || info.content == Content::IqOrAudio && info.center_hz.is_some();
         let away_hz =
@@ -38,21 +41,21 @@ impl ChannelWatch {
             watch: SweepWatch::new(info.rate_hz, info.channels, offset_hz, 0.0),
             offset_hz,
             channel: channel.clone(),
-            news_s: if live { 0.0 } else { f64::INFINITY },
+            news_s: if tells_while_on_air { 0.0 } else { f64::INFINITY },
         })
     }
 
-    fn found(&self, heard: &Transmission, ongoing: bool, info: &StreamInfo) -> Found {
+    fn found(&self, heard: &Transmission, ongoing: bool, info: &StreamInfo) -> Sweep {
         let mut sweep =
             Sweep::new(heard, ongoing, self.channel.frequency_hz.unwrap_or(HOMING_HZ), info);
         if self.channel.is_swedish {
             sweep.check_swedish_rule();
         }
-        Found::Sweep(sweep.into())
+        sweep
     }
 
     /// The samples end at `now_s`.
-    pub fn push(&mut self, samples: Samples, now_s: f64, info: &StreamInfo, out: &mut Vec<Found>) {
+    pub fn push(&mut self, samples: Samples, now_s: f64, info: &StreamInfo, out: &mut Vec<Sweep>) {
         let mut ended = Vec::new();
         self.watch.push(samples, &mut ended);
         out.extend(ended.iter().map(|it| self.found(it, false, info)));
@@ -66,7 +69,7 @@ impl ChannelWatch {
     }
 
     /// At a gap or the end. Anything further starts at `now_s`.
-    pub fn restart(&mut self, now_s: f64, info: &StreamInfo, out: &mut Vec<Found>) {
+    pub fn restart(&mut self, now_s: f64, info: &StreamInfo, out: &mut Vec<Sweep>) {
         let mut ended = Vec::new();
         self.watch.finish(&mut ended);
         out.extend(ended.iter().map(|it| self.found(it, false, info)));

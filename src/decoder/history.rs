@@ -7,8 +7,8 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 
 use crate::dsp::{Level, Samples, Tuner, kernels};
-use crate::input::{Block, StreamInfo};
 use crate::receiver::Burst;
+use crate::stream::{Block, StreamInfo};
 
 /// From this the noise is learnt.
 const LEAD_S: f64 = 0.5;
@@ -104,9 +104,41 @@ impl History {
             (!range.is_empty()).then(|| block.samples().slice(range))
         })
     }
+}
 
-    #[cfg(test)]
-    pub fn block_count(&self) -> usize {
-        self.blocks.len()
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stream::Content;
+
+    /// Each sample's value is its time in milliseconds.
+    fn feed(history: &mut History, seconds: Range<u16>) {
+        for second in seconds {
+            let values: Vec<_> = (0..1000).map(|ms| f32::from(second * 1000 + ms)).collect();
+            history.push(&Block::F32(values.into()), f64::from(second + 1));
+        }
+    }
+
+    #[test]
+    fn a_piece_needs_its_tail_and_never_spans_a_gap() {
+        let (name, content) = (String::new(), Content::Audio);
+        let (center_hz, start_time) = (None, None);
+        let info = StreamInfo { name, content, channels: 1, rate_hz: 1e3, center_hz, start_time };
+        let mut history = History::new(&info);
+        let burst = |start_s| Burst { generation: 1, start_s, ..Burst::default() };
+        let ends = |history: &History, start_s| {
+            let values = history.piece(&burst(start_s), None).values;
+            (values[0], values[values.len() - 1])
+        };
+        feed(&mut history, 0..20);
+        assert_eq!(history.blocks.len(), 5);
+        assert!(!history.has_tail_of(&burst(19.4)));
+        feed(&mut history, 20..21);
+        assert!(history.has_tail_of(&burst(19.4)));
+        assert_eq!(ends(&history, 19.4), (18_900.0, 20_075.0));
+        assert_eq!(ends(&history, 20.4), (19_900.0, 20_999.0));
+        history.clear();
+        feed(&mut history, 30..32);
+        assert_eq!(ends(&history, 30.1), (30_000.0, 30_775.0));
     }
 }

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::monitor::{CLIPPED_LEVEL, PROBE_LEN, probes};
 use crate::dsp::Samples;
-use crate::input::{Content, StreamInfo};
 use crate::receiver::Burst;
+use crate::stream::{Content, StreamInfo};
 
 /// This share of clipped values is too many.
 const CLIPPED_SHARE: f64 = 0.02;

@@ -1,12 +1,11 @@
-//! Holds each burst back until its tail has come, and then looks at it closely: on a wide cut
-//! to measure it, and in each element of an array for its direction.
+//! Looks closely at a burst whose tail has come: on a wide cut to measure it, and in each element
+//! of an array for its direction.
 
 use bytemuck::cast_slice;
 
 use super::history::{History, Piece, length_s};
 use super::monitor::{CLIPPED_LEVEL, PROBE_LEN, probes};
 use crate::dsp::Tuner;
-use crate::input::StreamInfo;
 use crate::receiver::measure::{self, Cut, Examination, Surroundings, WIDTH_HZ};
 use crate::receiver::{Burst, Correlation, correlate};
 use crate::tester::Disturbance;
@@ -24,48 +23,20 @@ pub struct Examined {
     pub correlation: Option<Correlation>,
 }
 
-pub struct Examiner {
+pub struct Examiner<'a> {
     /// One for each element.
-    pub histories: Vec<History>,
-    measures: bool,
-    waiting: Vec<Burst>,
-    /// The last few, which may overlap those that wait.
-    done: Vec<Burst>,
+    pub histories: &'a [History],
+    /// The bursts of the last few seconds, apart from the one examined.
+    pub others: Vec<&'a Burst>,
 }
 
-impl Examiner {
-    /// `info` is one element's.
-    pub fn new(info: &StreamInfo, elements: usize, measures: bool) -> Self {
-        let histories = (0..elements).map(|_| History::new(info)).collect();
-        Self { histories, measures, waiting: Vec::new(), done: Vec::new() }
-    }
-
-    /// Returns the bursts that are whole. At a gap or the end, `broken`, it returns them all.
-    pub fn take(
-        &mut self,
-        bursts: impl Iterator<Item = Burst>,
-        broken: bool,
-    ) -> Vec<(Burst, Examined)> {
-        self.waiting.extend(bursts);
-        let mut results = Vec::new();
-        while let Some(index) =
-            self.waiting.iter().position(|it| broken || self.histories[0].has_tail_of(it))
-        {
-            let burst = self.waiting.remove(index);
-            let is_measured = self.measures && burst.waveform.is_some();
-            let examined = Examined {
-                measured: is_measured
-                    .then(|| (self.examine(&burst), self.disturbance(&burst)).into()),
-                correlation: self.correlate(&burst),
-            };
-            self.done.retain(|other| burst.start_s - other.start_s < 3.0);
-            self.done.push(burst.clone());
-            results.push((burst, examined));
+impl Examiner<'_> {
+    pub fn look_at(&self, burst: &Burst, measures: bool) -> Examined {
+        let is_measured = measures && burst.waveform.is_some();
+        Examined {
+            measured: is_measured.then(|| (self.examine(burst), self.disturbance(burst)).into()),
+            correlation: self.correlate(burst),
         }
-        if broken {
-            self.histories.iter_mut().for_each(History::clear);
-        }
-        results
     }
 
     fn cut(history: &History, burst: &Burst, width_hz: f64) -> Cut {
@@ -103,9 +74,13 @@ impl Examiner {
         let is_near = |other: &Burst| {
             let apart_hz = other.offset_hz.zip(burst.offset_hz).map_or(0.0, |(a, b)| (a - b).abs());
             apart_hz
-                < if burst.generation + other.generation == 2 { NEAR_HZ } else { WIDTH_HZ / 2.0 }
+                < if (burst.generation, other.generation) == (1, 1) {
+                    NEAR_HZ
+                } else {
+                    WIDTH_HZ / 2.0
+                }
         };
-        let mut others = self.waiting.iter().chain(&self.done).filter(overlaps).peekable();
+        let mut others = self.others.iter().copied().filter(overlaps).peekable();
         match (others.peek().is_some(), others.any(is_near)) {
             (_, true) => Disturbance::Collision,
             _ if is_clipped(&self.histories[0], burst) => Disturbance::Clipping,

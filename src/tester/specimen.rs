@@ -1,0 +1,27 @@
+//! A burst that is to be judged.
+
+use crate::message::Meaning;
+use crate::receiver::Burst;
+
+/// What else is in the samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Disturbance {
+    None,
+    /// Another burst at the same time, far enough away to spoil only the spectrum.
+    Neighbour,
+    Clipping,
+    Collision,
+}
+
+pub struct Specimen<'a> {
+    pub burst: &'a Burst,
+    pub meaning: &'a Meaning,
+    pub center_hz: Option<f64>,
+    pub disturbance: Disturbance,
+}
+
+impl Specimen<'_> {
+    pub(super) fn is_distress_tracking(&self) -> bool {
+        self.meaning.beacon_type == Some("ELT(DT)") || self.meaning.protocol.starts_with("elt-dt")
+    }
+}
