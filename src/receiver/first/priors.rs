@@ -97,11 +97,16 @@ pub fn slip_odds(soft: &SoftBits, first: &Bits) -> f64 {
     let prior = SLIP_ODDS
         * f64::from((PATTERN_BITS * LN_2 - pattern).min(12.0)).exp()
         * disturbance(soft, first);
-    let len = if soft.tail_sent() { LONG_BITS } else { SHORT_BITS };
+    // Noise can pass for a tail, so a short message is taken to end where that is likelier.
+    let own_stop = match (soft.tail_sent(), first.bit(25)) {
+        (false, _) => soft.ending.stop(SHORT_BITS),
+        (true, false) => soft.ending.stop(SHORT_BITS).max(0.0),
+        (true, true) => 0.0,
+    };
     // A short message that lost its first bits stops that many bits early, or seems to stop earlier.
     let late = (1..=numbers.clone().rev().take_while(is_zero).count()).map(|lost| {
         let stops = (0..=1).map(|more| soft.ending.stop(SHORT_BITS - lost - more));
-        let stops_early = stops.fold(f32::MIN, f32::max) - soft.ending.stop(len);
+        let stops_early = stops.fold(f32::MIN, f32::max) - own_stop;
         let odds = (prior * f64::from(stops_early.min(50.0)).exp()).min(MOST_ODDS);
         odds * SHORT_END * country_plausibility(&shifted(-(lost as isize)))
     });
@@ -109,8 +114,10 @@ pub fn slip_odds(soft: &SoftBits, first: &Bits) -> f64 {
     let early = (1..=numbers.clone().take_while(is_zero).count()).map(|gained| {
         let zeros: f32 =
             soft.llrs[numbers.end - 1..][..gained.min(38)].iter().map(|&it| softplus(it)).sum();
-        let stops =
-            soft.ending.stop(SHORT_BITS + gained.min(32)).max(0.0) - soft.ending.stop(SHORT_BITS);
+        // Only a short message or a self-test may then stop just after bit 112.
+        let may_stop = !first.bit(SYNC_BITS + 1 + gained) || soft.self_test();
+        let stop = if may_stop { soft.ending.stop(SHORT_BITS + gained.min(32)) } else { 0.0 };
+        let stops = stop.max(0.0) - soft.ending.stop(SHORT_BITS);
         let mut moved = soft.clone();
         moved.llrs.rotate_left(gained);
         moved.llrs[LONG_BITS - gained..].fill(0.0);
