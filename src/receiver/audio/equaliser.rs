@@ -81,7 +81,7 @@ pub fn read(clip: &Clip, data_start_s: f64) -> Attempt {
         for shape in SHAPES {
             fit.converge(shape);
             let Some((outcome, reading)) = fit.conclude() else {
-                if fit.soft_bits().has_sync() { continue } else { break }
+                if fit.soft_bits().is_some() { continue } else { break }
             };
             // A splice that one fit has seen is there, though the next may overlook it.
             if reading == Err(DropReason::Broken) {
@@ -206,12 +206,17 @@ impl<'a> Fit<'a> {
         if own > 0.0 { evidence.max(own) } else { evidence }
     }
 
-    fn soft_bits(&self) -> SoftBits {
+    /// `None` without a sync. Most fits are of noise, and are spared the search for the data's end.
+    fn soft_bits(&self) -> Option<SoftBits> {
         let mut llrs = std::array::from_fn(|bit| self.noise.llr(self.values[bit]));
         let last_missed = llrs[..MOST_MISSED_BITS].iter().rposition(|&llr| llr < 0.0);
         llrs[..last_missed.map_or(0, |bit| bit + 1)].fill(0.0);
+        let soft = SoftBits::new(llrs, Ending::of_presence(&[0.0; LONG_BITS], 0.0), 0.0);
+        if !soft.has_sync() {
+            return None;
+        }
         let presence = presence::evidence(self.audio, &self.timing, &self.values, self.covered);
-        SoftBits::new(llrs, Ending::of_presence(&presence, self.tail_evidence()), 0.0)
+        Some(SoftBits { ending: Ending::of_presence(&presence, self.tail_evidence()), ..soft })
     }
 
     /// `None` if this is no beacon.
@@ -220,10 +225,7 @@ impl<'a> Fit<'a> {
         if (1..=8).any(|lag| changes(field, lag) < LEAST_CHANGES) {
             return None;
         }
-        let mut soft = self.soft_bits();
-        if !soft.has_sync() {
-            return None;
-        }
+        let mut soft = self.soft_bits()?;
         self.mend_last_bits(&mut soft);
         // The second code is too weak to catch what the noise's model misses.
         let caution = self.noise.caution();
