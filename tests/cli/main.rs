@@ -12,6 +12,7 @@ mod limits;
 mod listen;
 mod nothing_decodes;
 mod output;
+mod pinned;
 mod readme;
 mod recordings;
 mod registry;

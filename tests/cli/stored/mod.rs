@@ -8,11 +8,11 @@ use tempfile::tempdir;
 
 use crate::{records, rx406, stderr};
 
-const LOGS: [&str; 3] =
+pub const LOGS: [&str; 3] =
     [include_str!("log-1.sql"), include_str!("log-2.sql"), include_str!("log-3.sql")];
 
 /// Between them they have every protocol, and nearly every field.
-fn stored_messages() -> Vec<Value> {
+pub fn stored_messages() -> Vec<Value> {
     include_str!("messages-1.jsonl").lines().map(|it| serde_json::from_str(it).unwrap()).collect()
 }
 
@@ -43,7 +43,7 @@ fn holds(now: &Value, stored: &Value) -> bool {
     }
 }
 
-fn restored(folder: &Path, sql: &str) -> PathBuf {
+pub fn restored(folder: &Path, sql: &str) -> PathBuf {
     let path = folder.join("log.db");
     rusqlite::Connection::open(&path).unwrap().execute_batch(sql).unwrap();
     path
