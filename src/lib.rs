@@ -46,13 +46,15 @@ mod input;
 mod library;
 mod limits;
 mod message;
+mod named_enum;
+mod ordered_map;
 #[cfg(feature = "cli")]
 mod output;
 #[cfg(feature = "cli")]
 mod pipeline;
 mod receiver;
+mod record;
 mod registry;
-mod report;
 #[cfg(feature = "cli")]
 mod station;
 mod stream;

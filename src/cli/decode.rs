@@ -73,7 +73,7 @@ pub fn print_reports(
 ) -> Result<Outcome> {
     let mut progress = Progress::new(name, *duration_s);
     let outcome = run(&mut |event| match event {
-        Event::Report(report) => {
+        Event::Record(report) => {
             progress.aside(|| writer.write(report).and_then(|()| writer.flush()))
         }
         Event::Progress { received_s } => {

@@ -10,7 +10,7 @@ use super::quantity;
 use crate::decoder::SweepChannel;
 use crate::homing::{Array, Geometry};
 use crate::limits;
-use crate::report::HOMING_HZ;
+use crate::record::HOMING_HZ;
 
 #[derive(clap::Args)]
 pub struct DirectionOptions {

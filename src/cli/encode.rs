@@ -8,10 +8,11 @@ use anyhow::{Result, ensure};
 use super::status::{self, Status};
 use super::style::StyleOptions;
 use crate::identity::usual_coding::Request;
+use crate::message::Severity;
 use crate::message::first_generation::{encode, protocols};
 use crate::message::second_generation;
+use crate::record::{Class, Record};
 use crate::registry::Registry;
-use crate::report::{Class, Report};
 
 #[derive(clap::Args)]
 #[command(arg_required_else_help = true)]
@@ -110,14 +111,14 @@ pub fn run(args: Args) -> Result<Status> {
         encode(&protocol, &values).map(|bits| bits.hex(1..=bits.len()))?
     };
     let registry = Registry::load(&args.registry, status::warn)?;
-    let mut report = Report::from_hex(&hex, &registry, false)?;
+    let mut record = Record::from_hex(&hex, &registry, false)?;
     // Nothing was sent, so nobody is calling for help.
-    (report.class, report.alert) = (Class::Id, false);
+    (record.class, record.alert) = (Class::Id, false);
 
     let mut writer = args.style.writer()?;
-    writer.write(&report)?;
+    writer.write(&record)?;
     writer.flush()?;
-    for finding in report.findings.iter().filter(|it| it.severity != "note") {
+    for finding in record.findings.iter().filter(|it| it.severity != Severity::Note) {
         status::warn(&format!("this coding breaks the rule {} ({})", finding.rule, finding.source));
     }
     Ok(Status::Success)

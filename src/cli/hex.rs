@@ -10,8 +10,8 @@ use super::style::StyleOptions;
 use crate::limits::HEX_LINE_BYTES;
 use crate::message::{HexError, Pasted};
 use crate::output::Writer;
+use crate::record::{Record, Unreadable};
 use crate::registry::Registry;
-use crate::report::{Report, Unreadable};
 
 /// How much of an unreadable line is quoted.
 const QUOTED_CHARACTERS: usize = 100;
@@ -34,7 +34,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<Status> {
     let registry = Registry::load(&args.registry, status::warn)?;
-    let explain = |text: &str| Report::from_hex(text, &registry, args.bits);
+    let explain = |text: &str| Record::from_hex(text, &registry, args.bits);
     let mut writer = args.style.writer()?;
     let mut outcome = Status::Success;
     for input in regrouped(&args.inputs) {
@@ -43,7 +43,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
             continue;
         }
         match explain(&input) {
-            Ok(report) => writer.write(&report)?,
+            Ok(record) => writer.write(&record)?,
             Err(error) => {
                 writer.flush()?;
                 outcome = status::fail(&anyhow::Error::new(error).context(quoted(&input)));
@@ -74,7 +74,7 @@ fn regrouped(inputs: &[String]) -> Vec<String> {
 /// One record for each line that is not blank.
 fn explain_lines(
     writer: &mut Writer<impl Write>,
-    explain: impl Fn(&str) -> Result<Report, HexError>,
+    explain: impl Fn(&str) -> Result<Record, HexError>,
 ) -> anyhow::Result<()> {
     const UNREADABLE: &str = "cannot read standard input";
     let mut input = BufReader::with_capacity(1 << 16, io::stdin().lock());
@@ -99,7 +99,7 @@ fn explain_lines(
             explain(&text).map_err(|error| error.to_string())
         };
         match result {
-            Ok(report) => writer.write(&report)?,
+            Ok(record) => writer.write(&record)?,
             Err(error) => {
                 writer.write_unreadable(&Unreadable::new(number, quoted(&text), error))?
             }

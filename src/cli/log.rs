@@ -4,15 +4,16 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use jiff::{Timestamp, civil::DateTime, tz::Offset};
-use serde_json::{Value, json};
 
 use super::map_file::{map_file, write_map};
 use super::status::Status;
 use super::style::StyleOptions;
+use crate::geo::Place;
 use crate::output::export::Format;
-use crate::report::Class;
+use crate::record::{Class, Owners, Record};
+use crate::station::Activation;
 use crate::station::log::{Filter, Reader};
-use crate::station::view::{self, Owners};
+use crate::station::view::{ActivationView, AlertView, Listed};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -85,47 +86,30 @@ pub fn run(args: Args) -> Result<Status> {
     let mut writer = args.style.writer()?;
     let read = if args.gaps {
         reader.gaps(&filter, |gap| {
-            let line = format!(
-                "{}  {:.3} s lost: {}",
-                text(&gap["time"]),
-                gap["lost_s"].as_f64().unwrap_or(0.0),
-                text(&gap["cause"])
-            );
-            Ok(writer.write_stored(&gap, &line)?)
+            let line = format!("{}  {:.3} s lost: {}", gap.time, gap.lost_s, gap.cause);
+            Ok(writer.write_stored(&Listed::new("gap", gap), &line)?)
         })
     } else if args.sweeps {
         reader.sweeps(&filter, |it| {
+            let (time, sweeps) = (to_the_millisecond(it.time), it.sweeps);
             let line = format!(
-                "{}  {} sweeps in {} s at {} dBFS",
-                text(&it["time"]),
-                it["sweeps"],
-                it["duration_s"],
-                it["level_dbfs"]
+                "{time}  {sweeps} sweeps in {:?} s at {:?} dBFS",
+                it.duration_s, it.level_dbfs
             );
             Ok(writer.write_stored(&it, &line)?)
         })
     } else if args.activations || args.alerts {
         reader.activations(&filter, args.alerts, |activation, alert| {
-            let beacon = view::activation(&activation, Owners::Shown);
-            let (mut line, mut record) =
-                (activation_line(&beacon), json!({"type": "activation", "schema": 1}));
-            if let Some(alert) = alert.filter(|_| args.alerts) {
-                record = view::alert(&alert, &activation, Owners::Shown);
-                line = format!(
-                    "Alert {} {}  {line}",
-                    alert.id,
-                    if alert.is_open() { "OPEN" } else { "closed" }
-                );
-                line.extend(
-                    alert
-                        .journal
-                        .iter()
-                        .map(|it| format!(" | {:.0} {}: {}", it.time, it.name, it.text)),
-                );
-            } else if let (Some(record), Value::Object(beacon)) = (record.as_object_mut(), beacon) {
-                record.extend(beacon);
-            }
-            Ok(writer.write_stored(&record, &line)?)
+            let line = activation_line(&activation);
+            let Some(alert) = alert.filter(|_| args.alerts) else {
+                let view = ActivationView::new(activation, Owners::Shown);
+                return Ok(writer.write_stored(&Listed::new("activation", view), &line)?);
+            };
+            let state = if alert.is_open() { "OPEN" } else { "closed" };
+            let mut line = format!("Alert {} {state}  {line}", alert.id);
+            let journal = alert.journal.iter();
+            line.extend(journal.map(|it| format!(" | {:.0} {}: {}", it.time, it.name, it.text)));
+            Ok(writer.write_stored(&AlertView::new(alert, activation, Owners::Shown), &line)?)
         })
     } else {
         reader.bursts(&filter, |record| Ok(writer.write_stored(&record, &burst_line(&record))?))
@@ -135,40 +119,42 @@ pub fn run(args: Args) -> Result<Status> {
     Ok(Status::Success)
 }
 
-fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_default()
+fn to_the_millisecond(time: Option<Timestamp>) -> String {
+    time.map(|it| format!("{it:.3}")).unwrap_or_default()
 }
 
-fn who(record: &Value) -> String {
-    let name = ["registration", "mmsi", "call_sign"].iter().find_map(|name| record[name].as_str());
-    format!("{:<15}  {:<9}", text(&record["hex_id"]), name.unwrap_or_default())
+fn who(record: &Record) -> String {
+    let coded = |name| record.fields.text(name);
+    let name = record.registration.as_deref().or(coded("mmsi")).or(coded("call_sign"));
+    let hex_id = record.hex_id.as_deref().unwrap_or_default();
+    format!("{hex_id:<15}  {:<9}", name.unwrap_or_default())
 }
 
-fn position(holder: &Value) -> String {
-    let degrees = holder["latitude"].as_f64().zip(holder["longitude"].as_f64());
-    degrees.map(|(north, east)| format!("  {north:.5},{east:.5}")).unwrap_or_default()
+fn position(place: Option<Place>) -> String {
+    place.map(|it| format!("  {:.5},{:.5}", it.latitude, it.longitude)).unwrap_or_default()
 }
 
-fn burst_line(record: &Value) -> String {
-    let level =
-        record["cn0_dbhz"].as_f64().map(|it| format!("  {it:.1} dB-Hz")).unwrap_or_default();
-    let hearings = record["heard_by"].as_array().into_iter().flatten();
-    let stations = hearings.map(|it| text(&it["station"])).collect::<Vec<_>>().join(", ");
-    let (time, class) = (text(&record["time"]), text(&record["class"]));
-    format!("{time}  {class:<14}  {}{level}{}  by {stations}", who(record), position(record))
-}
-
-fn activation_line(beacon: &Value) -> String {
-    let [first, last, class] = ["first", "last", "class"].map(|name| text(&beacon[name]));
-    let notes = [
-        beacon["period_s"].as_f64().map(|it| format!(", every {it:.1} s")),
-        beacon["cancelled"].as_str().map(|_| ", cancelled".into()),
-        (beacon["repeats_self_tests"] == true).then(|| ", repeats self-tests".into()),
-    ];
-    let (who, notes) = (who(&beacon["record"]), notes.into_iter().flatten().collect::<String>());
+fn burst_line(record: &Record) -> String {
+    let level = record.cn0_dbhz.map(|it| format!("  {it:.1} dB-Hz")).unwrap_or_default();
+    let stations: Vec<&str> = record.heard_by.iter().map(|it| &*it.station).collect();
+    let (time, class, stations) =
+        (to_the_millisecond(record.time), record.class, stations.join(", "));
     format!(
-        "{first:.19} to {last:.19}  {class:<14}  {who}  bursts: {}{notes}{}",
-        beacon["count"],
-        position(&beacon["position"])
+        "{time}  {class:<14}  {}{level}{}  by {stations}",
+        who(record),
+        position(record.place())
     )
+}
+
+fn activation_line(beacon: &Activation) -> String {
+    let [first, last] = [beacon.first, beacon.last].map(|time| time.strftime("%FT%T"));
+    let notes = [
+        beacon.period_s.map(|it| format!(", every {it:.1} s")),
+        beacon.cancelled.map(|_| ", cancelled".into()),
+        beacon.repeats_self_tests.then(|| ", repeats self-tests".into()),
+    ];
+    let (who, notes) = (who(&beacon.record), notes.into_iter().flatten().collect::<String>());
+    let (class, count) = (beacon.class, beacon.count);
+    let position = position(beacon.position.map(|it| it.place));
+    format!("{first} to {last}  {class:<14}  {who}  bursts: {count}{notes}{position}")
 }

@@ -6,8 +6,6 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Deserialize;
-use serde_json::{Value, json};
 
 use super::options::ReceiveOptions;
 use super::recordings;
@@ -16,6 +14,7 @@ use crate::identity::plain;
 use crate::output::sheet::Sheet;
 use crate::pipeline::Event;
 use crate::receiver::measure::Traces;
+use crate::record::Record;
 use crate::station::log::{Filter, Reader};
 use crate::tester::{Measurements, Verdict};
 
@@ -45,14 +44,14 @@ pub struct Args {
 /// One beacon's bursts.
 #[derive(Default)]
 struct Beacon {
-    strongest: Value,
+    strongest: Record,
     traces: Traces,
     series: Measurements,
     count: usize,
 }
 
 impl Beacon {
-    fn add(&mut self, record: Value, traces: impl FnOnce() -> Option<Traces>) {
+    fn add(&mut self, record: Record, traces: impl FnOnce() -> Option<Traces>) {
         self.count += 1;
         let of_series = measurements(&record)
             .0
@@ -70,26 +69,23 @@ impl Beacon {
                 self.series.add(&key, new);
             }
         }
-        let merit = |it: &Value| {
-            (it["measurements"].is_object(), it["status"] == "verified", it["cn0_dbhz"].as_f64())
-        };
+        let merit = |it: &Record| (it.measurements.is_some(), it.is_verified(), it.cn0_dbhz);
         if merit(&record) >= merit(&self.strongest) {
             (self.strongest, self.traces) = (record, traces().unwrap_or_default());
         }
     }
 
     fn is(&self, wanted: &str) -> bool {
-        let names =
-            ["hex_id", "hex_id_15", "registration", "aircraft_address", "mmsi", "call_sign"];
-        names
-            .iter()
-            .filter_map(|name| self.strongest[name].as_str())
-            .any(|it| plain(it) == plain(wanted))
+        let record = &self.strongest;
+        let coded = ["hex_id_15", "aircraft_address", "mmsi", "call_sign"];
+        let coded = coded.into_iter().filter_map(|name| record.fields.text(name));
+        let mut names = coded.chain(record.hex_id.as_deref()).chain(record.registration.as_deref());
+        names.any(|it| plain(it) == plain(wanted))
     }
 }
 
-fn measurements(record: &Value) -> Measurements {
-    Measurements::deserialize(&record["measurements"]).unwrap_or_default()
+fn measurements(record: &Record) -> Measurements {
+    record.measurements.clone().unwrap_or_default()
 }
 
 pub fn run(mut args: Args) -> Result<Status> {
@@ -114,10 +110,7 @@ pub fn run(mut args: Args) -> Result<Status> {
     all.0.extend_from_slice(&beacon.series.0);
     let sheet = Sheet {
         expected: args.expect.map(|wanted| (wanted.clone(), beacon.is(&wanted))),
-        station: args
-            .name
-            .or(beacon.strongest["station"].as_str().map(String::from))
-            .unwrap_or("not stated".into()),
+        station: args.name.or(beacon.strongest.station.clone()).unwrap_or("not stated".into()),
         record: beacon.strongest,
         measurements: all,
         traces: beacon.traces,
@@ -151,13 +144,13 @@ fn from_recording(args: &Args) -> Result<BTreeMap<String, Beacon>> {
         &args.options,
     ) {
         let outcome = pipeline.run(source?, |event| {
-            if let Event::Report(report) = event
-                && let Some(meaning) = &report.meaning
+            if let Event::Record(report) = event
+                && let Some(hex_id) = &report.hex_id
             {
                 beacons
-                    .entry(meaning.hex_id.clone())
+                    .entry(hex_id.clone())
                     .or_default()
-                    .add(json!(report), || report.traces.as_deref().cloned());
+                    .add(report.clone(), || report.traces.as_deref().cloned());
             } else if let Event::Warning(text) = event {
                 status::warn(text);
             }
@@ -184,7 +177,7 @@ fn from_log(args: &Args) -> Result<BTreeMap<String, Beacon>> {
     for (hex_id, id) in latest {
         let beacon = beacons.entry(hex_id).or_default();
         reader.bursts(&Filter { activation: Some(id), ..Filter::default() }, |record| {
-            let burst = record["burst_id"].as_i64();
+            let burst = record.burst_id;
             beacon.add(record, || reader.traces(burst?));
             Ok(())
         })?;

@@ -4,8 +4,6 @@ use std::ops::RangeInclusive;
 
 use crate::stream::{Content, StreamInfo};
 
-/// Where beacons transmit (C/S T.012).
-pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
 /// Keeps the sidebands of a burst at the band's very edge.
 const BAND_MARGIN_HZ: f64 = 2e3;
 
@@ -20,6 +18,7 @@ pub fn offsets_hz(info: &StreamInfo, band_hz: &RangeInclusive<f64>) -> Option<Ra
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::message::channels::DISTRESS_BAND_HZ;
 
     #[test]
     fn the_band_is_watched_only_where_the_input_is_known_to_hold_it() {

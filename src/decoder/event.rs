@@ -7,7 +7,7 @@ use super::excerpt::Excerpt;
 use super::monitor::Signal;
 use super::tuned::Tuned;
 use crate::receiver::{Burst, Dropped};
-use crate::report::Sweep;
+use crate::record::Sweep;
 use crate::stream::Block;
 
 pub enum Input<'a> {

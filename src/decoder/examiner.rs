@@ -3,9 +3,10 @@
 
 use bytemuck::cast_slice;
 
-use super::history::{History, Piece, length_s};
+use super::history::{History, Piece};
 use super::monitor::{CLIPPED_LEVEL, PROBE_LEN, probes};
 use crate::dsp::Tuner;
+use crate::message::Generation;
 use crate::receiver::measure::{self, Cut, Examination, Surroundings, WIDTH_HZ};
 use crate::receiver::{Burst, Correlation, correlate};
 use crate::tester::Disturbance;
@@ -48,7 +49,7 @@ impl Examiner<'_> {
     }
 
     fn correlate(&self, burst: &Burst) -> Option<Correlation> {
-        let width_hz = if burst.generation == 1 { NEAR_HZ } else { WIDTH_HZ };
+        let width_hz = if burst.generation == Generation::First { NEAR_HZ } else { WIDTH_HZ };
         burst.waveform.as_ref().filter(|_| self.histories.len() > 1)?;
         correlate(self.histories.iter().map(|it| Self::cut(it, burst, width_hz)).collect(), burst)
     }
@@ -68,13 +69,14 @@ impl Examiner<'_> {
 
     fn disturbance(&self, burst: &Burst) -> Disturbance {
         let overlaps = |other: &&Burst| {
-            other.start_s < burst.start_s + length_s(burst)
-                && burst.start_s < other.start_s + length_s(other)
+            other.start_s < burst.start_s + burst.generation.longest_burst_s()
+                && burst.start_s < other.start_s + other.generation.longest_burst_s()
         };
         let is_near = |other: &Burst| {
             let apart_hz = other.offset_hz.zip(burst.offset_hz).map_or(0.0, |(a, b)| (a - b).abs());
             apart_hz
-                < if (burst.generation, other.generation) == (1, 1) {
+                < if (burst.generation, other.generation) == (Generation::First, Generation::First)
+                {
                     NEAR_HZ
                 } else {
                     WIDTH_HZ / 2.0
@@ -99,5 +101,7 @@ fn is_clipped(history: &History, burst: &Burst) -> bool {
             clipped += values.iter().filter(|it| (CLIPPED_LEVEL..=1.0).contains(&it.abs())).count();
         });
     }
-    clipped as f64 > length_s(burst) * history.info.rate_hz * history.info.channels as f64 / 50.0
+    clipped as f64
+        > burst.generation.longest_burst_s() * history.info.rate_hz * history.info.channels as f64
+            / 50.0
 }

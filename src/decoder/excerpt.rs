@@ -2,8 +2,9 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::history::{History, Piece, length_s};
+use super::history::{History, Piece};
 use crate::dsp::{Samples, Tuner};
+use crate::message::Generation;
 use crate::receiver::{Burst, Receiver, Settings};
 use crate::stream::{Content, StreamInfo};
 
@@ -62,7 +63,7 @@ impl Excerpt {
             burst.offset_hz.filter(|_| info.content != Content::Audio && info.channels == 2);
         info.content = if iq_offset_hz.is_some() { Content::Iq } else { Content::Audio };
         // It holds the edges.
-        let width_hz = if burst.generation == 1 { 40e3 } else { 84e3 };
+        let width_hz = if burst.generation == Generation::First { 40e3 } else { 84e3 };
         let narrower = iq_offset_hz.and_then(|offset_hz| {
             let shift_hz = (offset_hz / CENTER_STEP_HZ).round() * CENTER_STEP_HZ;
             let tuner = Tuner::for_band(info.rate_hz, shift_hz, width_hz);
@@ -74,7 +75,7 @@ impl Excerpt {
             (rate_hz, info.center_hz.map(|center_hz| center_hz + shift_hz));
         info.start_time = start_time
             .and_then(|time| time.checked_add(SignedDuration::from_secs_f64(start_s)).ok());
-        let (burst_s, input_start_s) = (length_s(burst), burst.start_s);
+        let (burst_s, input_start_s) = (burst.generation.longest_burst_s(), burst.start_s);
         let offset_hz = burst.offset_hz.map(|offset_hz| offset_hz - shift_hz);
         let burst = Burst { start_s: input_start_s - start_s, offset_hz, ..burst.clone() };
         Self { info, values, burst, burst_s, input_start_s }

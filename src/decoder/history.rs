@@ -16,11 +16,6 @@ const TAIL_S: f64 = 0.15;
 /// The lead, and the longest that the receiver takes to report a burst.
 const HISTORY_S: f64 = LEAD_S + 3.0;
 
-/// The longest that such a burst lasts.
-pub fn length_s(burst: &Burst) -> f64 {
-    if burst.generation == 1 { 0.526 } else { 1.001 }
-}
-
 pub struct History {
     pub info: StreamInfo,
     /// With no gap between them, and in the input's own format, which is the smallest.
@@ -61,7 +56,7 @@ impl History {
     }
 
     pub fn has_tail_of(&self, burst: &Burst) -> bool {
-        burst.start_s + length_s(burst) + TAIL_S <= self.held_s.end
+        burst.start_s + burst.generation.longest_burst_s() + TAIL_S <= self.held_s.end
     }
 
     /// Through `tuner`, if one is given for IQ.
@@ -89,7 +84,8 @@ impl History {
         let frame = |time_s: f64| {
             ((time_s.min(self.held_s.end) - self.held_s.start) * self.info.rate_hz).round() as usize
         };
-        frame(burst.start_s - LEAD_S)..frame(burst.start_s + length_s(burst) + TAIL_S)
+        frame(burst.start_s - LEAD_S)
+            ..frame(burst.start_s + burst.generation.longest_burst_s() + TAIL_S)
     }
 
     /// The samples of a piece.
@@ -109,6 +105,7 @@ impl History {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::message::Generation;
     use crate::stream::Content;
 
     /// Each sample's value is its time in milliseconds.
@@ -125,7 +122,7 @@ mod tests {
         let (center_hz, start_time) = (None, None);
         let info = StreamInfo { name, content, channels: 1, rate_hz: 1e3, center_hz, start_time };
         let mut history = History::new(&info);
-        let burst = |start_s| Burst { generation: 1, start_s, ..Burst::default() };
+        let burst = |start_s| Burst { generation: Generation::First, start_s, ..Burst::default() };
         let ends = |history: &History, start_s| {
             let values = history.piece(&burst(start_s), None).values;
             (values[0], values[values.len() - 1])

@@ -17,9 +17,9 @@ use std::ops::RangeInclusive;
 
 use jiff::Timestamp;
 
+use crate::message::channels::DISTRESS_BAND_HZ;
 use crate::receiver::{Burst, Front, Receiver, Settings};
 use crate::stream::{Block, StreamInfo};
-pub use band::DISTRESS_BAND_HZ;
 use diagnosis::Evidence;
 pub use event::{Found, Input};
 pub use examiner::Examined;

@@ -2,7 +2,7 @@
 
 use crate::dsp::Samples;
 use crate::receiver::sweep::{SweepWatch, Transmission};
-use crate::report::{HOMING_HZ, Sweep};
+use crate::record::{HOMING_HZ, Sweep};
 use crate::stream::{Content, StreamInfo};
 
 /// Audio from a receiver that was tuned within this of the channel is that channel's.

@@ -13,6 +13,7 @@ pub const ARCSECOND_M: f64 = 30.9;
 
 /// In degrees, north and east positive.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Place {
     pub latitude: f64,
     pub longitude: f64,

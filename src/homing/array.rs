@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use crate::limits;
 use crate::receiver::Correlation;
-use crate::report::Direction;
+use crate::record::Direction;
 
 const LIGHT_M_S: f64 = 299_792_458.0;
 const STEP_DEG: f64 = 0.5;

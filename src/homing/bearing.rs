@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geo::Place;
 use crate::limits;
-use crate::report::{Direction, rounded};
+use crate::record::{Direction, rounded};
 
 /// An array's heading, and the ground about it, are seldom known better.
 const SITE_DEG: f64 = 2.0;

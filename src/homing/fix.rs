@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::Bearing;
 use crate::dsp::Regression;
 use crate::geo::{Course, Place};
-use crate::report::rounded;
+use crate::record::rounded;
 
 /// Bearings from one place share their errors, so only the latest counts.
 const SAME_PLACE_M: f64 = 30.0;

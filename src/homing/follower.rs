@@ -8,8 +8,7 @@ use serde::Serialize;
 use crate::geo::{Course, Place, Position, notation};
 use crate::identity::plain;
 use crate::message::schedule;
-use crate::report::rounded;
-use crate::report::{Direction, Report};
+use crate::record::{Direction, Record, rounded};
 
 const KEPT_LEVELS: usize = 12;
 /// A burst that was not read may be the beacon's within this of its frequency and its schedule.
@@ -23,7 +22,7 @@ const OVERLOAD_DBFS: f64 = -3.0;
 pub struct Follower {
     wanted: String,
     /// The last burst that was read. Its beacon is followed from then on.
-    beacon: Option<Report>,
+    beacon: Option<Record>,
     position: Option<Position>,
     levels: VecDeque<Level>,
     last_clipping: Option<Timestamp>,
@@ -106,48 +105,45 @@ impl Follower {
         }
     }
 
-    fn is_wanted(&self, report: &Report) -> bool {
-        let (Some(meaning), wanted) = (&report.meaning, plain(&self.wanted)) else { return false };
-        match self.beacon.as_ref().and_then(|it| it.meaning.as_ref()) {
-            Some(followed) => followed.hex_id == meaning.hex_id,
+    fn is_wanted(&self, record: &Record) -> bool {
+        let (Some(hex_id), wanted) = (&record.hex_id, plain(&self.wanted)) else { return false };
+        match &self.beacon {
+            Some(followed) => followed.hex_id == record.hex_id,
             None => {
-                meaning.hex_id.starts_with(&wanted)
-                    || report.subject.registration.as_deref().map(plain) == Some(wanted)
+                hex_id.starts_with(&wanted)
+                    || record.registration.as_deref().map(plain) == Some(wanted)
             }
         }
     }
 
-    fn may_be_its(&self, report: &Report, time: Timestamp) -> Option<bool> {
+    fn may_be_its(&self, record: &Record, time: Timestamp) -> Option<bool> {
         let (beacon, since_s) = (self.beacon.as_ref()?, seconds(self.levels.back()?.time, time));
-        let offset_hz = |it: &Report| it.reception.as_ref()?.offset_hz;
-        let is_near = (offset_hz(report)? - offset_hz(beacon)?).abs() < SAME_FREQUENCY_HZ;
+        let is_near = (record.offset_hz? - beacon.offset_hz?).abs() < SAME_FREQUENCY_HZ;
         let [earliest_s, _] = self.window_s(since_s - SLACK_S)?;
         Some(
-            report.meaning.is_none()
-                && report.generation == beacon.generation
+            record.hex_id.is_none()
+                && record.generation == beacon.generation
                 && is_near
                 && since_s > earliest_s - SLACK_S,
         )
     }
 
     /// Returns whether the burst is the followed beacon's, or may be.
-    pub fn observe(&mut self, report: &Report) -> bool {
-        let Some((time, reception)) = report.time().zip(report.reception.as_ref()) else {
-            return false;
-        };
-        let confirmed = self.is_wanted(report);
+    pub fn observe(&mut self, record: &Record) -> bool {
+        let Some(time) = record.time else { return false };
+        let confirmed = self.is_wanted(record);
         if confirmed {
-            self.beacon = Some(report.clone());
-            self.position = Position::newer(self.position, report.position(time));
-        } else if self.may_be_its(report, time) != Some(true) {
+            self.beacon = Some(record.clone());
+            self.position = Position::newer(self.position, record.position(time));
+        } else if self.may_be_its(record, time) != Some(true) {
             return false;
         }
         let overloaded =
-            reception.level_dbfs > Some(OVERLOAD_DBFS) || self.last_clipping >= Some(time);
+            record.level_dbfs > Some(OVERLOAD_DBFS) || self.last_clipping >= Some(time);
         let level = Level {
             time,
-            level_dbfs: reception.level_dbfs,
-            cn0_dbhz: reception.cn0_dbhz,
+            level_dbfs: record.level_dbfs,
+            cn0_dbhz: record.cn0_dbhz,
             confirmed,
             overloaded,
         };
@@ -160,7 +156,7 @@ impl Follower {
     /// The stages that the beacon may be in: its present one first.
     fn stages_s(&self) -> Option<Vec<[f64; 2]>> {
         let beacon = self.beacon.as_ref()?;
-        let all = schedule::stages_s(beacon.generation, beacon.meaning.as_ref()?.beacon_type);
+        let all = schedule::stages_s(beacon.generation, beacon.beacon_type);
         let times: Vec<_> = self.levels.iter().rev().take(4).map(|it| it.time).collect();
         let intervals_s: Vec<f64> = times.windows(2).map(|it| seconds(it[1], it[0])).collect();
         let is_in = |interval_s: f64, [least, most]: [f64; 2]| {
@@ -219,8 +215,8 @@ impl Follower {
             kind: "homing",
             schema: 1,
             follow: self.wanted.clone(),
-            hex_id: beacon.and_then(|it| Some(it.meaning.as_ref()?.hex_id.clone())),
-            registration: beacon.and_then(|it| it.subject.registration.clone()),
+            hex_id: beacon.and_then(|it| it.hex_id.clone()),
+            registration: beacon.and_then(|it| it.registration.clone()),
             due_s,
             cue: due_s.is_some_and(|[earliest_s, _]| earliest_s <= CUE_S),
             levels: self.levels.iter().cloned().collect(),
@@ -229,7 +225,7 @@ impl Follower {
                 || self.last_clipping.is_some_and(|at| seconds(at, now) < 2.0),
             here,
             position: self.position.map(whereabouts),
-            array: beacon.and_then(|it| it.direction.clone()),
+            array: beacon.and_then(Record::direction),
         }
     }
 }
@@ -237,7 +233,6 @@ impl Follower {
 #[cfg(test)]
 mod tests {
     use jiff::SignedDuration;
-    use serde_json::json;
 
     use super::*;
     use crate::message::first_generation::encode;
@@ -247,18 +242,20 @@ mod tests {
         Timestamp::UNIX_EPOCH + SignedDuration::from_secs_f64(seconds)
     }
 
-    fn burst(protocol: &str, seconds: f64, offset_hz: f64, level_dbfs: f64) -> Report {
+    fn burst(protocol: &str, seconds: f64, offset_hz: f64, level_dbfs: f64) -> Record {
         let fields = [
             ("country_code", "265"),
             ("aircraft_address", "4A8443"),
             ("latitude", "59.35444"),
             ("longitude", "17.94222"),
         ];
-        let record = json!({
-            "generation": 1, "self_test": false, "status": "verified", "message": encode(protocol, &fields).unwrap().hex(25..=144),
-            "source": "", "start_s": 0, "time": at(seconds), "offset_hz": offset_hz, "level_dbfs": level_dbfs,
-        });
-        Report::from_record(&record, &Registry::default()).unwrap()
+        let hex = encode(protocol, &fields).unwrap().hex(1..=144);
+        Record {
+            time: Some(at(seconds)),
+            offset_hz: Some(offset_hz),
+            level_dbfs: Some(level_dbfs),
+            ..Record::from_hex(&hex, &Registry::default(), false).unwrap()
+        }
     }
 
     #[test]
@@ -296,7 +293,7 @@ mod tests {
             (99.0, 1040.0, true),
         ] {
             let mut unread = burst(protocol, seconds, offset_hz, -42.5);
-            unread.meaning = None;
+            unread.hex_id = None;
             assert_eq!(follower.observe(&unread), is_its, "{seconds}");
         }
         let view = follower.view(at(100.0), "59.65,17.92".parse().ok());

@@ -7,7 +7,7 @@ use super::options::Options;
 use super::record::Record;
 use super::registry::Registry;
 use crate::decoder::{Decoder, Found, Input};
-use crate::report::Report;
+use crate::record;
 use crate::stream::Block;
 
 /// Whole frames, and few enough to stay in the cache.
@@ -106,9 +106,9 @@ impl Receiver {
     fn push(&mut self, input: Input) -> Vec<Record> {
         let found: Vec<Found> = self.decoder.push(input).collect();
         let record = |found| match found {
-            Found::Burst { burst, .. } if burst.reading.is_some() || self.reports_unread => {
-                Some(Record(Report::from_burst(&burst, self.decoder.info(), &self.registry.0)))
-            }
+            Found::Burst { burst, .. } if burst.reading.is_some() || self.reports_unread => Some(
+                Record(record::Record::from_burst(&burst, self.decoder.info(), &self.registry.0)),
+            ),
             _ => None,
         };
         found.into_iter().filter_map(record).collect()

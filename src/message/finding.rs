@@ -1,25 +1,45 @@
 //! Something amiss in a message or in how a beacon is coded.
 
-use serde::Serialize;
 use std::borrow::Cow;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+use serde::{Deserialize, Serialize};
+
+use crate::named_enum::named_enum;
+
+named_enum! {
+    pub enum Severity {
+        Error = "error",
+        Warning = "warning",
+        Note = "note",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Finding {
     /// A stable name.
-    pub rule: &'static str,
-    /// `error`, `warning` or `note`.
-    pub severity: &'static str,
+    pub rule: Cow<'static, str>,
+    pub severity: Severity,
     pub text: Cow<'static, str>,
     /// The document and clause.
-    pub source: &'static str,
+    pub source: Cow<'static, str>,
 }
 
 impl Finding {
+    pub fn new(
+        severity: Severity,
+        rule: &'static str,
+        source: &'static str,
+        text: impl Into<Cow<'static, str>>,
+    ) -> Self {
+        Self { rule: rule.into(), severity, text: text.into(), source: source.into() }
+    }
+
     pub fn warning(
         rule: &'static str,
         source: &'static str,
         text: impl Into<Cow<'static, str>>,
     ) -> Self {
-        Self { rule, severity: "warning", text: text.into(), source }
+        Self::new(Severity::Warning, rule, source, text)
     }
 }

@@ -1,6 +1,6 @@
 //! The synchronisation and length of a first-generation message (T.001 2.2.4).
 
-use super::Bits;
+use super::{Bits, Format};
 use std::ops::RangeInclusive;
 
 pub const SHORT_LEN: usize = 112;
@@ -17,4 +17,8 @@ pub const fn sync_pattern(self_test: bool) -> u64 {
 /// The length that the format flag announces.
 pub fn announced_len(bits: &Bits) -> usize {
     if bits.bit(FORMAT_FLAG) { LONG_LEN } else { SHORT_LEN }
+}
+
+pub fn announced_format(bits: &Bits) -> Format {
+    if bits.bit(FORMAT_FLAG) { Format::Long } else { Format::Short }
 }

@@ -1,63 +1,55 @@
 //! What a message says, in terms that do not depend on its generation.
 
-use super::{Finding, Value};
-use serde::{Serialize, Serializer};
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-/// Serialises as its part of the record.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+use serde::{Deserialize, Serialize};
+
+use super::{BeaconType, Finding, ProtocolFamily, Purpose, Value};
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct Meaning {
     pub hex_id: String,
     pub country_code: u16,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub beacon_type: Option<&'static str>,
+    pub beacon_type: Option<BeaconType>,
     pub protocol: &'static str,
-    /// The protocol in words.
-    #[serde(skip)]
-    pub title: &'static str,
-    #[serde(skip)]
+    pub family: ProtocolFamily,
     pub purpose: Purpose,
-    #[serde(flatten)]
+    /// Whether the State gives out the beacon's number, and not its maker (T.001 A2.8, A3.3.6).
+    pub has_national_identity: bool,
+    /// The serial number, where that counts the beacons of an aircraft operator.
+    pub serial_in_fleet: Option<u64>,
     pub position: Option<Position>,
-    #[serde(flatten)]
     pub fields: Fields,
-    #[serde(skip)]
     pub findings: Vec<Finding>,
 }
 
-/// How much of a message is right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Status {
-    Verified,
-    /// Only the first protected field.
-    Partial,
-    Unverified,
-}
-
-/// What a protocol is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    Distress,
-    Test,
-    System,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Position {
     /// Degrees north, to six decimals.
     pub latitude: f64,
     /// Degrees east, to six decimals.
     pub longitude: f64,
-    #[serde(rename = "position_resolution_arcsec")]
     pub resolution_arcsec: u32,
 }
 
 /// Values by their names in the record, in the order of their bits.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Fields(pub Vec<(&'static str, Value)>);
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Fields(#[serde(with = "crate::ordered_map")] pub Vec<(Cow<'static, str>, Value)>);
 
 impl Fields {
+    pub fn add(&mut self, name: &'static str, value: Value) {
+        self.0.push((name.into(), value));
+    }
+
+    pub fn number(&self, name: &str) -> Option<u64> {
+        match self.get(name)? {
+            Value::Number(number) => Some(*number),
+            _ => None,
+        }
+    }
+
     pub fn get(&self, name: &str) -> Option<&Value> {
         self.0.iter().find(|(it, _)| *it == name).map(|(_, value)| value)
     }
@@ -70,20 +62,15 @@ impl Fields {
     }
 }
 
-impl Serialize for Fields {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
-    }
-}
-
 /// One row of the table that explains a message bit by bit.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct BitRow {
     pub first: usize,
     pub last: usize,
     pub binary: String,
-    pub name: &'static str,
-    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: Cow<'static, str>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub meaning: String,
 }
 
@@ -109,6 +96,6 @@ impl BitRow {
     ) -> Self {
         let (first, last) = (*numbers.start(), *numbers.end());
         let binary = numbers.map(|number| if bits.bit(number) { '1' } else { '0' }).collect();
-        Self { first, last, binary, name, meaning: meaning.to_string() }
+        Self { first, last, binary, name: name.into(), meaning: meaning.to_string() }
     }
 }

@@ -1,10 +1,12 @@
 //! The time from one of a beacon's bursts to the next (T.001 and T.018, 2.2.1).
 
+use super::{BeaconType, Generation};
+
 /// The shortest and the longest interval in seconds, for each stage in turn.
-pub fn stages_s(generation: u8, beacon_type: Option<&str>) -> &'static [[f64; 2]] {
+pub fn stages_s(generation: Generation, beacon_type: Option<BeaconType>) -> &'static [[f64; 2]] {
     match (generation, beacon_type) {
-        (_, Some("ELT(DT)")) => &[[4.8, 5.0], [9.8, 10.0], [27.0, 30.0]],
-        (1, _) => &[[47.5, 52.5]],
+        (_, Some(BeaconType::EltDt)) => &[[4.8, 5.0], [9.8, 10.0], [27.0, 30.0]],
+        (Generation::First, _) => &[[47.5, 52.5]],
         _ => &[[4.8, 5.0], [25.0, 35.0], [115.0, 125.0]],
     }
 }

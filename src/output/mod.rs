@@ -11,7 +11,7 @@ use std::io::{self, BufWriter, Write};
 pub use homing::length;
 
 use crate::homing::Homing;
-use crate::report::{Report, Sweep, Unreadable};
+use crate::record::{Record, Sweep, Unreadable};
 
 #[derive(Clone, Copy)]
 pub enum Style {
@@ -35,10 +35,10 @@ impl<W: Write> Writer<W> {
         Ok(Self { out, style })
     }
 
-    pub fn write(&mut self, report: &Report) -> io::Result<()> {
+    pub fn write(&mut self, record: &Record) -> io::Result<()> {
         match self.style {
-            Style::Text { colour } => text::write(&mut self.out, report, colour),
-            _ => self.write_record(report),
+            Style::Text { colour } => text::write(&mut self.out, record, colour),
+            _ => self.write_record(record),
         }
     }
 

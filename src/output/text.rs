@@ -7,9 +7,9 @@ use anstyle::{AnsiColor, Style};
 
 use super::printable;
 use crate::geo::{Place, notation};
-use crate::message::{BitRow, Finding, Meaning, Position};
+use crate::message::{BitRow, Finding, Status, protocol_title};
+use crate::record::{Class, Direction, Record, Sweep, Unreadable};
 use crate::registry::Match;
-use crate::report::{Class, Direction, Reception, Report, Status, Subject, Sweep, Unreadable};
 use crate::tester;
 
 /// Labels that are not simply the field's name with spaces.
@@ -41,53 +41,47 @@ const LABELS: &[(&str, &str)] = &[
     ("rlm_type2_received", "RLM type 2 received"),
 ];
 
-pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<()> {
-    let style = match report.class {
+pub fn write(out: &mut impl Write, record: &Record, colour: bool) -> io::Result<()> {
+    let style = match record.class {
         _ if !colour => Style::new(),
         Class::Distress => AnsiColor::Red.on_default().bold(),
         Class::Cancellation | Class::Unverified => AnsiColor::Yellow.on_default().bold(),
         _ => Style::new().bold(),
     };
-    writeln!(out, "{style}{}{style:#}", printable(&headline(report)))?;
-    if let Some(meaning) = &report.meaning {
-        write_who(out, meaning, &report.subject)?;
-        if report.message.is_some() {
-            line(out, "Position", meaning.position.map_or("none".into(), position))?;
+    writeln!(out, "{style}{}{style:#}", printable(&headline(record)))?;
+    if let Some(protocol) = &record.protocol {
+        write_who(out, record)?;
+        if record.message.is_some() {
+            line(out, "Position", position(record).as_deref().unwrap_or("none"))?;
         }
-        let format = report.format.map(|it| format!(" ({it} message)")).unwrap_or_default();
-        let test = if report.test_protocol == Some(true) { ", for tests only" } else { "" };
-        line(out, "Protocol", format_args!("{}{format}{test}", meaning.title))?;
-        for (name, value) in &meaning.fields.0 {
+        let format = record.format.map(|it| format!(" ({it} message)")).unwrap_or_default();
+        let test = if record.test_protocol == Some(true) { ", for tests only" } else { "" };
+        line(out, "Protocol", format_args!("{}{format}{test}", protocol_title(protocol)))?;
+        for (name, value) in &record.fields.0 {
             line(out, &label(name), value)?;
         }
     }
-    if let Some(reception) = &report.reception {
-        write_reception(out, reception)?;
-    }
-    if let Some(found) = &report.direction {
+    write_reception(out, record)?;
+    if let Some(found) = &record.direction() {
         line(out, "Bearing", direction(found))?;
         if !found.array_phases_deg.is_empty() {
             line(out, "Array phases", format_args!("{:?}", found.array_phases_deg))?;
         }
     }
-    if let Some(filing) = &report.filing {
-        let warning = if filing.logged == Some(false) { ", NOT YET IN THE LOG" } else { "" };
-        line(
-            out,
-            "Station",
-            format_args!("{}, burst {}{warning}", filing.station, filing.burst_id),
-        )?;
+    if let Some((station, burst_id)) = record.station.as_ref().zip(record.burst_id) {
+        let warning = if record.logged == Some(false) { ", NOT YET IN THE LOG" } else { "" };
+        line(out, "Station", format_args!("{station}, burst {burst_id}{warning}"))?;
     }
-    if let Some(message) = &report.message {
+    if let Some(message) = &record.message {
         line(out, "Message", message)?;
-        line(out, "Status", status(report))?;
+        line(out, "Status", status(record))?;
     }
-    if report.alert && report.self_test.is_none() {
+    if record.alert && record.self_test.is_none() {
         line(out, "Note", "Without its frame pattern, a self-test reads the same as a distress.")?;
     }
-    write_findings(out, &report.findings)?;
-    for (key, it) in report.measurements.iter().flat_map(|all| &all.0) {
-        let named = tester::line(key, report.generation);
+    write_findings(out, &record.findings)?;
+    for (key, it) in record.measurements.iter().flat_map(|all| &all.0) {
+        let named = tester::line(key, record.generation);
         let limits = Some(it.limits()).filter(|it| !it.is_empty()).map(|it| format!(" [{it}]"));
         let note = it.note.as_ref().map(|note| format!(": {note}"));
         let reading =
@@ -99,14 +93,14 @@ pub fn write(out: &mut impl Write, report: &Report, colour: bool) -> io::Result<
             format_args!("{:<13} {}{remarks}", it.verdict.word(), reading.trim_end()),
         )?;
     }
-    write_bit_table(out, &report.bit_table)?;
+    write_bit_table(out, &record.bit_table)?;
     writeln!(out)
 }
 
 pub fn sweep(out: &mut impl Write, it: &Sweep) -> io::Result<()> {
     let state = if it.ongoing { ", on the air" } else { "" };
     writeln!(out, "SWEPT TONE  {:.3} MHz{state}", it.frequency_hz / 1e6)?;
-    let time = it.time.as_ref().map(|time| format!("{time}, ")).unwrap_or_default();
+    let time = it.time.map(|time| format!("{time:.3}, ")).unwrap_or_default();
     line(out, "Heard", format_args!("{time}at {:.2} s in {}", it.start_s, it.source))?;
     line(out, "Signal", format_args!("{:.1} dBFS for {:.1} s", it.level_dbfs, it.duration_s))?;
     let [low, high] = it.tone_hz;
@@ -145,8 +139,8 @@ pub fn label(name: &str) -> String {
     }
 }
 
-fn headline(report: &Report) -> String {
-    let class = match report.class {
+fn headline(record: &Record) -> String {
+    let class = match record.class {
         Class::Distress => "DISTRESS",
         Class::Cancellation => "CANCELLATION (no alert)",
         Class::SelfTest => "SELF-TEST (no alert)",
@@ -156,39 +150,36 @@ fn headline(report: &Report) -> String {
         Class::Id => "BEACON ID",
         Class::Unverified => "UNVERIFIED (not read)",
     };
-    let Some(meaning) = &report.meaning else { return class.into() };
-    let named = |prefix, name| Some(format!("{prefix} {}", meaning.fields.text(name)?));
-    let who = (report.subject.registration.clone())
-        .or_else(|| named("address", "aircraft_address"))
-        .or_else(|| named("MMSI", "mmsi"))
-        .or_else(|| named("call sign", "call_sign"))
-        .or_else(|| named("operator", "operator"))
-        .unwrap_or_else(|| meaning.hex_id.clone());
-    let kind = meaning.beacon_type.filter(|_| report.class != Class::System);
-    let parts = [Some(class), kind, Some(&who), report.subject.country];
+    let kind = record.beacon_type.filter(|_| record.class != Class::System).map(|it| it.name());
+    let who = record.who();
+    let parts = [Some(class), kind, who.as_deref(), record.country.as_deref()];
     parts.into_iter().flatten().collect::<Vec<_>>().join("  ")
 }
 
-fn write_who(out: &mut impl Write, meaning: &Meaning, subject: &Subject) -> io::Result<()> {
-    line(out, "Hex ID", &meaning.hex_id)?;
-    let country = subject.country.unwrap_or("not assigned");
-    line(out, "Country", format_args!("{country} ({:03})", meaning.country_code))?;
+fn write_who(out: &mut impl Write, record: &Record) -> io::Result<()> {
+    line(out, "Hex ID", record.hex_id.as_deref().unwrap_or_default())?;
+    let country = record.country.as_deref().unwrap_or("not assigned");
+    line(out, "Country", format_args!("{country} ({:03})", record.country_code.unwrap_or(0)))?;
     if let Some((registration, source)) =
-        subject.registration.as_ref().zip(subject.registration_source)
+        record.registration.as_ref().zip(record.registration_source)
     {
-        let raft = subject.life_raft.map(|it| format!("life raft {it} of ")).unwrap_or_default();
-        let source = source.replace('-', " ");
+        let raft = record.life_raft.map(|it| format!("life raft {it} of ")).unwrap_or_default();
+        let source = source.name().replace('-', " ");
         line(out, "Aircraft", format_args!("{raft}{registration} (from the {source})"))?;
     }
-    if let Some(state) = subject.state_of_registry {
+    if let Some(state) = &record.state_of_registry {
         line(out, "State of registry", state)?;
     }
-    write_matches(out, &subject.registry)
+    write_matches(out, &record.registry)
 }
 
 pub fn write_findings(out: &mut impl Write, findings: &[Finding]) -> io::Result<()> {
     findings.iter().try_for_each(|finding| {
-        line(out, &label(finding.severity), format_args!("{} ({})", finding.text, finding.source))
+        line(
+            out,
+            &label(finding.severity.name()),
+            format_args!("{} ({})", finding.text, finding.source),
+        )
     })
 }
 
@@ -204,8 +195,9 @@ pub fn write_matches(out: &mut impl Write, matches: &[Match]) -> io::Result<()> 
     Ok(())
 }
 
-fn position(position: Position) -> String {
-    let Position { latitude, longitude, resolution_arcsec } = position;
+fn position(record: &Record) -> Option<String> {
+    let (Place { latitude, longitude }, resolution_arcsec) =
+        record.place().zip(record.position_resolution_arcsec)?;
     let step = match resolution_arcsec {
         // The second generation's, rounded up.
         ..=1 => "0.1\"".into(),
@@ -213,12 +205,13 @@ fn position(position: Position) -> String {
         _ => format!("{}'", resolution_arcsec / 60),
     };
     let angles = notation::degrees_minutes_seconds(Place { latitude, longitude });
-    format!("{angles} ({latitude:.5}, {longitude:.5}), in steps of {step}")
+    Some(format!("{angles} ({latitude:.5}, {longitude:.5}), in steps of {step}"))
 }
 
-fn write_reception(out: &mut impl Write, heard: &Reception) -> io::Result<()> {
-    let time = heard.time.as_ref().map(|it| format!("{it}, ")).unwrap_or_default();
-    line(out, "Heard", format_args!("{time}at {:.3} s in {}", heard.start_s, heard.source))?;
+fn write_reception(out: &mut impl Write, heard: &Record) -> io::Result<()> {
+    let Some((start_s, source)) = heard.start_s.zip(heard.source.as_ref()) else { return Ok(()) };
+    let time = heard.time.map(|it| format!("{it:.3}, ")).unwrap_or_default();
+    line(out, "Heard", format_args!("{time}at {start_s:.3} s in {source}"))?;
     let frequency = heard.frequency_hz.map(|hz| format!("{:.6} MHz", hz / 1e6));
     let parts = [
         frequency.or(heard.offset_hz.map(|hz| format!("{hz:+.0} Hz from the centre"))),
@@ -230,17 +223,17 @@ fn write_reception(out: &mut impl Write, heard: &Reception) -> io::Result<()> {
     if parts.is_empty() { Ok(()) } else { line(out, "Signal", parts.join(", ")) }
 }
 
-fn status(report: &Report) -> String {
-    let mut text = String::from(match report.status {
+fn status(record: &Record) -> String {
+    let mut text = String::from(match record.status {
         Some(Status::Verified) => "verified",
         Some(Status::Partial) => "partial: first field only, so any position is the coarse one",
         Some(Status::Unverified) => "unverified",
         None => "not checked",
     });
-    if let Some(count @ 1..) = report.corrected_bits {
+    if let Some(count @ 1..) = record.corrected_bits {
         text += &format!(", {count} bit{} corrected", if count == 1 { "" } else { "s" });
     }
-    if let Some(count @ 2..) = report.combined_bursts {
+    if let Some(count @ 2..) = record.combined_bursts {
         text += &format!(", {count} bursts combined");
     }
     text

@@ -10,7 +10,7 @@ use crossbeam_channel::{Receiver, bounded};
 use super::{Event, Outcome, Pipeline, QUEUED_RESULTS};
 use crate::input::Source;
 use crate::receiver::Dropped;
-use crate::report::{Report, Sweep};
+use crate::record::{Record, Sweep};
 
 /// How many recordings may be finished before their turn.
 const AHEAD: usize = 64;
@@ -33,7 +33,7 @@ impl Title {
 }
 
 enum News {
-    Report(Box<Report>),
+    Record(Box<Record>),
     Sweep(Box<Sweep>),
     Dropped(Dropped),
     Warning(String),
@@ -52,7 +52,7 @@ impl Job {
     pub fn follow(&self, mut sink: impl FnMut(Event) -> io::Result<()>) -> io::Result<Outcome> {
         for news in &self.news {
             match news {
-                News::Report(report) => sink(Event::Report(&report))?,
+                News::Record(report) => sink(Event::Record(&report))?,
                 News::Sweep(sweep) => sink(Event::Sweep(&sweep))?,
                 News::Dropped(dropped) => sink(Event::Dropped(dropped))?,
                 News::Warning(text) => sink(Event::Warning(&text))?,
@@ -92,7 +92,7 @@ pub fn run(
                     drop(sources);
                     let outcome = single.run(source, |event| {
                         let news = match event {
-                            Event::Report(report) => News::Report(Box::new(report.clone())),
+                            Event::Record(report) => News::Record(Box::new(report.clone())),
                             Event::Sweep(sweep) => News::Sweep(Box::new(sweep.clone())),
                             Event::Dropped(dropped) => News::Dropped(dropped),
                             Event::Warning(text) => News::Warning(text.into()),

@@ -2,10 +2,10 @@
 
 use crate::decoder::Signal;
 use crate::receiver::Dropped;
-use crate::report::{Report, Sweep};
+use crate::record::{Record, Sweep};
 
 pub enum Event<'a> {
-    Report(&'a Report),
+    Record(&'a Record),
     Dropped(Dropped),
     Warning(&'a str),
     /// A warning has told of it too.

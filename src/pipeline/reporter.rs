@@ -5,13 +5,14 @@ use std::sync::{PoisonError, RwLock};
 
 use super::driver::Notice;
 use super::event::Event;
-use crate::decoder::{DISTRESS_BAND_HZ, Examined, Found};
+use crate::decoder::{Examined, Found};
 use crate::homing::Array;
+use crate::message::channels::DISTRESS_BAND_HZ;
 use crate::receiver::Burst;
+use crate::record::{Record, meaning_of};
 use crate::registry::Registry;
-use crate::report::Report;
 use crate::stream::StreamInfo;
-use crate::tester::Tester;
+use crate::tester::{Specimen, Tester};
 
 pub struct Reporter<'a> {
     pub info: StreamInfo,
@@ -41,24 +42,28 @@ impl Reporter<'_> {
                 if burst.reading.is_some() || self.reports_unread =>
             {
                 self.info.start_time = start_time;
-                sink(Event::Report(&self.report(&burst, examined)))
+                sink(Event::Record(&self.report(&burst, examined)))
             }
             Found::Burst { .. } | Found::Excerpt(_) => Ok(()),
         }
     }
 
-    fn report(&mut self, burst: &Burst, Examined { measured, correlation }: Examined) -> Report {
+    fn report(&mut self, burst: &Burst, Examined { measured, correlation }: Examined) -> Record {
         let registry = self.registry.read().unwrap_or_else(PoisonError::into_inner);
-        let mut report = Report::from_burst(burst, &self.info, &registry);
+        let mut report = Record::from_burst(burst, &self.info, &registry);
+        let (Some(meaning), center_hz) = (meaning_of(burst), self.info.center_hz) else {
+            return report;
+        };
         if let Some((tester, measured)) = self.tester.as_mut().zip(measured) {
-            report.measure(tester, burst, self.info.center_hz, *measured);
+            let (examination, disturbance) = *measured;
+            let specimen = Specimen { burst, meaning: &meaning, center_hz, disturbance };
+            report.measurements = Some(tester.judge(&specimen, &examination));
+            report.traces = Some(examination.traces.into());
         }
-        if let (Some(array), Some(correlation), Some(meaning)) =
-            (&mut self.array, correlation, &report.meaning)
-        {
-            let frequency_hz = self.info.center_hz.unwrap_or(*DISTRESS_BAND_HZ.start())
-                + burst.offset_hz.unwrap_or(0.0);
-            report.direction = array.direction(&correlation, &meaning.hex_id, frequency_hz);
+        if let Some((array, correlation)) = self.array.as_mut().zip(correlation) {
+            let frequency_hz =
+                center_hz.unwrap_or(*DISTRESS_BAND_HZ.start()) + burst.offset_hz.unwrap_or(0.0);
+            report.set_direction(array.direction(&correlation, &meaning.hex_id, frequency_hz));
         }
         report
     }

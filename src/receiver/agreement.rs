@@ -42,7 +42,7 @@ pub fn settle(waiting: &mut Vec<Burst>, ripe_s: f64, is_audio: bool, out: &mut D
         let mut accounts: Vec<Burst> =
             waiting.extract_if(.., |it| (it.start_s - start_s).abs() < OVERLAP_S).collect();
         // The fullest goes first, and of equals the one from the chain that suits the input.
-        accounts.sort_by_key(|it| Reverse((it.completeness(), it.offset_hz.is_some() != is_audio)));
+        accounts.sort_by_key(|it| Reverse((it.status(), it.offset_hz.is_some() != is_audio)));
         while !accounts.is_empty() {
             let first = accounts.remove(0);
             let others: Vec<Burst> =
@@ -81,6 +81,7 @@ pub fn reconciled(one: Burst, other: Burst) -> Burst {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::message::Generation;
     use crate::message::parse_hex;
 
     const RIGHT: &str = "CE96E8014A4162A87BF8F44E8A7318";
@@ -97,7 +98,12 @@ mod tests {
             corrected_bits,
             combined_bursts: 1,
         };
-        Burst { generation: 1, offset_hz, reading: Some(reading), ..Burst::default() }
+        Burst {
+            generation: Generation::First,
+            offset_hz,
+            reading: Some(reading),
+            ..Burst::default()
+        }
     }
 
     /// The messages that come of these accounts, which must not depend on their order.

@@ -3,11 +3,11 @@
 use super::dropped::{DropReason, Dropped};
 use super::fault::Fault;
 use super::track::GainTrack;
-use crate::message::Bits;
+use crate::message::{Bits, Generation, Status};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Burst {
-    pub generation: u8,
+    pub generation: Generation,
     /// From the input's start to the start of the carrier. Negative if the input began later.
     pub start_s: f64,
     /// From the input's centre. FM audio shows neither this nor the two levels.
@@ -59,14 +59,18 @@ pub struct Reading {
 /// The greatest chance of being wrong that a reading may have.
 pub const MAX_DOUBT: f64 = 1e-3;
 
-/// Orders attempts at one burst: nothing, the first field, everything.
-pub fn completeness(reading: Option<&Reading>) -> u8 {
-    reading.map_or(0, |reading| if reading.partial { 1 } else { 2 })
+/// How much an attempt at a burst has read.
+pub fn status(reading: Option<&Reading>) -> Status {
+    match reading {
+        None => Status::Unverified,
+        Some(reading) if reading.partial => Status::Partial,
+        Some(_) => Status::Verified,
+    }
 }
 
 impl Burst {
-    pub(super) fn completeness(&self) -> u8 {
-        completeness(self.reading.as_ref())
+    pub fn status(&self) -> Status {
+        status(self.reading.as_ref())
     }
 
     /// Gives up what would describe a receiver's audio filter rather than the beacon.

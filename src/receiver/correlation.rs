@@ -9,6 +9,7 @@ use super::first::format::{BIT_S, CARRIER_S, DATA_AMPLITUDE, RESIDUAL_CARRIER, s
 use super::second::Band;
 use super::stats::Integral;
 use crate::dsp::Complex;
+use crate::message::Generation;
 use crate::message::spreading::{CHIPS, sent_levels};
 
 const PART_CHIPS: usize = 96;
@@ -27,7 +28,8 @@ pub fn correlate(cuts: Vec<Cut>, burst: &Burst) -> Option<Correlation> {
         cut.derotate(|time_s| {
             waveform.drift_hz_s * (time_s - burst.start_s - CARRIER_S / 2.0).powi(2) / 2.0
         });
-        let parts = if burst.generation == 1 { biphase_parts } else { spread_parts };
+        let parts =
+            if burst.generation == Generation::First { biphase_parts } else { spread_parts };
         parts(cut, burst.start_s, waveform)
     };
     let parts: Vec<Vec<Complex>> = cuts.into_iter().map(correlated).collect();

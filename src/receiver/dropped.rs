@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use crate::message::Generation;
+
 /// Something that drew the receiver's attention and was not read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dropped {
-    pub generation: u8,
+    pub generation: Generation,
     /// From the input's start. It is the burst's start if that was found, and otherwise the moment
     /// at which the candidate was noticed.
     pub time_s: f64,
@@ -56,7 +58,7 @@ impl fmt::Display for Dropped {
         if let Some(offset_hz) = self.offset_hz {
             write!(out, ", {offset_hz:+.0} Hz")?;
         }
-        if self.generation == 2 {
+        if self.generation == Generation::Second {
             write!(out, ", second generation")?;
         }
         write!(out, ": {meaning} ({name})")

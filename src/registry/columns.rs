@@ -32,9 +32,9 @@ static MEANINGS: LazyLock<HashMap<String, Vec<Meaning>>> = LazyLock::new(|| {
     let mut meanings = HashMap::<_, Vec<_>>::new();
     for (&basis, table) in &tables {
         for &field in Field::ALL {
-            let names = table.get(field.heading()).into_iter().flat_map(|names| names.split(','));
+            let names = table.get(field.name()).into_iter().flat_map(|names| names.split(','));
             let own =
-                (basis == Basis::Certain && !AMBIGUOUS.contains(&field)).then(|| field.heading());
+                (basis == Basis::Certain && !AMBIGUOUS.contains(&field)).then(|| field.name());
             for (rank, name) in own.into_iter().chain(names).enumerate() {
                 meanings.entry(folded(name)).or_default().push(Meaning { basis, rank, field });
             }

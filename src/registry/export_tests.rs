@@ -63,7 +63,7 @@ fn headings_are_known_in_six_languages() {
 
 #[test]
 fn every_field_is_known_by_its_own_heading() {
-    let headings: Vec<_> = Field::ALL.iter().map(|field| field.heading()).collect();
+    let headings: Vec<_> = Field::ALL.iter().map(|field| field.name()).collect();
     let file = read(format!("{}\n{}", headings.join(","), vec!["SAS"; headings.len()].join(",")));
     let row = file.rows().next().unwrap();
     assert_eq!(row.standard.iter().map(|it| it.0).collect::<Vec<_>>(), Field::ALL);

@@ -2,66 +2,55 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Declares each field with its own heading, which is also its name in a record.
-macro_rules! fields {
-    ($($(#[$note:meta])* $field:ident $heading:literal,)*) => {
-        /// What a column means, whatever its heading.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub enum Field { $($(#[$note])* #[serde(rename = $heading)] $field,)* }
+use crate::named_enum::named_enum;
 
-        impl Field {
-            pub const ALL: &[Self] = &[$(Self::$field,)*];
-
-            pub fn heading(self) -> &'static str {
-                [$($heading,)*][self as usize]
-            }
-        }
-    };
-}
-
-fields! {
-    HexId "hex_id",
-    Address "aircraft_address",
-    Registration "registration",
-    Mmsi "mmsi",
-    CallSign "call_sign",
-    /// The three-letter designator.
-    Operator "operator",
-    OperatorName "operator_name",
-    BeaconKind "beacon_kind",
-    /// The beacon's, as are the next three.
-    Maker "maker",
-    Model "model",
-    TypeApproval "type_approval",
-    SerialNumber "serial_number",
-    Owner "owner",
-    OwnerPhone "owner_phone",
-    OwnerEmail "owner_email",
-    EmergencyContact "emergency_contact",
-    AircraftMaker "aircraft_maker",
-    AircraftType "aircraft_type",
-    AircraftSerial "aircraft_serial",
-    Colour "colour",
-    HomeAirport "home_airport",
-    PersonsOnBoard "persons_on_board",
-    VesselName "vessel_name",
-    VesselType "vessel_type",
-    VesselLength "vessel_length",
-    HomePort "home_port",
-    /// The Hex ID of the beacon that this one replaces.
-    Replaces "replaces",
-    Deregistered "deregistered",
-    /// The aircraft or store that holds a pooled survival ELT now.
-    HeldBy "held_by",
-    Status "status",
+named_enum! {
+    /// What a column means, whatever its heading. Its name is its own heading, and its name in a record.
+    pub enum Field {
+        HexId = "hex_id",
+        Address = "aircraft_address",
+        Registration = "registration",
+        Mmsi = "mmsi",
+        CallSign = "call_sign",
+        /// The three-letter designator.
+        Operator = "operator",
+        OperatorName = "operator_name",
+        BeaconKind = "beacon_kind",
+        /// The beacon's, as are the next three.
+        Maker = "maker",
+        Model = "model",
+        TypeApproval = "type_approval",
+        SerialNumber = "serial_number",
+        Owner = "owner",
+        OwnerPhone = "owner_phone",
+        OwnerEmail = "owner_email",
+        EmergencyContact = "emergency_contact",
+        AircraftMaker = "aircraft_maker",
+        AircraftType = "aircraft_type",
+        AircraftSerial = "aircraft_serial",
+        Colour = "colour",
+        HomeAirport = "home_airport",
+        PersonsOnBoard = "persons_on_board",
+        VesselName = "vessel_name",
+        VesselType = "vessel_type",
+        VesselLength = "vessel_length",
+        HomePort = "home_port",
+        /// The Hex ID of the beacon that this one replaces.
+        Replaces = "replaces",
+        Deregistered = "deregistered",
+        /// The aircraft or store that holds a pooled survival ELT now.
+        HeldBy = "held_by",
+        Status = "status",
+    }
 }
 
 /// What a file is a list of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
     BeaconRegister,
     /// Also a list of vessels, and an aircraft register that notes some ELT codes in passing.
+    #[default]
     AircraftRegister,
     OperatorList,
 }

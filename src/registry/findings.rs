@@ -4,13 +4,13 @@ use super::field::{Field, Role};
 use super::key::KeyKind;
 use super::{Keys, Match, Registry};
 use crate::identity::{address_of, compact, registration_of};
-use crate::message::Finding;
+use crate::message::{Finding, Severity};
 
 /// The user's files are the authority for these findings, and each text names its rows.
 pub const SOURCE: &str = "the registry";
 
 pub(super) fn error(rule: &'static str, source: &'static str, text: String) -> Finding {
-    Finding { severity: "error", ..Finding::warning(rule, source, text) }
+    Finding::new(Severity::Error, rule, source, text)
 }
 
 impl Match {

@@ -1,11 +1,12 @@
 //! What a row can be found by, in one spelling.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::field::Field;
 
 /// Named after the record's fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum KeyKind {
     HexId,

@@ -94,15 +94,10 @@ impl Registry {
 /// What people write under "deregistered" for a beacon that is not.
 const NEGATIVES: [&str; 10] = ["no", "n", "false", "0", "nej", "nein", "ne", "não", "nao", "non"];
 
-/// By a row's cell under "deregistered".
-pub fn is_current(deregistered: Option<&str>) -> bool {
-    deregistered.is_none_or(|it| NEGATIVES.contains(&&*it.to_lowercase()))
-}
-
 impl Match {
     /// Whether the row has not been de-registered.
     pub fn is_current(&self) -> bool {
-        is_current(self.get(Field::Deregistered))
+        self.get(Field::Deregistered).is_none_or(|it| NEGATIVES.contains(&&*it.to_lowercase()))
     }
 
     /// Whether the row's keys of this kind include this one, if it has any.

@@ -33,7 +33,7 @@ use file::File;
 pub use findings::SOURCE;
 use key::Key;
 pub use key::KeyKind;
-pub use look_up::{Keys, is_current};
+pub use look_up::Keys;
 pub use problem::RegistryError;
 pub use row::Match;
 

@@ -1,12 +1,13 @@
 //! One row of an export, as a record shows it.
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::field::{Field, Role};
 use super::key::KeyKind;
 
 /// One entry of a record's `registry` field.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Match {
     /// The best key that the row has in common with the beacon.
     pub matched_on: KeyKind,
@@ -14,23 +15,19 @@ pub struct Match {
     /// As a spreadsheet numbers it: the headings are usually row 1.
     pub row: u32,
     /// Heading and text of each cell that is not empty, in the file's order.
-    #[serde(serialize_with = "as_object")]
+    #[serde(with = "crate::ordered_map")]
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, String>"))]
     pub fields: Vec<(String, String)>,
     /// The standard fields that the row fills, in their order.
-    #[serde(flatten, serialize_with = "as_object")]
+    #[serde(flatten, with = "crate::ordered_map")]
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, String>"))]
     pub standard: Vec<(Field, String)>,
+    /// This and the next serve the look-up, and are no part of a stored record.
     #[serde(skip)]
     pub role: Role,
     /// The row's aircraft as painted, if it names exactly one.
     #[serde(skip)]
     pub registration: Option<String>,
-}
-
-fn as_object<S: Serializer>(
-    fields: &[(impl Serialize, String)],
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    out.collect_map(fields.iter().map(|(heading, text)| (heading, text)))
 }
 
 impl Match {

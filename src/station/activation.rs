@@ -2,11 +2,10 @@
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::heard::Heard;
 use crate::geo::Position;
-use crate::report::Class;
+use crate::record::{Class, Record};
 
 /// Seven of the longest periods (T.018 2.2.1), so that a weak beacon's gaps do not end it.
 pub const SILENCE: SignedDuration = SignedDuration::from_mins(15);
@@ -32,7 +31,7 @@ pub struct Activation {
     /// Of the latest bursts, oldest first.
     pub times: Vec<Timestamp>,
     /// The latest burst's.
-    pub record: Value,
+    pub record: Record,
 }
 
 /// A cancellation belongs to the distress that it withdraws.
@@ -55,7 +54,7 @@ impl Activation {
             repeats_self_tests: false,
             position: None,
             times: Vec::new(),
-            record: Value::Null,
+            record: heard.record.clone(),
         }
     }
 

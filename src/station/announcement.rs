@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::heard::Heard;
 use crate::limits;
-use crate::report::Class;
+use crate::record::Class;
 
 /// A forgotten window must not silence a real distress for long.
 const LONGEST: SignedDuration = SignedDuration::from_hours(7 * 24);

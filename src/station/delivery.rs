@@ -11,8 +11,8 @@ use ureq::http::Uri;
 
 use super::hub::Hub;
 use super::settings::Outlet;
-use super::view::Owners;
 use crate::limits::DELIVERY_TIME;
+use crate::record::Owners;
 
 const FIRST_WAIT: Duration = Duration::from_millis(500);
 const LONGEST_WAIT: Duration = Duration::from_secs(30);

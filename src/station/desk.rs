@@ -5,23 +5,23 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use jiff::SignedDuration;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::activation::{Activation, SILENCE};
 use super::alert::{Action, Alert, CHECKLIST, Cause};
 use super::announcement::Announcement;
 use super::heard::{Heard, now};
-use super::log::{Entry, Filter, Hearing, Log, Logged};
+use super::log::{Entry, Filter, Log, Logged};
 use super::settings::Settings;
 use crate::homing::Bearing;
 use crate::limits;
-use crate::report::{Class, Filing, Report};
+use crate::record::{Class, Hearing, Record};
 
 /// Stations' clocks may differ by this much. No beacon sends twice within twice as long.
 const SAME_BURST: SignedDuration = SignedDuration::from_millis(2200);
 
 pub enum Change {
-    Burst(Value),
+    Burst(Box<Record>),
     Activation(i64),
     Alert(i64, Option<Cause>),
     Bearing(i64),
@@ -82,22 +82,22 @@ impl Desk {
 
     /// Adds to the report where it was filed. Returns whether the burst is new: one that is
     /// `relayed` may have come from another station already, or twice from its own.
-    pub fn file(&mut self, report: &mut Report, station: &str, relayed: bool) -> bool {
+    pub fn file(&mut self, report: &mut Record, station: &str, relayed: bool) -> bool {
         let mut heard = Heard::of(report);
         if self.announcements.iter().any(|it| it.covers(&heard)) {
             (report.class, report.alert, heard.class) =
                 (Class::AnnouncedTest, false, Class::AnnouncedTest);
         }
-        let cn0_dbhz = heard.record["cn0_dbhz"].as_f64();
+        let cn0_dbhz = report.cn0_dbhz;
         let hearing = Hearing { station: station.into(), time: heard.time, cn0_dbhz };
-        let bearing = report.direction.as_ref().zip(report.station_place);
+        let bearing = report.direction().zip(report.station_place);
         let bearing = bearing.and_then(|(it, place)| {
-            Bearing::of_array(it, place, heard.time, station).checked().ok()
+            Bearing::of_array(&it, place, heard.time, station).checked().ok()
         });
         let mut stamp = |heard: &mut Heard, burst_id, activation_id| {
-            report.filing =
-                Some(Filing { station: station.into(), burst_id, activation_id, logged: None });
-            heard.record = json!(report);
+            report.station = Some(station.into());
+            (report.burst_id, report.activation_id) = (Some(burst_id), activation_id);
+            heard.record = Record { traces: None, ..report.clone() };
         };
         let near = heard
             .hex_id
@@ -111,21 +111,21 @@ impl Desk {
             return false;
         }
         let unheard = near.into_iter().filter_map(|(time, burst)| {
-            (time.is_none() && burst.record["class"] == json!(heard.class)).then_some(burst)
+            (time.is_none() && burst.record.class == heard.class).then_some(burst)
         });
         if let Some(Logged { id, time, record }) =
             unheard.min_by_key(|it| it.time.duration_since(heard.time).abs())
         {
             self.log.add(Entry::Hearing { burst: id, hearing });
-            record["activation_id"]
-                .as_i64()
+            record
+                .activation_id
                 .zip(bearing)
                 .into_iter()
                 .for_each(|(id, it)| self.add_bearing(id, it));
-            if heard.is_verified && record["status"] != "verified" {
-                let activation_id = record["activation_id"].as_i64();
+            if heard.is_verified && !record.is_verified() {
+                let activation_id = record.activation_id;
                 stamp(&mut heard, id, activation_id);
-                self.log.add(Entry::Burst { id, time, record: heard.record.clone() });
+                self.log.add(Entry::Burst { id, time, record: heard.record.clone().into() });
                 if let Some(activation) = activation_id.and_then(|id| self.activations.get_mut(&id))
                 {
                     activation.improve(&heard, time >= activation.last);
@@ -137,13 +137,13 @@ impl Desk {
         self.last_burst_id += 1;
         let (id, activation_id) = (self.last_burst_id, self.activation_for(&heard));
         stamp(&mut heard, id, activation_id);
-        self.log.add(Entry::Burst { id, time: heard.time, record: heard.record.clone() });
+        self.log.add(Entry::Burst { id, time: heard.time, record: heard.record.clone().into() });
         self.log.add(Entry::Hearing { burst: id, hearing });
         if let Some(traces) = &report.traces {
-            self.log.add(Entry::Traces { burst: id, traces: json!(traces) });
+            self.log.add(Entry::Traces { burst: id, traces: traces.clone() });
         }
         activation_id.zip(bearing).into_iter().for_each(|(id, it)| self.add_bearing(id, it));
-        self.changes.push(Change::Burst(heard.record.clone()));
+        self.changes.push(Change::Burst(heard.record.clone().into()));
         if let Some(activation) = activation_id.and_then(|id| self.activations.get_mut(&id)) {
             activation.add(&heard);
             let id = activation.id;
@@ -184,7 +184,7 @@ impl Desk {
 
     fn follow(&mut self, id: i64) {
         let activation = &self.activations[&id];
-        self.log.add(Entry::Activation(activation.clone()));
+        self.log.add(Entry::Activation(activation.clone().into()));
         self.changes.push(Change::Activation(id));
         let open = self.alerts.get_mut(&id).filter(|alert| alert.is_open());
         if let Some(cause) = open.and_then(|alert| alert.follow(activation)) {
@@ -195,7 +195,7 @@ impl Desk {
     fn save_alert(&mut self, id: i64, cause: Option<Cause>) {
         let Some(alert) = self.alerts.get_mut(&id) else { return };
         cause.into_iter().for_each(|cause| alert.owe(cause, &self.sinks));
-        self.log.add(Entry::Alert(alert.clone()));
+        self.log.add(Entry::Alert(alert.clone().into()));
         self.changes.push(Change::Alert(id, cause));
     }
 

@@ -1,10 +1,9 @@
 //! What a station needs to know of a burst.
 
 use jiff::Timestamp;
-use serde_json::Value;
 
 use crate::geo::Position;
-use crate::report::{Class, Report, Status};
+use crate::record::{Class, Record};
 
 pub struct Heard {
     pub time: Timestamp,
@@ -12,7 +11,7 @@ pub struct Heard {
     pub hex_id: Option<String>,
     pub is_verified: bool,
     pub position: Option<Position>,
-    pub record: Value,
+    pub record: Record,
 }
 
 /// Now, to the millisecond that the log keeps.
@@ -21,15 +20,15 @@ pub fn now() -> Timestamp {
 }
 
 impl Heard {
-    pub fn of(report: &Report) -> Self {
-        let time = report.time().unwrap_or_else(now);
+    pub fn of(report: &Record) -> Self {
+        let time = report.time.unwrap_or_else(now);
         Self {
             time,
             class: report.class,
-            hex_id: report.meaning.as_ref().map(|it| it.hex_id.clone()),
-            is_verified: report.status == Some(Status::Verified),
+            hex_id: report.hex_id.clone(),
+            is_verified: report.is_verified(),
             position: report.position(time),
-            record: serde_json::to_value(report).unwrap_or_default(),
+            record: Record { traces: None, ..report.clone() },
         }
     }
 }

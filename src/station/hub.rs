@@ -4,7 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use jiff::Timestamp;
-use serde_json::{Value, json};
+use serde_json::json;
 use tokio::sync::broadcast;
 
 use super::alert::Cause;
@@ -13,12 +13,12 @@ use super::health::Health;
 use super::heard::now;
 use super::log::{Entry, Reader};
 use super::settings::{Outlet, Settings};
-use super::view::{self, Owners};
+use super::view::{ActivationView, AlertView};
 use crate::decoder::Signal;
 use crate::geo::Place;
 use crate::homing::{Follower, Homing};
 use crate::limits;
-use crate::report::{Report, Sweep};
+use crate::record::{Owners, Record, Sweep};
 
 /// With this share of its values at full scale, a receiver's levels are too low.
 const OVERLOAD_SHARE: f32 = 0.002;
@@ -99,9 +99,9 @@ impl Hub {
     fn tell(&self, desk: &Desk, change: Change) {
         let owners = self.settings.owners(Outlet::Web);
         match change {
-            Change::Burst(record) => self.emit("burst", || view::record(record, owners)),
+            Change::Burst(record) => self.emit("burst", || record.shown(owners)),
             Change::Activation(id) => {
-                self.emit("beacon", || view::activation(&desk.activations[&id], owners))
+                self.emit("beacon", || ActivationView::new(desk.activations[&id].clone(), owners))
             }
             Change::Bearing(id) => self.emit("bearing", || json!({"activation_id": id})),
             Change::Announcements => self.emit("announcements", || json!(desk.announcements)),
@@ -113,21 +113,21 @@ impl Hub {
                         desk.activations[&id].hex_id
                     ));
                 }
-                self.emit("alert", || self.alert_view(desk, id, owners).unwrap_or_default());
+                self.emit("alert", || self.alert_view(desk, id, owners));
             }
         }
     }
 
-    pub fn emit(&self, name: &'static str, data: impl FnOnce() -> Value) {
+    pub fn emit<T: serde::Serialize>(&self, name: &'static str, data: impl FnOnce() -> T) {
         if self.events.receiver_count() > 0 {
-            drop(self.events.send(Arc::new((name, data().to_string()))));
+            drop(self.events.send(Arc::new((name, json!(data()).to_string()))));
         }
     }
 
-    pub fn alert_view(&self, desk: &Desk, id: i64, owners: Owners) -> Option<Value> {
-        let mut view = view::alert(&desk.alert(id)?, &desk.activation(id)?, owners);
-        view["station"] = self.settings.name.as_str().into();
-        view["simulated"] = self.settings.simulated.into();
+    pub fn alert_view(&self, desk: &Desk, id: i64, owners: Owners) -> Option<AlertView> {
+        let mut view = AlertView::new(desk.alert(id)?, desk.activation(id)?, owners);
+        view.station = Some(self.settings.name.clone());
+        view.simulated = Some(self.settings.simulated);
         Some(view)
     }
 
@@ -148,35 +148,36 @@ impl Hub {
     }
 
     /// Files reports, each with the station that heard it, in one commit. Returns the new bursts.
-    pub fn hear(&self, reports: Vec<(String, Report)>) -> Vec<Report> {
+    pub fn hear(&self, reports: Vec<(String, Record)>) -> Vec<Record> {
         let (mut new, is_logged) = self.change(|State { desk, health, here, .. }| {
             let mut new = Vec::new();
             for (station, mut report) in reports {
-                if !self.settings.merges && report.direction.is_some() {
+                if !self.settings.merges && report.bearing_deg.is_some() {
                     report.station_place = *here;
                 }
                 if let Some(peer) = self.settings.merges.then(|| health.peer(&station)).flatten() {
-                    peer.last_burst = peer.last_burst.max(report.time());
+                    peer.last_burst = peer.last_burst.max(report.time);
                 }
                 if desk.file(&mut report, &station, self.settings.merges) {
-                    *health.bursts.entry(report.class.name()).or_default() += 1;
+                    *health.bursts.entry(report.class.name().into()).or_default() += 1;
                     new.push(report);
                 }
             }
             new
         });
-        for filing in new.iter_mut().filter_map(|report| report.filing.as_mut()) {
-            filing.logged = (!is_logged).then_some(false);
+        for report in &mut new {
+            report.logged = (!is_logged).then_some(false);
         }
         new
     }
 
     /// Returns the new view if the burst is the followed beacon's.
-    pub fn follow(&self, report: &Report) -> Option<Homing> {
+    pub fn follow(&self, report: &Record) -> Option<Homing> {
         let mut report = report.clone();
         // Levels and bearings from different stations cannot be compared.
-        if let Some(reception) = report.reception.as_mut().filter(|_| self.settings.merges) {
-            (reception.level_dbfs, reception.cn0_dbhz, report.direction) = (None, None, None);
+        if self.settings.merges {
+            (report.level_dbfs, report.cn0_dbhz) = (None, None);
+            report.set_direction(None);
         }
         self.state().follower.as_mut()?.observe(&report).then_some(())?;
         self.homing().inspect(|view| self.emit("homing", || json!(view)))
@@ -190,8 +191,10 @@ impl Hub {
     /// Only one that has ended is logged.
     pub fn hear_sweep(&self, sweep: &Sweep) {
         if !sweep.ongoing {
-            let time = sweep.time.as_ref().and_then(|it| it.parse().ok()).unwrap_or_else(now);
-            self.change(|state| state.desk.log.add(Entry::Sweep { time, record: json!(sweep) }));
+            let time = sweep.time.unwrap_or_else(now);
+            self.change(|state| {
+                state.desk.log.add(Entry::Sweep { time, sweep: sweep.clone().into() })
+            });
         }
         self.emit("sweep", || json!(sweep));
     }
@@ -225,8 +228,8 @@ impl Hub {
         let owed = desk.alerts.values().filter_map(|alert| {
             let cause = alert.owed.get(sink)?;
             let mut view = self.alert_view(desk, alert.id, owners)?;
-            view["event"] = json!(cause);
-            Some(Delivery { id: alert.id, revision: alert.revision, json: view.to_string() })
+            view.event = Some(*cause);
+            Some(Delivery { id: alert.id, revision: alert.revision, json: json!(view).to_string() })
         });
         owed.collect()
     }

@@ -28,6 +28,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
+pub use activation::Activation;
 pub use announcement::Announcement;
 pub use broker::Broker;
 pub use delivery::check_webhook;
@@ -59,8 +60,9 @@ pub fn start(
     };
     // Otherwise an invented distress could be published, or resume as a real alert.
     for first in log.bursts_after(0, 1) {
-        let [held, wanted] = [first.record["source"] == Simulation::NAME, settings.simulated]
-            .map(|simulated| if simulated { "simulated" } else { "real" });
+        let [held, wanted] =
+            [first.record.source.as_deref() == Some(Simulation::NAME), settings.simulated]
+                .map(|simulated| if simulated { "simulated" } else { "real" });
         ensure!(
             held == wanted,
             "{name}: it holds {held} bursts; name another --log for {wanted} ones"

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use super::announcement::Announcement;
 use super::broker::Broker;
-use super::view::Owners;
 use crate::geo::Place;
 use crate::limits;
+use crate::record::Owners;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {

@@ -5,11 +5,10 @@ use serde_json::{Value, json};
 
 use super::alert::Cause;
 use super::log::{Filter, Reader};
-use super::view::Owners;
 use super::*;
 use crate::message::first_generation::encode;
+use crate::record::{Class, Owners, Record, Relayed};
 use crate::registry::Registry;
-use crate::report::{Class, Report};
 
 const ELT: &str = "country_code=265 aircraft_address=4A8443";
 const HERE: &str = "latitude=59.6 longitude=17.9";
@@ -23,11 +22,17 @@ fn record(more: &str, seconds: f64) -> Value {
     let fields: Vec<_> = text.split_whitespace().filter_map(|it| it.split_once('=')).collect();
     let bits = encode("elt-dt-address", &fields).unwrap();
     let digits = if more.contains("!partial") { 112 } else { 144 };
-    let report = Report::from_hex(&bits.hex(1..=digits), &Registry::default(), false).unwrap();
+    let report = Record::from_hex(&bits.hex(1..=digits), &Registry::default(), false).unwrap();
     let mut record = json!(report);
     (record["source"], record["start_s"], record["time"]) =
         (json!("test"), json!(0), json!(at(seconds)));
     record
+}
+
+fn relayed(record: &Value, registry: &Registry) -> Result<Record, String> {
+    serde_json::from_value::<Relayed>(record.clone())
+        .map_err(|it| it.to_string())?
+        .checked(registry)
 }
 
 fn hub(settings: Settings) -> Hub {
@@ -39,12 +44,9 @@ fn with_sink() -> Settings {
     Settings { command: vec!["unused".into()], merges: true, ..Settings::default() }
 }
 
-fn hear(hub: &Hub, station: &str, more: &str, seconds: f64) -> Vec<Report> {
+fn hear(hub: &Hub, station: &str, more: &str, seconds: f64) -> Vec<Record> {
     let registry = Registry::load(&["testdata/registry.csv"], |_| {}).unwrap();
-    hub.hear(vec![(
-        station.into(),
-        Report::from_record(&record(more, seconds), &registry).unwrap(),
-    )])
+    hub.hear(vec![(station.into(), relayed(&record(more, seconds), &registry).unwrap())])
 }
 
 /// Delivers what the sink is owed.
@@ -65,7 +67,7 @@ fn act(hub: &Hub, action: Value) -> Result<(), String> {
 fn bursts(reader: &Reader) -> Vec<Value> {
     let mut all = Vec::new();
     let keep = |record| {
-        all.push(record);
+        all.push(json!(record));
         Ok(())
     };
     reader.bursts(&Filter::default(), keep).unwrap();
@@ -147,7 +149,7 @@ fn the_fact_box_and_what_people_did_outlast_a_restart() {
     let second = hub(settings);
     hear(&second, "a", HERE, 50.0);
     assert_eq!(told(&second), [(1, Cause::Raised)]);
-    let view = |owners| second.alert_view(&second.state().desk, 1, owners).unwrap();
+    let view = |owners| json!(second.alert_view(&second.state().desk, 1, owners));
     let shown = view(Owners::Shown);
     assert_eq!(
         (&shown["entered"]["phase"], &shown["beacon"]["count"]),
@@ -193,11 +195,8 @@ fn a_burst_from_several_stations_is_one_burst_however_often_it_comes() {
 fn a_relayed_record_is_believed_only_as_far_as_its_message_goes() {
     let (mut sent, registry) = (record(HERE, 0.0), Registry::default());
     (sent["registration"], sent["class"]) = (json!("OE-XYZ"), json!("self-test"));
-    let report = Report::from_record(&sent, &registry).unwrap();
-    assert_eq!(
-        (report.subject.registration.as_deref(), report.class),
-        (Some("SE-ABC"), Class::Distress)
-    );
+    let report = relayed(&sent, &registry).unwrap();
+    assert_eq!((report.registration.as_deref(), report.class), (Some("SE-ABC"), Class::Distress));
     for (name, value) in [
         ("message", json!("F".repeat(30))),
         ("message", json!("é")),
@@ -206,7 +205,7 @@ fn a_relayed_record_is_believed_only_as_far_as_its_message_goes() {
     ] {
         let mut spoilt = sent.clone();
         spoilt[name] = value;
-        assert!(Report::from_record(&spoilt, &registry).is_err(), "{spoilt}");
+        assert!(relayed(&spoilt, &registry).is_err(), "{spoilt}");
     }
 }
 
@@ -217,7 +216,7 @@ fn a_log_that_cannot_be_written_is_a_fault_and_catches_up() {
     let hub = hub(Settings { log: Some(path.clone()), ..with_sink() });
     let other = rusqlite::Connection::open(&path).unwrap();
     other.execute_batch("BEGIN IMMEDIATE").unwrap();
-    assert_eq!(hear(&hub, "a", HERE, 0.0)[0].filing.as_ref().unwrap().logged, Some(false));
+    assert_eq!(hear(&hub, "a", HERE, 0.0)[0].logged, Some(false));
     assert_eq!((hear(&hub, "b", HERE, 0.1).len(), told(&hub)), (0, vec![(1, Cause::Raised)]));
     assert_eq!(hub.state().health.view()["ok"], false);
     drop(other);

@@ -1,85 +1,193 @@
-//! Records, activations and alerts as they are shown and sent, with or without owners' details.
+//! Activations and alerts as they are shown and sent, with or without owners' details.
 
-use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
+
+use jiff::Timestamp;
+use serde::Serialize;
 
 use super::activation::Activation;
-use super::alert::Alert;
-use crate::registry;
+use super::alert::{Alert, Cause, Signed, Step};
+use crate::geo::Position;
+use crate::message::{BeaconType, Value};
+use crate::record::{Class, Owners, Record, SCHEMA, ShownRecord};
+use crate::registry::Field;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Owners {
-    Shown,
-    Withheld,
+/// Anything as a line of `--json`, which opens with its type and schema.
+#[derive(Serialize)]
+pub struct Listed<T> {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    schema: u8,
+    #[serde(flatten)]
+    item: T,
 }
 
-pub fn record(mut record: Value, owners: Owners) -> Value {
-    if let Some(fields) = record.as_object_mut().filter(|_| owners == Owners::Withheld) {
-        fields.shift_remove("registry");
-        // These quote the registry's rows.
-        if let Some(Value::Array(findings)) = fields.get_mut("findings") {
-            findings.retain(|finding| finding["source"] != registry::SOURCE);
+impl<T> Listed<T> {
+    pub fn new(kind: &'static str, item: T) -> Self {
+        Self { kind, schema: SCHEMA, item }
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub struct ActivationView {
+    id: i64,
+    hex_id: String,
+    class: Class,
+    first: Timestamp,
+    last: Timestamp,
+    count: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    period_s: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cancelled: Option<Timestamp>,
+    repeats_self_tests: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    position: Option<Position>,
+    times: Vec<Timestamp>,
+    record: ShownRecord,
+}
+
+impl ActivationView {
+    pub fn new(activation: Activation, owners: Owners) -> Self {
+        Self {
+            id: activation.id,
+            hex_id: activation.hex_id,
+            class: activation.class,
+            first: activation.first,
+            last: activation.last,
+            count: activation.count,
+            period_s: activation.period_s,
+            cancelled: activation.cancelled,
+            repeats_self_tests: activation.repeats_self_tests,
+            position: activation.position,
+            times: activation.times,
+            record: activation.record.shown(owners),
         }
     }
-    record
 }
 
-pub fn activation(activation: &Activation, owners: Owners) -> Value {
-    let mut view = json!(activation);
-    view["record"] = record(view["record"].take(), owners);
-    view
+#[derive(Clone, Serialize)]
+pub struct AlertView {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    schema: u8,
+    open: bool,
+    pub id: i64,
+    pub revision: u32,
+    latest: Cause,
+    raised: Timestamp,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    acknowledged: Option<Signed>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    closed: Option<Signed>,
+    entered: BTreeMap<String, String>,
+    checklist: Vec<Step>,
+    journal: Vec<Signed>,
+    owed: BTreeMap<String, Cause>,
+    facts: Facts,
+    beacon: ActivationView,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub station: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulated: Option<bool>,
+    /// Why a sink is sent it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub event: Option<Cause>,
 }
 
-pub fn alert(alert: &Alert, beacon: &Activation, owners: Owners) -> Value {
-    let mut view = json!({"type": "alert", "schema": 1, "open": alert.is_open()});
-    for (name, value) in json!(alert).as_object().into_iter().flatten() {
-        if !name.starts_with("told_") {
-            view[name] = value.clone();
+impl AlertView {
+    pub fn new(alert: Alert, beacon: Activation, owners: Owners) -> Self {
+        Self {
+            kind: "alert",
+            schema: SCHEMA,
+            open: alert.is_open(),
+            id: alert.id,
+            revision: alert.revision,
+            latest: alert.latest,
+            raised: alert.raised,
+            acknowledged: alert.acknowledged,
+            closed: alert.closed,
+            entered: alert.entered,
+            checklist: alert.checklist,
+            journal: alert.journal,
+            owed: alert.owed,
+            facts: Facts::new(&beacon, owners),
+            beacon: ActivationView::new(beacon, owners),
+            station: None,
+            simulated: None,
+            event: None,
         }
     }
-    view["facts"] = facts(beacon, owners);
-    view["beacon"] = activation(beacon, owners);
-    view
 }
 
 /// What the beacon and the registry give of the fact box (TSFS 2015:51, annexes 5 and 7).
-fn facts(beacon: &Activation, owners: Owners) -> Value {
-    let record = &beacon.record;
-    // The row of another beacon on the same aircraft still tells of that aircraft.
-    let rows = record["registry"].as_array().into_iter().flatten();
-    let listed = |name: &str| {
-        let mut texts: Vec<&str> = Vec::new();
-        for row in rows.clone().filter(|row| registry::is_current(row["deregistered"].as_str())) {
-            texts.extend(row[name].as_str().filter(|text| !texts.contains(text)));
+#[derive(Clone, Serialize)]
+struct Facts {
+    time: Timestamp,
+    last_heard: Timestamp,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cancelled: Option<Timestamp>,
+    hex_id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    beacon_type: Option<BeaconType>,
+    #[serde(flatten, with = "crate::ordered_map")]
+    craft: Vec<(&'static str, Value)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    position: Option<Position>,
+    #[serde(flatten, with = "crate::ordered_map")]
+    details: Vec<(&'static str, Value)>,
+}
+
+/// The registry's fields that are shown only where owners are.
+const PRIVATE: [Field; 5] = [
+    Field::OperatorName,
+    Field::Owner,
+    Field::OwnerPhone,
+    Field::OwnerEmail,
+    Field::EmergencyContact,
+];
+
+impl Facts {
+    fn new(beacon: &Activation, owners: Owners) -> Self {
+        let record = &beacon.record;
+        let text = |name, text: Option<&str>| Some((name, Value::Text(text?.to_owned().into())));
+        let sent = |name| Some((name, record.fields.get(name)?.clone()));
+        let listed = |field: Field| text(field.name(), from_registry(record, field).as_deref());
+        let craft = [
+            text("country", record.country.as_deref()),
+            text("registration", record.registration.as_deref()),
+            sent("aircraft_address"),
+            listed(Field::AircraftType),
+            listed(Field::Colour),
+            sent("mmsi"),
+            sent("call_sign"),
+            listed(Field::VesselName),
+            listed(Field::VesselType),
+        ];
+        let details = [
+            sent("altitude_m"),
+            listed(Field::PersonsOnBoard).map(|(_, count)| ("most_persons_on_board", count)),
+            sent("operator"),
+        ];
+        let private = PRIVATE.into_iter().filter(|_| owners == Owners::Shown).map(listed);
+        Self {
+            time: beacon.first,
+            last_heard: beacon.last,
+            cancelled: beacon.cancelled,
+            hex_id: beacon.hex_id.clone(),
+            beacon_type: record.beacon_type,
+            craft: craft.into_iter().flatten().collect(),
+            position: beacon.position,
+            details: details.into_iter().chain(private).flatten().collect(),
         }
-        json!((!texts.is_empty()).then(|| texts.join(" / ")))
-    };
-    let private = |name| if owners == Owners::Shown { listed(name) } else { Value::Null };
-    let sent = |name: &str| record[name].clone();
-    let facts = [
-        ("time", json!(beacon.first)),
-        ("last_heard", json!(beacon.last)),
-        ("cancelled", json!(beacon.cancelled)),
-        ("hex_id", json!(beacon.hex_id)),
-        ("beacon_type", sent("beacon_type")),
-        ("country", sent("country")),
-        ("registration", sent("registration")),
-        ("aircraft_address", sent("aircraft_address")),
-        ("aircraft_type", listed("aircraft_type")),
-        ("colour", listed("colour")),
-        ("mmsi", sent("mmsi")),
-        ("call_sign", sent("call_sign")),
-        ("vessel_name", listed("vessel_name")),
-        ("vessel_type", listed("vessel_type")),
-        ("position", json!(beacon.position)),
-        ("altitude_m", sent("altitude_m")),
-        ("most_persons_on_board", listed("persons_on_board")),
-        ("operator", sent("operator")),
-        ("operator_name", private("operator_name")),
-        ("owner", private("owner")),
-        ("owner_phone", private("owner_phone")),
-        ("owner_email", private("owner_email")),
-        ("emergency_contact", private("emergency_contact")),
-    ];
-    let known = facts.into_iter().filter(|fact| !fact.1.is_null());
-    known.map(|(name, value)| (name.into(), value)).collect::<Map<_, _>>().into()
+    }
+}
+
+/// The row of another beacon on the same aircraft still tells of that aircraft, so all rows count.
+fn from_registry(record: &Record, field: Field) -> Option<String> {
+    let mut texts = Vec::new();
+    for row in record.registry.iter().filter(|row| row.is_current()) {
+        texts.extend(row.get(field).filter(|text| !texts.contains(text)));
+    }
+    (!texts.is_empty()).then(|| texts.join(" / "))
 }

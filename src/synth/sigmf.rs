@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::message::Generation;
+
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
@@ -23,7 +25,7 @@ pub struct Metadata {
 pub struct Annotation {
     pub span_s: Range<f64>,
     pub offset_hz: Option<f64>,
-    pub generation: u8,
+    pub generation: Generation,
     pub label: String,
     pub comment: String,
 }
@@ -54,7 +56,7 @@ impl Metadata {
         let frame = |time_s: f64| ((time_s * self.rate_hz).round() as usize).min(self.frames);
         let frames = frame(burst.span_s.start)..frame(burst.span_s.end);
         // To the first null of the spectrum.
-        let reach_hz = if burst.generation == 1 { 800.0 } else { 38_400.0 };
+        let reach_hz = if burst.generation == Generation::First { 800.0 } else { 38_400.0 };
         let carrier_hz = (burst.offset_hz.filter(|_| !self.is_audio))
             .map(|offset_hz| (self.center_hz.unwrap_or(0.0) + offset_hz).round());
         without_nulls(json!({

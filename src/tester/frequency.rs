@@ -3,38 +3,19 @@
 use super::instrument::Instrument;
 use super::measurement::{Measurement, Measurements, NO_LIMITS, Verdict};
 use super::specimen::Specimen;
+use crate::message::channels::{self, Channel};
+use crate::message::{BeaconType, Generation};
 use crate::receiver::measure::{Estimate, Examination};
 
-pub const PPB_A_HERTZ: f64 = 1e9 / 406.05e6;
+pub const PPB_A_HERTZ: f64 = 1e9 / channels::SPREAD.center_hz;
 pub const STABILITY_UNSTATED: &str =
     "the receiver's clock may be the cause; give --clock-stability";
-
-/// Each assigned channel of T.012, and how far a beacon in service may be below and above it
-/// (T.001 2.3.1).
-const CHANNELS_HZ: [[f64; 3]; 6] = [
-    [406_025e3, -5e3, 5e3],
-    [406_028e3, -5e3, 2e3],
-    [406_031e3, -5e3, 5e3],
-    [406_037e3, -5e3, 5e3],
-    [406_040e3, -5e3, 5e3],
-    [406_076e3, -5e3, 5e3],
-];
-/// T.018 2.3.1.1.
-const SPREAD_CHANNEL_HZ: [[f64; 3]; 1] = [[406_050e3, -1200.0, 1200.0]];
-
-/// The nearest that allows the frequency, or else the nearest.
-fn channel(generation: u8, hz: f64) -> [f64; 3] {
-    let channels: &[[f64; 3]] = if generation == 1 { &CHANNELS_HZ } else { &SPREAD_CHANNEL_HZ };
-    let key = |&&[center, low, high]: &&[f64; 3]| {
-        (!(low..=high).contains(&(hz - center)), (hz - center).abs() as u64)
-    };
-    *channels.iter().min_by_key(key).unwrap_or(&channels[0])
-}
 
 /// A mirrored spectrum puts a burst on the other side of the input's centre. It is ruled out only
 /// where the burst is on a channel, and its mirror image on none.
 pub fn may_be_mirrored(Specimen { burst, center_hz, .. }: &Specimen) -> bool {
-    let is_on_channel = |hz: f64| (hz - channel(1, hz)[0]).abs() < 2e3;
+    let is_on_channel =
+        |hz: f64| (hz - Channel::assigned_for(Generation::First, hz).center_hz).abs() < 2e3;
     center_hz.zip(burst.offset_hz).is_none_or(|(center, offset)| {
         !is_on_channel(center + offset) || is_on_channel(center - offset)
     })
@@ -53,14 +34,15 @@ pub fn judge(
             .add("offset_hz", offset.unless(|_| true, "the centre is not known; give --center"));
     };
     let frequency = offset.shifted(center_hz).scaled(instrument.speed());
-    let [channel_hz, low, high] = channel(specimen.burst.generation, frequency.value);
+    let Channel { center_hz: channel_hz, limits_hz } =
+        Channel::assigned_for(specimen.burst.generation, frequency.value);
     let clock_hz = instrument.accuracy_ppm.map_or(0.0, |ppm| ppm * 1e-6 * frequency.value);
     for (key, origin_hz) in [("frequency_hz", 0.0), ("channel_offset_hz", channel_hz)] {
-        let limits = [low, high].map(|it| it + channel_hz - origin_hz);
+        let limits = limits_hz.map(|it| it + channel_hz - origin_hz);
         let measurement =
             Measurement::with_clock(Some(frequency.shifted(-origin_hz)), limits, clock_hz)
                 .unless(
-                    |_| specimen.meaning.beacon_type == Some("system"),
+                    |_| specimen.meaning.beacon_type == Some(BeaconType::System),
                     "the limits are not for system beacons",
                 )
                 .unless(

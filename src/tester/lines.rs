@@ -1,5 +1,7 @@
 //! What each measurement is called, and where its limit stands.
 
+use crate::message::Generation;
+
 /// Key, name, unit, and the clause of T.001 and of T.018.
 const LINES: &str = "\
 frequency_hz|Frequency|Hz|2.3.1|2.3.1.1
@@ -34,12 +36,12 @@ pub struct Line<'a> {
 }
 
 /// A key of a later release stands for itself.
-pub fn line(key: &str, generation: u8) -> Line<'_> {
+pub fn line(key: &str, generation: Generation) -> Line<'_> {
     let cells =
         LINES.lines().map(|line| line.split('|').collect::<Vec<_>>()).find(|cells| cells[0] == key);
     cells.map_or(Line { name: key, unit: "", clause: "" }, |cells| Line {
         name: cells[1],
         unit: cells[2],
-        clause: cells[if generation == 1 { 3 } else { 4 }],
+        clause: cells[if generation == Generation::First { 3 } else { 4 }],
     })
 }

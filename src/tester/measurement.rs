@@ -1,7 +1,6 @@
 //! A measurement with its limits and its verdict.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
 
 use crate::receiver::measure::Estimate;
 
@@ -11,6 +10,7 @@ pub const NO_LIMITS: [f64; 2] = [NONE, f64::INFINITY];
 
 /// The best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Pass,
@@ -25,6 +25,7 @@ impl Verdict {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Measurement {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<f64>,
@@ -46,25 +47,13 @@ pub struct Measurement {
 
 /// By their keys, in order.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(into = "Map<String, Value>", try_from = "Map<String, Value>")]
-pub struct Measurements(pub Vec<(String, Measurement)>);
-
-impl From<Measurements> for Map<String, Value> {
-    fn from(all: Measurements) -> Self {
-        all.0.into_iter().map(|(key, it)| (key, serde_json::json!(it))).collect()
-    }
-}
-
-impl TryFrom<Map<String, Value>> for Measurements {
-    type Error = serde_json::Error;
-
-    fn try_from(all: Map<String, Value>) -> Result<Self, Self::Error> {
-        all.into_iter()
-            .map(|(key, it)| Ok((key, serde_json::from_value(it)?)))
-            .collect::<Result<_, _>>()
-            .map(Self)
-    }
-}
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(transparent)]
+pub struct Measurements(
+    #[serde(with = "crate::ordered_map")]
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, Measurement>"))]
+    pub Vec<(String, Measurement)>,
+);
 
 impl Measurements {
     pub fn add(&mut self, key: &str, measurement: Measurement) {

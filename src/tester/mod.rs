@@ -7,6 +7,7 @@ mod measurement;
 mod series;
 mod specimen;
 
+use crate::message::{Generation, ProtocolFamily};
 use crate::receiver::measure::{Estimate, Examination};
 pub use instrument::Instrument;
 pub use lines::line;
@@ -32,13 +33,13 @@ impl Tester {
     pub fn judge(&mut self, specimen: &Specimen, found: &Examination) -> Measurements {
         let mut all = Measurements::default();
         frequency::judge(&self.instrument, specimen, found, &mut all);
-        if specimen.burst.generation == 1 {
+        if specimen.burst.generation == Generation::First {
             self.judge_biphase(specimen, found, &mut all);
         } else {
             self.judge_spread(found, &mut all);
         }
         self.judge_power(specimen, found, &mut all);
-        let most_ppb = if specimen.burst.generation == 1 { 2.0 } else { 7.4 };
+        let most_ppb = if specimen.burst.generation == Generation::First { 2.0 } else { 7.4 };
         let short_term = found.short_term_hz.map(|it| it.scaled(frequency::PPB_A_HERTZ));
         all.add(
             "short_term_ppb",
@@ -67,7 +68,7 @@ impl Tester {
 
     fn judge_biphase(&self, specimen: &Specimen, found: &Examination, all: &mut Measurements) {
         let is_tracking = specimen.is_distress_tracking();
-        let is_exact = is_tracking || specimen.meaning.protocol.starts_with("rls");
+        let is_exact = is_tracking || specimen.meaning.family == ProtocolFamily::Rls;
         all.add(
             "bit_rate_bps",
             self.rate(found, if is_exact { [399.6, 400.4] } else { [396.0, 404.0] }),
@@ -130,7 +131,7 @@ impl Tester {
 
     fn judge_power(&self, specimen: &Specimen, found: &Examination, all: &mut Measurements) {
         let (is_first, is_tracking) =
-            (specimen.burst.generation == 1, specimen.is_distress_tracking());
+            (specimen.burst.generation == Generation::First, specimen.is_distress_tracking());
         let unless_clipped = |it: Measurement| {
             it.unless(
                 |_| specimen.disturbance == Disturbance::Clipping,

@@ -7,6 +7,7 @@ use super::instrument::Instrument;
 use super::measurement::{Measurement, Measurements, NONE, Verdict};
 use super::specimen::Specimen;
 use crate::dsp::Regression;
+use crate::message::Generation;
 use crate::message::schedule;
 use crate::receiver::measure::{Estimate, Examination};
 
@@ -94,8 +95,10 @@ impl Series {
 
 fn period(instrument: &Instrument, specimen: &Specimen, interval_s: f64) -> Measurement {
     let (generation, is_tracking) = (specimen.burst.generation, specimen.is_distress_tracking());
-    let stages = schedule::stages_s(generation, is_tracking.then_some("ELT(DT)"));
-    let further = schedule::OPERATOR_BURST_S.iter().filter(|_| is_tracking && generation == 1);
+    let stages = schedule::stages_s(generation, specimen.meaning.beacon_type);
+    let further = schedule::OPERATOR_BURST_S
+        .iter()
+        .filter(|_| is_tracking && generation == Generation::First);
     let limits =
         schedule::nearest(stages.iter().chain(further).copied(), interval_s).unwrap_or_default();
     let estimate = Estimate { value: interval_s, uncertainty: TIMING_S }

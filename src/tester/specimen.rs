@@ -1,6 +1,6 @@
 //! A burst that is to be judged.
 
-use crate::message::Meaning;
+use crate::message::{BeaconType, Meaning};
 use crate::receiver::Burst;
 
 /// What else is in the samples.
@@ -22,6 +22,6 @@ pub struct Specimen<'a> {
 
 impl Specimen<'_> {
     pub(super) fn is_distress_tracking(&self) -> bool {
-        self.meaning.beacon_type == Some("ELT(DT)") || self.meaning.protocol.starts_with("elt-dt")
+        self.meaning.beacon_type == Some(BeaconType::EltDt)
     }
 }

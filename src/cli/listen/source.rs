@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use crate::decoder::DISTRESS_BAND_HZ;
 use crate::geo::Place;
 use crate::input::{self, Feed, Overrides, Paced, RadioSettings, Source};
+use crate::message::channels::DISTRESS_BAND_HZ;
 use crate::pipeline::Pipeline;
 use crate::station::Simulation;
 

@@ -13,14 +13,14 @@ use crate::homing::Homing;
 use crate::input::Source;
 use crate::output::Writer;
 use crate::pipeline::{Event, Outcome, Pipeline};
-use crate::report::{Report, Sweep};
+use crate::record::{Record, Sweep};
 use crate::station::{self, Hub, Settings};
 use crate::station::{Broker, mqtt};
 
 const FRAME: Duration = Duration::from_millis(250);
 
 enum Shown {
-    Report(Box<Report>),
+    Record(Box<Record>),
     Sweep(Box<Sweep>),
     Homing(Box<Homing>),
     /// For standard error.
@@ -63,7 +63,7 @@ impl Station {
         let (shared, mut was_cued, mut last_sweep) = (hub.clone(), false, None);
         let records = Arc::new(Spool::start(move |shown| {
             let written = match shown {
-                Shown::Report(report) => writer.write(&report),
+                Shown::Record(report) => writer.write(&report),
                 Shown::Sweep(it) if view == View::Screen => {
                     last_sweep = Some(format!(
                         "Swept tone: {:.1} dBFS{}",
@@ -113,15 +113,15 @@ impl Station {
         }
     }
 
-    fn show(&self, report: Report) {
+    fn show(&self, report: Record) {
         if self.view == View::Records {
-            self.offer(Shown::Report(report.clone().into()));
+            self.offer(Shown::Record(report.clone().into()));
         }
         self.follow(&report);
     }
 
     /// A choice that is made on the console adds nothing to the output.
-    fn follow(&self, report: &Report) {
+    fn follow(&self, report: &Record) {
         let is_printed = self.view != View::Screen && self.hub.settings.follow.is_some();
         if let Some(homing) = self.hub.follow(report).filter(|_| is_printed) {
             self.offer(Shown::Homing(homing.into()));
@@ -137,14 +137,14 @@ impl Station {
         let (hub, name) = (&self.hub, source.info().name.clone());
         let outcome = pipeline.run(source, |event| {
             match event {
-                Event::Report(report) if report.meaning.is_none() && !unverified => {
+                Event::Record(report) if report.hex_id.is_none() && !unverified => {
                     self.follow(report)
                 }
                 Event::Sweep(sweep) => {
                     hub.hear_sweep(sweep);
                     self.offer(Shown::Sweep(sweep.clone().into()));
                 }
-                Event::Report(report) => {
+                Event::Record(report) => {
                     hub.hear(vec![(hub.settings.name.clone(), report.clone())])
                         .into_iter()
                         .for_each(|it| self.show(it));

@@ -4,10 +4,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use crate::cli::status::{self, Status};
-use crate::message::Finding;
+use crate::message::{Finding, Severity};
 use crate::output::printable;
+use crate::record::Record;
 use crate::registry::{Registry, RowFinding};
-use crate::report::Report;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,15 +25,15 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<Status> {
     // The warnings of loading come back as findings.
     let registry = Registry::load(&[args.files, args.registry].concat(), |_| {})?;
-    let (rows, findings) = registry.audit(|id| match Report::from_hex(id, &registry, false) {
-        Ok(report) => report.findings,
+    let (rows, findings) = registry.audit(|id| match Record::from_hex(id, &registry, false) {
+        Ok(record) => record.findings,
         Err(_) => {
             let text = "This kind of Hex ID cannot be decoded, so its coding was not checked.";
-            vec![Finding { severity: "note", ..Finding::warning("id-unchecked", "the file", text) }]
+            vec![Finding::new(Severity::Note, "id-unchecked", "the file", text)]
         }
     });
     let count = |severity| findings.iter().filter(|it| it.finding.severity == severity).count();
-    let [errors, warnings, notes] = ["error", "warning", "note"].map(count);
+    let [errors, warnings, notes] = [Severity::Error, Severity::Warning, Severity::Note].map(count);
     let printed =
         print(&findings, args.json).map_or_else(|it| status::fail(&it), |()| Status::Success);
     status::note(&format!("rows: {rows}; errors: {errors}; warnings: {warnings}; notes: {notes}"));

@@ -8,8 +8,8 @@ use serde::Serialize;
 use crate::cli::status::{self, Status};
 use crate::message::Finding;
 use crate::output::{printable, text};
+use crate::record::Record;
 use crate::registry::{Keys, Match, Registry};
-use crate::report::Report;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -51,8 +51,8 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
 }
 
 fn answer<'a>(key: &'a str, registry: &Registry) -> Answer<'a> {
-    if let Ok(report) = Report::from_hex(key, registry, false) {
-        return Answer { key, registry: report.subject.registry, findings: report.findings };
+    if let Ok(record) = Record::from_hex(key, registry, false) {
+        return Answer { key, registry: record.registry, findings: record.findings };
     }
     let mut answer = Answer { key, registry: Vec::new(), findings: Vec::new() };
     for keys in Keys::readings(key) {

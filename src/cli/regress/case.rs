@@ -115,7 +115,7 @@ impl Case {
             })?;
             options.explain(&Title::of(&*source));
             let outcome = pipeline.run(source, |event| {
-                if let Event::Report(report) = event {
+                if let Event::Record(report) = event {
                     decoded.records.push(serde_json::to_value(report)?);
                 } else if let Event::Warning(text) = event {
                     decoded.warnings.push(text.into());

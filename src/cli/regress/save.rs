@@ -12,11 +12,12 @@ use serde_json::{Value, json};
 use super::case::Case;
 use super::expected::{Expected, NEW_FIELDS, pick};
 use crate::cli::status;
-use crate::decoder::{DISTRESS_BAND_HZ, Excerpt};
+use crate::decoder::Excerpt;
 use crate::input::Content;
+use crate::message::channels::DISTRESS_BAND_HZ;
 use crate::pipeline::Pipeline;
+use crate::record::Record;
 use crate::registry::Registry;
-use crate::report::Report;
 use crate::synth::sigmf::{Annotation, DATA_EXTENSION, META_EXTENSION, Metadata};
 use crate::synth::{RawFormat, write_raw};
 
@@ -81,8 +82,8 @@ impl Drop for Saving {
 }
 
 fn save(folder: &Path, excerpt: &Excerpt) -> Result<()> {
-    let report = Report::from_burst(&excerpt.burst, &excerpt.info, &Registry::default());
-    let heard = serde_json::to_value(report)?;
+    let record = Record::from_burst(&excerpt.burst, &excerpt.info, &Registry::default());
+    let heard = serde_json::to_value(record)?;
     let (stem, metadata) = (stem(excerpt, &heard), metadata(excerpt, &heard).to_json());
     let mut samples = Vec::new();
     write_raw(&mut samples, RawFormat::Cf32, excerpt.values.iter().copied())?;

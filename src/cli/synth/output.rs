@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 
 use super::args::Args;
 use super::format::Format;
+use crate::message::Generation;
 use crate::synth::sigmf::{Annotation, DATA_EXTENSION, META_EXTENSION, Metadata};
 use crate::synth::{FmReceiver, RawFormat, Scene, Transmission, write_raw, write_wav};
 
@@ -74,7 +75,7 @@ fn annotation(burst: &Transmission) -> Annotation {
     Annotation {
         span_s: burst.start_s..burst.end_s(),
         offset_hz: Some(burst.offset_hz),
-        generation: 1 + u8::from(burst.is_spread()),
+        generation: if burst.is_spread() { Generation::Second } else { Generation::First },
         label: super::burst::identify(burst).0,
         comment: format!("{} dB-Hz", burst.cn0_dbhz),
     }

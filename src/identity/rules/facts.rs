@@ -7,14 +7,13 @@ use serde::de::value::{Error, StrDeserializer};
 
 use crate::identity::countries::{COUNTRIES, Country};
 use crate::identity::{address_of, compact, country, marking, state_of_registry};
-use crate::message::{Meaning, Purpose};
+use crate::message::{BeaconType, Format, Meaning, ProtocolFamily};
 
 /// What a message or an ID says.
 pub struct Beacon<'a> {
     pub meaning: &'a Meaning,
-    pub generation: u8,
-    /// `short` or `long`. An ID does not tell.
-    pub format: Option<&'a str>,
+    /// An ID does not tell.
+    pub format: Option<Format>,
     /// The coded marking as painted, without its suffix.
     pub registration: Option<&'a str>,
 }
@@ -70,16 +69,17 @@ impl Fact {
 }
 
 /// A registry's words for a beacon, without "ELT", and the type and mounting that they mean.
-const KINDS: &[(&[&str], &str, Option<&str>)] = &[
-    (&["AF", "AP", "AD", "AFAP", "FIXED"], "ELT", Some("fixed")),
-    (&["AUTOMATICFIXED", "AUTOMATICPORTABLE", "AUTOMATICDEPLOYABLE"], "ELT", Some("fixed")),
-    (&["S", "SURVIVAL"], "ELT", Some("survival")),
-    (&["PLB", "PLB406"], "PLB", None),
-    (&["EPIRB"], "EPIRB", None),
+const KINDS: &[(&[&str], BeaconType, Option<&str>)] = &[
+    (&["AF", "AP", "AD", "AFAP", "FIXED"], BeaconType::Elt, Some("fixed")),
+    (
+        &["AUTOMATICFIXED", "AUTOMATICPORTABLE", "AUTOMATICDEPLOYABLE"],
+        BeaconType::Elt,
+        Some("fixed"),
+    ),
+    (&["S", "SURVIVAL"], BeaconType::Elt, Some("survival")),
+    (&["PLB", "PLB406"], BeaconType::Plb, None),
+    (&["EPIRB"], BeaconType::Epirb, None),
 ];
-
-/// Protocols whose names start with one of these are its family. The others are user protocols.
-const FAMILIES: &[&str] = &["standard-location", "national-location", "rls", "elt-dt"];
 
 /// The first of these fields that a message has is what identifies it.
 const IDENTITIES: &[(&str, &str)] = &[
@@ -148,12 +148,15 @@ impl<'a> Facts<'a> {
             (Fact::NationalUse, text("national_use")),
             (Fact::Homing, text("homing")),
             (Fact::InAircraft, (registration.is_some() || any_address.is_some()).then_some("yes")),
-            (Fact::Purpose, Some(purpose(meaning))),
-            (Fact::Beacon, kind.map(|(beacon, _)| beacon).or(meaning.beacon_type)),
+            (Fact::Purpose, Some(meaning.purpose.name())),
+            (
+                Fact::Beacon,
+                kind.map(|(beacon, _)| beacon).or(meaning.beacon_type).map(BeaconType::name),
+            ),
             (Fact::Identity, Some(identity(meaning))),
-            (Fact::Family, Some(family(beacon))),
+            (Fact::Family, Some(meaning.family.name())),
             (Fact::Protocol, Some(meaning.protocol)),
-            (Fact::Format, beacon.format.or(Some("id"))),
+            (Fact::Format, Some(beacon.format.map_or("id", Format::name))),
             (Fact::Country, code.state),
             (Fact::CountryCode, Some(code.digits.as_str())),
         ];
@@ -174,7 +177,7 @@ fn yes_or_no(answer: bool) -> &'static str {
     if answer { "yes" } else { "no" }
 }
 
-fn kind(given: &str) -> Option<(&'static str, Option<&'static str>)> {
+fn kind(given: &str) -> Option<(BeaconType, Option<&'static str>)> {
     let is_given = |word: &&str| {
         let (word, elt) = (word.chars(), "ELT".chars());
         compact(given).eq(word.clone())
@@ -183,27 +186,11 @@ fn kind(given: &str) -> Option<(&'static str, Option<&'static str>)> {
     };
     let found = KINDS.iter().find(|(words, ..)| words.iter().any(is_given));
     (found.map(|&(_, beacon, mounting)| (beacon, mounting)))
-        .or_else(|| is_given(&"ELT").then_some(("ELT", None)))
-}
-
-fn purpose(meaning: &Meaning) -> &'static str {
-    match meaning.purpose {
-        Purpose::Distress => "distress",
-        Purpose::Test => "test",
-        Purpose::System => "system",
-    }
-}
-
-fn family(beacon: &Beacon) -> &'static str {
-    if beacon.generation > 1 {
-        return "second-generation";
-    }
-    FAMILIES.iter().find(|it| beacon.meaning.protocol.starts_with(**it)).unwrap_or(&"user")
+        .or_else(|| is_given(&"ELT").then_some((BeaconType::Elt, None)))
 }
 
 fn identity(meaning: &Meaning) -> &'static str {
-    // Its number is the State's own, not the maker's serial number (T.001 A3.3.6).
-    if meaning.protocol.starts_with("national-") {
+    if meaning.has_national_identity {
         return "national";
     }
     let found = IDENTITIES.iter().find(|(field, _)| meaning.fields.get(field).is_some());
@@ -215,7 +202,8 @@ fn is_right_justified(beacon: &Beacon, marking: &str) -> Option<&'static str> {
     const SPACE: u64 = 0b100100;
     let id = u64::from_str_radix(&beacon.meaning.hex_id, 16).ok()?;
     // Padding with a code that is no character shows as `?`.
-    (beacon.generation == 1).then(|| yes_or_no(id >> 4 & 63 != SPACE && !marking.starts_with('?')))
+    let is_first_generation = beacon.meaning.family != ProtocolFamily::SecondGeneration;
+    is_first_generation.then(|| yes_or_no(id >> 4 & 63 != SPACE && !marking.starts_with('?')))
 }
 
 /// The country code's own block is tried first, which spares most messages the search.

@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::message::Finding;
+use crate::message::{Finding, Severity};
 pub use facts::{Beacon, Listing};
 use facts::{Fact, Facts};
 use pattern::Pattern;
@@ -56,24 +56,6 @@ struct Rule {
     require: Option<Condition>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Severity {
-    Error,
-    Warning,
-    Note,
-}
-
-impl Severity {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Error => "error",
-            Self::Warning => "warning",
-            Self::Note => "note",
-        }
-    }
-}
-
 /// Holds if each fact is known and fits one of its patterns.
 #[derive(Default, Deserialize)]
 #[serde(from = "BTreeMap<Fact, Vec<Pattern>>")]
@@ -106,7 +88,7 @@ impl Rule {
             let value = Fact::named(name).and_then(|fact| facts.get(fact));
             text.to_mut().extend([value.unwrap_or("unknown"), words]);
         }
-        Finding { rule: &self.name, severity: self.severity.name(), text, source: &self.source }
+        Finding::new(self.severity, &self.name, &self.source, text)
     }
 }
 

@@ -33,8 +33,7 @@ fn findings(case: &str) -> Vec<Finding> {
     let marking = marking.map(|it| Marking::read(it, meaning.country_code));
     let beacon = Beacon {
         meaning: &meaning,
-        generation: 1,
-        format: Some(if extent == Extent::Long { "long" } else { "short" }),
+        format: Some(crate::message::announced_format(&bits)),
         registration: marking.as_ref().map(|it| it.registration.as_str()),
     };
     let cell = |name| row.iter().find(|(it, _)| *it == name).map(|(_, text)| *text);
@@ -50,8 +49,8 @@ fn findings(case: &str) -> Vec<Finding> {
     findings
 }
 
-fn broken(case: &str) -> Vec<&'static str> {
-    findings(case).iter().map(|it| it.rule).collect()
+fn broken(case: &str) -> Vec<Cow<'static, str>> {
+    findings(case).into_iter().map(|it| it.rule).collect()
 }
 
 fn rules() -> impl Iterator<Item = &'static Rule> {
@@ -68,7 +67,11 @@ fn cases() -> impl Iterator<Item = [&'static str; 3]> {
 fn each_rule_passes_a_right_beacon_and_fails_a_wrong_one() {
     for [rule, right, wrong] in cases() {
         assert_eq!(broken(right), [""; 0], "{right}");
-        assert!(broken(wrong).contains(&rule), "{wrong} breaks {:?}, not {rule}", broken(wrong));
+        assert!(
+            broken(wrong).contains(&rule.into()),
+            "{wrong} breaks {:?}, not {rule}",
+            broken(wrong)
+        );
     }
     for rule in rules() {
         assert!(cases().any(|[name, ..]| name == rule.name), "{} has no case", rule.name);
@@ -78,7 +81,7 @@ fn each_rule_passes_a_right_beacon_and_fails_a_wrong_one() {
 #[test]
 fn a_newer_protocol_gets_a_note_and_nothing_more() {
     for [_, _, newer] in cases().filter(|[rule, ..]| rule.ends_with("not-covered")) {
-        let severities: Vec<_> = findings(newer).iter().map(|it| it.severity).collect();
+        let severities: Vec<_> = findings(newer).iter().map(|it| it.severity.name()).collect();
         assert_eq!(severities, ["note"], "{newer}");
     }
 }
@@ -116,7 +119,7 @@ fn a_kind_is_understood_however_it_is_written() {
 fn a_finding_names_the_values_at_fault() {
     let found = findings("aviation-user 257 marking=SEABC");
     assert_eq!(
-        found.iter().map(|it| it.rule).collect::<Vec<_>>(),
+        found.iter().map(|it| &*it.rule).collect::<Vec<_>>(),
         ["marking-foreign", "se-country-code"]
     );
     assert!(found[0].text.contains("SEABC belongs to Sweden and the country code to Norway."));

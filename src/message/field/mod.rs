@@ -4,7 +4,7 @@ mod reading;
 pub mod writing;
 
 use super::{Bits, baudot};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -14,13 +14,23 @@ pub const COUNTRY_BITS: RangeInclusive<usize> = 27..=36;
 /// The space of binary-coded decimal (T.001 A2.3) follows the digits.
 const BCD: &[u8; 16] = b"0123456789 ?????";
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Value {
     Number(u64),
     Negative(i64),
     Flag(bool),
     Text(Cow<'static, str>),
+    /// No protocol gives this. It keeps whatever else a later release has written in a record.
+    Other(serde_json::Value),
+}
+
+/// What a field's values are in a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ValueType {
+    Number,
+    Flag,
+    Text,
 }
 
 impl fmt::Display for Value {
@@ -30,6 +40,7 @@ impl fmt::Display for Value {
             Self::Negative(number) => number.fmt(out),
             Self::Flag(flag) => out.pad(if *flag { "yes" } else { "no" }),
             Self::Text(text) => text.fmt(out),
+            Self::Other(other) => other.fmt(out),
         }
     }
 }
@@ -88,6 +99,18 @@ pub enum Coding {
     BaudotCallSign,
     /// Four characters and three decimal digits, left-justified (T.001 A2.3).
     CallSign,
+}
+
+impl Coding {
+    pub fn value_type(self) -> ValueType {
+        match self {
+            Self::Number | Self::Series(_) | Self::Steps { .. } | Self::Scaled { .. } => {
+                ValueType::Number
+            }
+            Self::Flag => ValueType::Flag,
+            _ => ValueType::Text,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

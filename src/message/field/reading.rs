@@ -15,13 +15,13 @@ impl Fields {
         for field in rows {
             let value = field.read(bits);
             findings.extend(complaint(field, value.as_ref(), characters));
-            fields.0.extend(value.map(|value| (field.name, value)));
+            fields.0.extend(value.map(|value| (field.name.into(), value)));
         }
         // ZGA stands for an operator that has no designator (T.001 A3.3.8.3 g).
         if let Some(designator) = fields.text("operator_3ld").filter(|&it| it != "ZGA")
             && fields.get("operator").is_none()
         {
-            fields.0.push(("operator", Value::Text(designator.to_owned().into())));
+            fields.add("operator", Value::Text(designator.to_owned().into()));
         }
         fields
     }

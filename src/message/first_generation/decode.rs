@@ -78,7 +78,7 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
     let mut findings = Vec::new();
     let mut fields = Fields::read(layout.fields(), bits, "T.001 table A3", &mut findings);
     if layout.cancellation {
-        fields.0.push(("cancellation", Value::Flag(true)));
+        fields.add("cancellation", Value::Flag(true));
     }
 
     // An ID has the default position (T.001 3.2).
@@ -91,13 +91,16 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
         findings.push(Finding::warning("id-not-default", "T.001 3.2", text));
     }
     let grid = layout.grid.filter(|_| extent != Extent::Id);
+    let names_operator = protocol.identity.iter().any(|field| field.name == "operator");
     Meaning {
         hex_id: id.hex(ID_BITS),
         country_code: bits.field(COUNTRY_BITS) as u16,
         beacon_type: protocol.beacon_type,
         protocol: protocol.name,
-        title: protocol.title,
+        family: protocol.family.kind,
         purpose: protocol.purpose,
+        has_national_identity: protocol.family.has_national_identity,
+        serial_in_fleet: fields.number("serial_number").filter(|_| names_operator),
         position: grid.and_then(|grid| grid.read(bits, extent == Extent::Long, &mut findings)),
         fields,
         findings,

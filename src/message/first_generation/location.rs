@@ -2,6 +2,8 @@
 
 use super::position::Grid;
 use super::protocol::{Family, Protocol};
+use crate::message::BeaconType::*;
+use crate::message::ProtocolFamily;
 use crate::message::Purpose::Test;
 use crate::message::field::Coding::*;
 use crate::message::field::{Field, Mark, field};
@@ -10,57 +12,57 @@ use crate::message::field::{Field, Mark, field};
 #[rustfmt::skip]
 pub const PROTOCOLS: &[Protocol] = &[
     // A3.3.5
-    Protocol::new("standard-location-mmsi", "Standard location, MMSI", &STANDARD).beacon("EPIRB")
+    Protocol::new("standard-location-mmsi", "Standard location, MMSI", &STANDARD).beacon(Epirb)
         .bits(&[code(0b0010)], &[STANDARD_MMSI, field("beacon_number", 61..=64, Numeral)]),
     Protocol::new("standard-location-address", "Standard location, aircraft address", &STANDARD)
-        .beacon("ELT").bits(&[code(0b0011)], &[field("aircraft_address", 41..=64, Hex)]),
+        .beacon(Elt).bits(&[code(0b0011)], &[field("aircraft_address", 41..=64, Hex)]),
     Protocol::new("standard-location-elt", "Standard location, serial ELT", &STANDARD)
-        .beacon("ELT").bits(&[code(0b0100)], &serial(41, 0)),
+        .beacon(Elt).bits(&[code(0b0100)], &serial(41, 0)),
     Protocol::new("standard-location-operator", "Standard location, aircraft operator", &STANDARD)
-        .beacon("ELT").bits(&[code(0b0101)], &operator(41)),
+        .beacon(Elt).bits(&[code(0b0101)], &operator(41)),
     Protocol::new("standard-location-epirb", "Standard location, serial EPIRB", &STANDARD)
-        .beacon("EPIRB").bits(&[code(0b0110)], &serial(41, 0)),
+        .beacon(Epirb).bits(&[code(0b0110)], &serial(41, 0)),
     Protocol::new("standard-location-plb", "Standard location, serial PLB", &STANDARD)
-        .beacon("PLB").bits(&[code(0b0111)], &serial(41, 0)),
+        .beacon(Plb).bits(&[code(0b0111)], &serial(41, 0)),
     Protocol::new("ship-security", "Ship security", &STANDARD)
-        .beacon("SSAS").bits(&[code(0b1100)], &[STANDARD_MMSI]),
+        .beacon(ShipSecurity).bits(&[code(0b1100)], &[STANDARD_MMSI]),
     Protocol::new("standard-location-test", "Standard location, test", &STANDARD)
         .purpose(Test).bits(&[code(0b1110)], &[field("test_data", 41..=64, Hex)]),
     // A3.3.6
     Protocol::new("national-location-elt", "National location, ELT", &NATIONAL)
-        .beacon("ELT").bits(&[code(0b1000)], NATIONAL_SERIAL),
+        .beacon(Elt).bits(&[code(0b1000)], NATIONAL_SERIAL),
     Protocol::new("national-location-epirb", "National location, EPIRB", &NATIONAL)
-        .beacon("EPIRB").bits(&[code(0b1010)], NATIONAL_SERIAL),
+        .beacon(Epirb).bits(&[code(0b1010)], NATIONAL_SERIAL),
     Protocol::new("national-location-plb", "National location, PLB", &NATIONAL)
-        .beacon("PLB").bits(&[code(0b1011)], NATIONAL_SERIAL),
+        .beacon(Plb).bits(&[code(0b1011)], NATIONAL_SERIAL),
     Protocol::new("national-location-test", "National location, test", &NATIONAL)
         .purpose(Test).bits(&[code(0b1111)], NATIONAL_SERIAL),
     // A3.3.7
-    Protocol::new("rls-mmsi-epirb", "RLS location, EPIRB with MMSI", &RLS).beacon("EPIRB").bits(
+    Protocol::new("rls-mmsi-epirb", "RLS location, EPIRB with MMSI", &RLS).beacon(Epirb).bits(
         &[RLS_CODE, Mark(41..=41, 0), HAS_MMSI], &[field("beacon_number", 42..=42, Numeral), RLS_MMSI]),
     Protocol::new("rls-mmsi-plb", "RLS location, PLB with MMSI", &RLS)
-        .beacon("PLB").bits(&[RLS_CODE, kind(0b10), HAS_MMSI], &[RLS_MMSI]),
+        .beacon(Plb).bits(&[RLS_CODE, kind(0b10), HAS_MMSI], &[RLS_MMSI]),
     Protocol::new("rls-mmsi-test", "RLS location, test with MMSI", &RLS)
         .purpose(Test).bits(&[RLS_CODE, kind(0b11), HAS_MMSI], &[RLS_MMSI]),
     Protocol::new("rls-elt", "RLS location, ELT", &RLS)
-        .beacon("ELT").bits(&[RLS_CODE, kind(0b00)], &serial(43, 2000)),
+        .beacon(Elt).bits(&[RLS_CODE, kind(0b00)], &serial(43, 2000)),
     Protocol::new("rls-epirb", "RLS location, EPIRB", &RLS)
-        .beacon("EPIRB").bits(&[RLS_CODE, kind(0b01)], &serial(43, 1000)),
+        .beacon(Epirb).bits(&[RLS_CODE, kind(0b01)], &serial(43, 1000)),
     Protocol::new("rls-plb", "RLS location, PLB", &RLS)
-        .beacon("PLB").bits(&[RLS_CODE, kind(0b10)], &serial(43, 3000)),
+        .beacon(Plb).bits(&[RLS_CODE, kind(0b10)], &serial(43, 3000)),
     Protocol::new("rls-test", "RLS location, test", &RLS)
         .purpose(Test).bits(&[RLS_CODE, kind(0b11)], &serial(43, 0)),
     // A3.3.8
     DT_TEST.bits(&[DT_CODE, Mark(43..=66, 0)], &[]),
     DT_TEST.bits(&[DT_CODE, Mark(43..=66, 0xFF_FFFF)], &[]),
-    Protocol::new("elt-dt-address", "ELT(DT) location, aircraft address", &DT).beacon("ELT(DT)")
+    Protocol::new("elt-dt-address", "ELT(DT) location, aircraft address", &DT).beacon(EltDt)
         .bits(&[DT_CODE, kind(0b00)], &[field("aircraft_address", 43..=66, Hex)]),
     Protocol::new("elt-dt-operator", "ELT(DT) location, aircraft operator", &DT)
-        .beacon("ELT(DT)").bits(&[DT_CODE, kind(0b01)], &operator(43)),
+        .beacon(EltDt).bits(&[DT_CODE, kind(0b01)], &operator(43)),
     Protocol::new("elt-dt-serial", "ELT(DT) location, serial", &DT)
-        .beacon("ELT(DT)").bits(&[DT_CODE, kind(0b10)], &serial(43, 0)),
+        .beacon(EltDt).bits(&[DT_CODE, kind(0b10)], &serial(43, 0)),
     Protocol::new("elt-dt-reserved", "ELT(DT) location, reserved identity", &DT)
-        .beacon("ELT(DT)").bits(&[DT_CODE, kind(0b11)], &[field("reserved_identity", 43..=66, Hex)]),
+        .beacon(EltDt).bits(&[DT_CODE, kind(0b11)], &[field("reserved_identity", 43..=66, Hex)]),
     // Table A2
     Protocol::new("spare-location", "Spare location protocol", &SPARE).bits(&[Mark(37..=39, 0)], &[]),
 ];
@@ -104,12 +106,13 @@ const RLS_MMSI: Field = field("mmsi", 47..=66, Mmsi);
 const STANDARD_MMSI: Field = field("mmsi", 41..=60, Mmsi);
 const NATIONAL_SERIAL: &[Field] = &[field("serial_number", 41..=58, Number)];
 const DT_TEST: Protocol =
-    Protocol::new("elt-dt-test", "ELT(DT) location, test", &DT).beacon("ELT(DT)").purpose(Test);
+    Protocol::new("elt-dt-test", "ELT(DT) location, test", &DT).beacon(EltDt).purpose(Test);
 
 const SUPPLEMENT: &[Field] = &[position_source(111), homing(112)];
 const HAS_OFFSET: Mark = Mark(107..=110, 0b1101);
 
-const SPARE: Family = Family { unprotected: &[], second: &[], grid: None, cancellation: None };
+/// Table A2 keeps its codes among those of the standard location protocols.
+const SPARE: Family = Family::bare(ProtocolFamily::StandardLocation);
 
 const STANDARD: Family = Family {
     unprotected: SUPPLEMENT,
@@ -119,6 +122,8 @@ const STANDARD: Family = Family {
 };
 
 const NATIONAL: Family = Family {
+    kind: ProtocolFamily::NationalLocation,
+    has_national_identity: true,
     unprotected: SUPPLEMENT,
     second: &[
         position_source(111),
@@ -133,6 +138,7 @@ const NATIONAL: Family = Family {
 const HALF_DEGREES: Grid = Grid::fractions(67, 2).with_offset(115, 4, 15);
 
 const RLS: Family = Family {
+    kind: ProtocolFamily::Rls,
     second: &[
         position_source(107),
         homing(108),
@@ -153,6 +159,7 @@ const ROTATING: Mark = Mark(113..=114, 0);
 
 #[rustfmt::skip]
 const DT: Family = Family {
+    kind: ProtocolFamily::EltDt,
     second: &[
         field("activation", 107..=108, Words(&["manual", "automatic", "external", "spare"])),
         field("altitude_above_m", 109..=112, Steps { first_code: 1, steps: ALTITUDES_M }).or(15),

@@ -11,8 +11,4 @@ impl Protocol {
         let fits = |protocol: &&Self| protocol.marks.iter().all(|mark| mark.is_in(bits));
         table.iter().find(fits).unwrap_or(&table[table.len() - 1])
     }
-
-    pub fn is_user(&self) -> bool {
-        user::PROTOCOLS.iter().any(|protocol| protocol.name == self.name)
-    }
 }

@@ -154,7 +154,7 @@ fn a_cancellation_has_its_fixed_bits_and_nothing_else() {
     assert_eq!((bits.field(67..=85), bits.field(107..=132)), (0x7EBFA, 0xF1E0F0));
     let cancelled = meaning(&bits);
     assert_eq!(cancelled.hex_id, meaning(&build(DT)).hex_id);
-    assert_eq!(cancelled.fields.0[1..], [("cancellation", Value::Flag(true))]);
+    assert_eq!(cancelled.fields.0[1..], [("cancellation".into(), Value::Flag(true))]);
     assert_eq!((cancelled.position, cancelled.findings.len()), (None, 0));
     assert_eq!(meaning(&with(bits, 107..=108, 1)).fields.get("cancellation"), None);
 }
@@ -196,17 +196,18 @@ fn random_message(random: &mut fastrand::Rng, protocol: &Protocol) -> Bits {
 }
 
 /// The values of a message that the encoder should take, or `None` if it is badly coded.
-fn values_of(bits: &Bits) -> Option<Vec<(&'static str, String)>> {
+fn values_of(bits: &Bits) -> Option<Vec<(String, String)>> {
     let sent = meaning(bits);
-    let is_derived = |name| {
+    let is_derived = |name: &str| {
         name == "operator"
             && sent.protocol != "elt-dt-operator"
             && sent.fields.get("operator_3ld").is_some()
     };
-    let fields = sent.fields.0.iter().filter(|(name, _)| !is_derived(*name));
-    let mut values: Vec<_> = fields.map(|(name, value)| (*name, value.to_string())).collect();
-    values.push(("country_code", sent.country_code.to_string()));
-    values.push(("format", if bits.bit(25) { "long" } else { "short" }.into()));
+    let fields = sent.fields.0.iter().filter(|(name, _)| !is_derived(name));
+    let mut values: Vec<_> =
+        fields.map(|(name, value)| (name.to_string(), value.to_string())).collect();
+    values.push(("country_code".into(), sent.country_code.to_string()));
+    values.push(("format".into(), if bits.bit(25) { "long" } else { "short" }.into()));
     let is_padded_wrongly = sent.fields.text("call_sign").is_some_and(|it| it.len() < 6);
     let is_valid = sent.findings.iter().all(|it| it.source.starts_with("T.001 A3"));
     (is_valid
@@ -222,7 +223,8 @@ fn round_trip_every_protocol(seed: u64) {
         let messages = std::iter::repeat_with(|| random_message(&mut random, protocol));
         let own = messages.filter(|bits| Protocol::of(bits).name == protocol.name);
         for (bits, values) in own.filter_map(|bits| Some((bits, values_of(&bits)?))).take(2) {
-            let values: Vec<_> = values.iter().map(|(name, text)| (*name, text.as_str())).collect();
+            let values: Vec<_> =
+                values.iter().map(|(name, text)| (&**name, text.as_str())).collect();
             let again =
                 encode(protocol.name, &values).unwrap_or_else(|e| panic!("{values:?}: {e}"));
             let (sent, read) = (meaning(&bits), meaning(&again));

@@ -2,6 +2,8 @@
 
 use super::position::Grid;
 use super::protocol::{Family, Protocol};
+use crate::message::BeaconType::*;
+use crate::message::ProtocolFamily;
 use crate::message::Purpose;
 use crate::message::field::Coding::*;
 use crate::message::field::{Field, Mark, field};
@@ -9,34 +11,34 @@ use crate::message::field::{Field, Mark, field};
 #[rustfmt::skip]
 pub const PROTOCOLS: &[Protocol] = &[
     // A2.2
-    Protocol::new("maritime-user", "Maritime user", &MARITIME).beacon("EPIRB").bits(
+    Protocol::new("maritime-user", "Maritime user", &MARITIME).beacon(Epirb).bits(
         &[code(0b010)],
         &[field("mmsi", 40..=75, BaudotMmsi), field("call_sign", 40..=75, BaudotCallSign),
           BEACON_NUMBER, HOMING]),
     // A2.3
-    Protocol::new("call-sign-user", "Radio call sign user", &MARITIME).beacon("EPIRB").bits(
+    Protocol::new("call-sign-user", "Radio call sign user", &MARITIME).beacon(Epirb).bits(
         &[code(0b110)],
         &[field("call_sign", 40..=75, CallSign), BEACON_NUMBER, HOMING]),
     // A2.4
-    Protocol::new("aviation-user", "Aviation user", &NON_MARITIME).beacon("ELT").bits(
+    Protocol::new("aviation-user", "Aviation user", &NON_MARITIME).beacon(Elt).bits(
         &[code(0b001)],
         &[field("aircraft_marking", 40..=81, Baudot), field("elt_number", 82..=83, Number), HOMING]),
     // A2.5.1
     Protocol::new("serial-user-elt", "Serial user, ELT", &NON_MARITIME)
-        .beacon("ELT").bits(&serial(0b000), SERIAL_NUMBER),
+        .beacon(Elt).bits(&serial(0b000), SERIAL_NUMBER),
     Protocol::new("serial-user-float-free-epirb", "Serial user, float-free EPIRB", &MARITIME)
-        .beacon("EPIRB").bits(&serial(0b010), SERIAL_NUMBER),
+        .beacon(Epirb).bits(&serial(0b010), SERIAL_NUMBER),
     Protocol::new("serial-user-non-float-free-epirb", "Serial user, non-float-free EPIRB", &MARITIME)
-        .beacon("EPIRB").bits(&serial(0b100), SERIAL_NUMBER),
+        .beacon(Epirb).bits(&serial(0b100), SERIAL_NUMBER),
     Protocol::new("serial-user-plb", "Serial user, PLB", &NON_MARITIME)
-        .beacon("PLB").bits(&serial(0b110), SERIAL_NUMBER),
+        .beacon(Plb).bits(&serial(0b110), SERIAL_NUMBER),
     // A2.5.2
-    Protocol::new("serial-user-address", "Serial user, aircraft address", &NON_MARITIME).beacon("ELT").bits(
+    Protocol::new("serial-user-address", "Serial user, aircraft address", &NON_MARITIME).beacon(Elt).bits(
         &serial(0b011),
         &[field("aircraft_address", 44..=67, Hex), field("elt_number", 68..=73, Number),
           TYPE_APPROVAL, NO_TYPE_APPROVAL, HOMING]),
     // A2.5.3
-    Protocol::new("serial-user-operator", "Serial user, aircraft operator", &NON_MARITIME).beacon("ELT").bits(
+    Protocol::new("serial-user-operator", "Serial user, aircraft operator", &NON_MARITIME).beacon(Elt).bits(
         &serial(0b001),
         &[field("operator", 44..=61, Baudot), field("serial_number", 62..=73, Number),
           TYPE_APPROVAL, NO_TYPE_APPROVAL, HOMING]),
@@ -46,7 +48,7 @@ pub const PROTOCOLS: &[Protocol] = &[
     Protocol::new("test-user", "Test user", &NON_MARITIME)
         .purpose(Purpose::Test).bits(&[code(0b111)], NATIONAL_USE),
     // A2.7
-    Protocol::new("orbitography", "Orbitography", &OPAQUE).beacon("system")
+    Protocol::new("orbitography", "Orbitography", &OPAQUE).beacon(System)
         .purpose(Purpose::System).bits(&[code(0b000)], &[field("orbitography_data", 40..=85, Binary)]),
     // A2.8
     Protocol::new("national-user", "National user", &NATIONAL).bits(&[code(0b100)], NATIONAL_USE),
@@ -96,7 +98,7 @@ const NEEDS: &[&str] = &[
     "fire, medical help", "fire, medical help, disabled",
 ];
 
-const OPAQUE: Family = Family { unprotected: &[], second: &[], grid: None, cancellation: None };
+const OPAQUE: Family = Family::bare(ProtocolFamily::User);
 
 const MARITIME: Family = Family {
     unprotected: &[
@@ -120,6 +122,7 @@ const NON_MARITIME: Family = Family {
 };
 
 const NATIONAL: Family = Family {
+    has_national_identity: true,
     unprotected: &[field("national_data", 107..=112, Binary)],
     second: &[field("national_data", 107..=132, Binary)],
     ..OPAQUE

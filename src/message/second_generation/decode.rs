@@ -4,7 +4,9 @@ use super::tables::*;
 use super::{Extent, PROTOCOL, id, position};
 use crate::message::bch::SPREAD;
 use crate::message::field::Field;
-use crate::message::{BitRow, Bits, Fields, Finding, Meaning, Purpose, Value};
+use crate::message::{
+    BeaconType, BitRow, Bits, Fields, Finding, Meaning, ProtocolFamily, Purpose, Value,
+};
 
 /// The rows of the tables that apply, but for those that every message's meaning has a place for.
 pub(super) fn fields(bits: &Bits, extent: Extent) -> impl Iterator<Item = &'static Field> + use<> {
@@ -25,13 +27,13 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
     let mut findings = Vec::new();
     let mut fields = Fields::read(fields(bits, extent), bits, "T.018 table 3.2", &mut findings);
     if extent != Extent::ShortId {
-        fields.0.push(("hex_id_15", Value::Text(id::hex_id(bits, Extent::ShortId).into())));
+        fields.add("hex_id_15", Value::Text(id::hex_id(bits, Extent::ShortId).into()));
     }
     let position = position::read(bits).filter(|_| whole);
     if whole {
         findings.extend(note_cancellation(bits, &mut fields));
         match position::absence(bits) {
-            Some(why) => fields.0.push(("position_absent", Value::Text(why.into()))),
+            Some(why) => fields.add("position_absent", Value::Text(why.into())),
             None if position.is_none() => {
                 let text = "The coded position is out of range and is not shown.";
                 findings.push(Finding::warning("position-out-of-range", "T.018 table 3.1", text));
@@ -39,23 +41,26 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
             None => {}
         }
     }
-    let beacon_type =
-        Some(BEACON_TYPES[code(BEACON_TYPE) as usize]).filter(|it| whole && !it.is_empty());
-    let purpose =
-        if beacon_type == Some("system") || SYSTEM_APPROVALS.contains(&code(TYPE_APPROVAL)) {
-            Purpose::System
-        } else if code(TEST_PROTOCOL) == 1 {
-            Purpose::Test
-        } else {
-            Purpose::Distress
-        };
+    let type_name = BEACON_TYPES[code(BEACON_TYPE) as usize];
+    let beacon_type = BeaconType::ALL.iter().copied().find(|it| whole && it.name() == type_name);
+    let purpose = if beacon_type == Some(BeaconType::System)
+        || SYSTEM_APPROVALS.contains(&code(TYPE_APPROVAL))
+    {
+        Purpose::System
+    } else if code(TEST_PROTOCOL) == 1 {
+        Purpose::Test
+    } else {
+        Purpose::Distress
+    };
     Meaning {
         hex_id: id::hex_id(bits, extent),
         country_code: code(COUNTRY) as u16,
         beacon_type,
         protocol: PROTOCOL,
-        title: "Second generation",
+        family: ProtocolFamily::SecondGeneration,
         purpose,
+        has_national_identity: false,
+        serial_in_fleet: None,
         position,
         fields,
         findings,
@@ -65,7 +70,7 @@ pub fn decode(bits: &Bits, extent: Extent) -> Meaning {
 /// An alert is withdrawn only by a message that has every mark of a cancellation.
 fn note_cancellation(bits: &Bits, fields: &mut Fields) -> Option<Finding> {
     if CANCELLATION.iter().all(|mark| mark.is_in(bits)) {
-        fields.0.push(("cancellation", Value::Flag(true)));
+        fields.add("cancellation", Value::Flag(true));
         return None;
     }
     let text = "Rotating field 15 lacks the other marks of a cancellation, so it cancels nothing.";

@@ -20,9 +20,8 @@ const COMMON: [&str; 7] = [
 
 /// Each once.
 pub fn field_names() -> Vec<&'static str> {
-    let tables = [UNIT, EQUIPMENT, &[VESSEL_ID_TYPE, ROTATING_FIELD]].into_iter().chain(VESSEL_IDS);
     let mut names = vec![BEACON_TYPE.name, TEST_PROTOCOL.name, "position_absent"];
-    for field in tables.chain((0..16).map(rotating_fields)).flatten() {
+    for field in rows() {
         if !names.contains(&field.name) {
             names.push(field.name);
         }

@@ -13,6 +13,7 @@ mod tests;
 pub use decode::{bit_table, decode};
 pub use encode::{encode, field_names};
 pub use pasted::{Pasted, hex};
+pub(super) use tables::rows;
 
 /// The `protocol` of every second-generation message.
 pub const PROTOCOL: &str = "second-generation";

@@ -3,7 +3,7 @@
 use super::tables::{CANCELLATION, SPARE};
 use super::{Extent, id};
 use crate::message::bch::SPREAD;
-use crate::message::{Bits, Finding, HexError, Status};
+use crate::message::{Bits, Finding, HexError, Severity, Status};
 
 /// The bits that fill a message up to whole digits.
 const PADDING: usize = 2;
@@ -48,10 +48,7 @@ impl Pasted {
         let warning = |rule, text| vec![Finding::warning(rule, "T.018 3.5", text)];
         if self.bits.len() == SPREAD.data_len {
             let text = "The 51-digit form has no error check. Check the text against its source.";
-            self.findings.push(Finding {
-                severity: "note",
-                ..Finding::warning("no-error-check", "T.018 3.5", text)
-            });
+            self.findings.push(Finding::new(Severity::Note, "no-error-check", "T.018 3.5", text));
         } else {
             self.corrected_bits = SPREAD.correct(&mut self.bits);
             self.status =

@@ -8,11 +8,13 @@
 
 use std::ops::RangeInclusive;
 
+use crate::message::BeaconType::*;
 use crate::message::field::{Coding::*, Field, Mark, field};
 
 pub const COUNTRY: Field = field("country_code", 31..=40, Number);
 pub const TEST_PROTOCOL: Field = field("test_protocol", 43..=43, Flag);
-pub const BEACON_TYPES: [&str; 8] = ["ELT", "EPIRB", "PLB", "ELT(DT)", "", "", "", "system"];
+pub const BEACON_TYPES: [&str; 8] =
+    [Elt.name(), Epirb.name(), Plb.name(), EltDt.name(), "", "", "", System.name()];
 pub const BEACON_TYPE: Field = field("beacon_type", 138..=140, Words(&BEACON_TYPES));
 pub const SYSTEM_APPROVALS: RangeInclusive<u64> = 65_521..=65_535;
 /// All ones, or in a cancellation all zeros.
@@ -128,4 +130,10 @@ pub fn rotating_fields(number: u64) -> &'static [Field] {
         15 => DEACTIVATION,
         _ => SPARE_FIELD,
     }
+}
+
+/// The rows of every table, but for those that every message's meaning has a place for.
+pub fn rows() -> impl Iterator<Item = &'static Field> {
+    let tables = [UNIT, EQUIPMENT, &[VESSEL_ID_TYPE, ROTATING_FIELD]].into_iter().chain(VESSEL_IDS);
+    tables.chain((0..16).map(rotating_fields)).flatten()
 }

@@ -115,7 +115,7 @@ fn only_a_whole_cancellation_cancels() {
     bits.set_field(141..=154, 0x3FFF);
     let meaning = decode(&bits, Extent::Message);
     assert_eq!(
-        (meaning.fields.get("cancellation"), meaning.findings[0].rule),
+        (meaning.fields.get("cancellation"), &*meaning.findings[0].rule),
         (None, "cancellation-incomplete")
     );
 }
@@ -160,13 +160,13 @@ proptest! {
         let covered: usize = bit_table(&bits, Extent::Message).iter().map(|row| row.binary.len()).sum();
         prop_assert_eq!(covered, MESSAGE_LEN);
         let readable = |meaning: Meaning| {
-            let texts = meaning.fields.0.iter().map(|(name, value)| (*name, value.to_string()));
+            let texts = meaning.fields.0.iter().map(|(name, value)| (name.clone(), value.to_string()));
             let mut derived = vec!["hex_id_15", "position_absent", "cancellation"];
             derived.extend(meaning.fields.get("operator_3ld").map(|_| "operator"));
-            texts.filter(|(name, text)| !derived.contains(name) && !text.contains('?')).collect::<Vec<_>>()
+            texts.filter(|(name, text)| !derived.contains(&&**name) && !text.contains('?')).collect::<Vec<_>>()
         };
         let values = readable(decode(&bits, Extent::Message));
-        let given: Vec<_> = values.iter().map(|(name, text)| (*name, text.as_str())).chain([UNIT[0]]).collect();
+        let given: Vec<_> = values.iter().map(|(name, text)| (&**name, text.as_str())).chain([UNIT[0]]).collect();
         let again = readable(decode(&encode(&given).unwrap(), Extent::Message));
         prop_assert_eq!(values.iter().find(|value| !again.contains(value)), None, "{:?}", again);
     }

@@ -2,11 +2,14 @@
 
 mod plot;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::escaped;
 use super::text::label;
+use crate::message::{Finding, Generation, Severity};
 use crate::receiver::measure::Traces;
+use crate::record::Record;
+use crate::registry::Match;
 use crate::tester::{self, Measurements, Verdict};
 use plot::Plot;
 
@@ -17,7 +20,7 @@ const ESSENTIAL: &str = "bit_rate_bps preamble_ms duration_ms deviation_positive
     rise_us fall_us asymmetry modulation_sense iq_offset_chips iq_imbalance_percent";
 
 pub struct Sheet {
-    pub record: Value,
+    pub record: Record,
     pub measurements: Measurements,
     pub traces: Traces,
     /// The Hex ID or registration that was expected, and whether the beacon has it.
@@ -42,32 +45,23 @@ fn marked(verdict: Verdict, text: &str) -> String {
 }
 
 impl Sheet {
-    fn generation(&self) -> u8 {
-        if self.record["generation"] == 2 { 2 } else { 1 }
-    }
-
-    fn items(&self, name: &str) -> impl Iterator<Item = &Value> {
-        self.record[name].as_array().into_iter().flatten()
-    }
-
     /// The result, and the reason in a sentence.
     pub fn result(&self) -> (Verdict, String) {
         let named = |wanted: &dyn Fn(&str, Verdict) -> bool| {
             let lines = self.measurements.0.iter().filter(|(key, it)| wanted(key, it.verdict));
-            lines.map(|(key, _)| tester::line(key, 1).name.to_lowercase()).collect::<Vec<_>>()
+            lines
+                .map(|(key, _)| tester::line(key, self.record.generation).name.to_lowercase())
+                .collect::<Vec<_>>()
         };
+        let has_coding_error = self.record.findings.iter().any(|it| it.severity == Severity::Error);
         let mut failed = named(&|_, verdict| verdict == Verdict::Fail);
         failed.extend(
             matches!(self.expected, Some((_, false))).then(|| "not the expected beacon".into()),
         );
-        failed.extend(
-            self.items("findings").any(|it| it["severity"] == "error").then(|| "coding".into()),
-        );
+        failed.extend(has_coding_error.then(|| "coding".into()));
         let is_essential = |key: &str| ESSENTIAL.split(' ').any(|it| it == key);
         let mut open = named(&|key, verdict| verdict == Verdict::Inconclusive && is_essential(key));
-        open.extend(
-            (self.record["status"] != "verified").then(|| "the message's second field".into()),
-        );
+        open.extend((!self.record.is_verified()).then(|| "the message's second field".into()));
         open.extend(
             self.measurements
                 .0
@@ -89,7 +83,8 @@ impl Sheet {
     }
 
     pub fn html(&self) -> String {
-        let (record, (verdict, reason)) = (&self.record, self.result());
+        // The page lists fields by name, as `--json` writes them.
+        let (record, (verdict, reason)) = (json!(self.record), self.result());
         let field = |name: &str| text(&record[name]);
         let position = field("latitude").zip(field("longitude")).map_or(
             "none sent".into(),
@@ -159,42 +154,30 @@ impl Sheet {
     }
 
     fn registry(&self) -> String {
-        let row = |found: &Value| {
-            let cells = found["fields"].as_object().into_iter().flatten();
-            let cells: Vec<_> = cells
-                .map(|(name, cell)| format!("{name}: {}", text(cell).unwrap_or_default()))
-                .collect();
-            let place =
-                format!("{}, row {}", text(&found["file"]).unwrap_or_default(), found["row"]);
+        let row = |found: &Match| {
+            let cells: Vec<_> =
+                found.fields.iter().map(|(name, cell)| format!("{name}: {cell}")).collect();
+            let place = format!("{}, row {}", found.file, found.row);
             format!("<p>{} <small>({})</small></p>", escaped(&cells.join("; ")), escaped(&place))
         };
-        self.items("registry")
-            .map(row)
-            .reduce(|all, row| all + &row)
-            .unwrap_or("<p>No match.</p>".into())
+        let rows = self.record.registry.iter().map(row);
+        rows.reduce(|all, row| all + &row).unwrap_or("<p>No match.</p>".into())
     }
 
     fn findings(&self) -> String {
-        let row = |it: &Value| {
-            let [severity, words, source] =
-                ["severity", "text", "source"].map(|name| text(&it[name]).unwrap_or_default());
-            let verdict = if severity == "error" { Verdict::Fail } else { Verdict::Inconclusive };
-            format!(
-                "<p>{}: {} <small>({})</small></p>",
-                marked(verdict, &severity),
-                escaped(&words),
-                escaped(&source)
-            )
+        let row = |it: &Finding| {
+            let is_error = it.severity == Severity::Error;
+            let verdict = if is_error { Verdict::Fail } else { Verdict::Inconclusive };
+            let (severity, source) = (marked(verdict, it.severity.name()), escaped(&it.source));
+            format!("<p>{severity}: {} <small>({source})</small></p>", escaped(&it.text))
         };
-        self.items("findings")
-            .map(row)
-            .reduce(|all, row| all + &row)
-            .unwrap_or("<p>None.</p>".into())
+        let rows = self.record.findings.iter().map(row);
+        rows.reduce(|all, row| all + &row).unwrap_or("<p>None.</p>".into())
     }
 
     fn table(&self) -> String {
         let rows = self.measurements.0.iter().map(|(key, it)| {
-            let line = tester::line(key, self.generation());
+            let line = tester::line(key, self.record.generation);
             let cells = [line.name, &it.reading(), line.unit, &it.limits(), line.clause]
                 .map(escaped)
                 .join("</td><td>");
@@ -207,7 +190,7 @@ impl Sheet {
         format!(
             "<h2>Measurements</h2><table><tr><th>Quantity</th><th>Measured</th><th>Unit</th><th>Limits</th>\
              <th>C/S {}</th><th>Verdict</th></tr>\n{}</table>",
-            if self.generation() == 1 { "T.001" } else { "T.018" },
+            if self.record.generation == Generation::First { "T.001" } else { "T.018" },
             rows.collect::<String>()
         )
     }
@@ -222,7 +205,7 @@ impl Sheet {
                 .flatten()
                 .map(|it| it as f32)
         };
-        let (far, is_first) = (1e6, self.generation() == 1);
+        let (far, is_first) = (1e6, self.record.generation == Generation::First);
         let peaks = || {
             let levels = limits("deviation_positive_rad").chain(limits("deviation_negative_rad"));
             levels.map(|level| vec![[-far, level], [far, level]])

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::message::{first_generation, second_generation};
-use crate::report::Direction;
+use crate::record::Direction;
 use crate::synth::{Scene, Transmission, Transmitter};
 
 const WAVELENGTH_M: f64 = 0.7383;
@@ -72,11 +72,9 @@ fn directions(
         2 * places.len(),
         values,
     );
-    reports.sort_by(|a, b| {
-        a.reception.as_ref().unwrap().start_s.total_cmp(&b.reception.as_ref().unwrap().start_s)
-    });
+    reports.sort_by(|a, b| a.start_s.partial_cmp(&b.start_s).unwrap());
     assert_eq!(reports.len(), bursts.len());
-    reports.into_iter().map(|it| it.direction.unwrap()).collect()
+    reports.into_iter().map(|it| it.direction().unwrap()).collect()
 }
 
 fn error_deg(got_deg: f64, true_deg: f64) -> f64 {

@@ -6,7 +6,7 @@ mod measuring;
 
 use super::*;
 use crate::input::{Block, Content, Read, StreamInfo};
-use crate::report::Report;
+use crate::record::Record;
 
 const CENTER_HZ: f64 = 406.05e6;
 
@@ -29,12 +29,12 @@ impl Source for Memory {
 }
 
 /// `values` are frames of `channels` values.
-fn reports(pipeline: Pipeline, rate_hz: f64, channels: usize, values: Vec<f32>) -> Vec<Report> {
+fn reports(pipeline: Pipeline, rate_hz: f64, channels: usize, values: Vec<f32>) -> Vec<Record> {
     let (name, content, center_hz) = (String::new(), Content::Iq, Some(CENTER_HZ));
     let info = StreamInfo { name, content, channels, rate_hz, center_hz, start_time: None };
     let mut reports = Vec::new();
     let keep = |event: Event| {
-        if let Event::Report(report) = event {
+        if let Event::Record(report) = event {
             reports.push(report.clone());
         }
         Ok(())

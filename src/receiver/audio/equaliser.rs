@@ -6,6 +6,7 @@ use super::bootstrap::{self, Guess, LOBES_HZ};
 use super::clip::Clip;
 use super::noise::Noise;
 use super::{least_squares, presence};
+use crate::message::Generation;
 use crate::message::bch;
 use crate::receiver::burst::{Burst, Reading};
 use crate::receiver::dropped::DropReason;
@@ -104,7 +105,7 @@ pub fn read(clip: &Clip, data_start_s: f64) -> Attempt {
     Attempt {
         reason: reading.as_ref().err().copied().unwrap_or(DropReason::NoCodeword),
         burst: Some(Burst {
-            generation: 1,
+            generation: Generation::First,
             start_s: clip.start_s + timing.start / clip.rate_hz - CARRIER_S,
             reading: reading.ok(),
             faults: fault.into_iter().collect(),

@@ -154,7 +154,7 @@ fn demodulate(clip: &Clip, integrals: &Integrals, weights: Weights) -> Option<Bu
     watch.advance(&mut ring, 0.0..signal.len() as f64 / clip.rate_hz, true, &mut found);
     // Other audio can be integrated into something like a sync, so only a reading counts.
     let bursts = found.bursts.into_iter().filter(|burst| burst.reading.is_some());
-    let (mut burst, _) = best_by(bursts, |burst| burst.completeness().into())?;
+    let (mut burst, _) = best_by(bursts, |burst| f32::from(burst.status() as u8))?;
     // The calibration does not reach the second field, so one that seems absent may only be lost.
     if let Some(reading) = &mut burst.reading {
         reading.partial |= reading.bits.len() < announced_len(&reading.bits);

@@ -23,6 +23,7 @@ use super::first::format::{BIT_S, CARRIER_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS};
 use super::first::misfit::{self, Misfits};
 use super::stats::mean;
 use crate::dsp::{Complex, Decimator, Level, Ring, Samples, kernels};
+use crate::message::{Generation, Status};
 use clip::{Clip, MARGIN_S};
 use equaliser::Attempt;
 use sideband::{TONE_HZ, Tone};
@@ -152,7 +153,12 @@ impl AudioChain {
                 self.misfits
                     .offer(-mean(clip.samples.iter().map(|value| value.abs())), || clip.clone());
                 let time_s = burst.as_ref().map_or(candidate.start_s, |burst| burst.start_s);
-                found.dropped.push(Dropped { generation: 1, time_s, offset_hz: None, reason });
+                found.dropped.push(Dropped {
+                    generation: Generation::First,
+                    time_s,
+                    offset_hz: None,
+                    reason,
+                });
             }
             found.bursts.extend(burst);
         }
@@ -221,10 +227,10 @@ impl AudioChain {
         };
         let is_strongest =
             || Tone::find(&clip, burst.start_s, TONE_HZ).is_some_and(|top| top.hz == tone.hz);
-        let rank = burst.completeness();
-        match (rank < 2).then(|| tone.read(&clip, burst.start_s)).flatten() {
-            Some(equalised) if equalised.completeness() >= rank => Some(equalised),
-            _ if rank > 0 => Some(tone.measured(burst)),
+        let status = burst.status();
+        match (status < Status::Verified).then(|| tone.read(&clip, burst.start_s)).flatten() {
+            Some(equalised) if equalised.status() >= status => Some(equalised),
+            _ if status > Status::Unverified => Some(tone.measured(burst)),
             _ => (tone.cn0_dbhz() < READABLE_CN0_DBHZ && is_strongest())
                 .then(|| tone.measured(burst)),
         }
@@ -253,12 +259,14 @@ impl AudioChain {
         } else {
             Attempt::failed(DropReason::NoModulation)
         };
-        if let Some(whole) = linear.burst.as_ref().filter(|burst| burst.completeness() == 2) {
+        if let Some(whole) =
+            linear.burst.as_ref().filter(|burst| burst.status() == Status::Verified)
+        {
             // The equaliser can read SSB with a low tone too, but cannot measure it.
             let ssb = Tone::find(clip, whole.start_s, TONE_HZ)
                 .filter(|tone| tone.cn0_dbhz() > READABLE_CN0_DBHZ)
                 .and_then(|tone| tone.read(clip, whole.start_s))
-                .filter(|ssb| ssb.completeness() == 2);
+                .filter(|ssb| ssb.status() == Status::Verified);
             return Attempt { burst: ssb.or(linear.burst), ..linear };
         }
         let has_lead_in = candidate.start_s > 2.0 * CARRIER_S;

@@ -5,9 +5,9 @@ use super::deviation::Deviation;
 use super::format::{CARRIER_S, DEVIATION_RAD, DEVIATION_TOLERANCE_RAD, LONG_BITS, SHORT_BITS};
 use super::soft::{MOST_DISTORTION, SoftBits};
 use crate::dsp::{Complex, phasor};
-use crate::message::Bits;
+use crate::message::{Bits, Status};
 use crate::receiver::agreement::agreed;
-use crate::receiver::burst::{Reading, Waveform, completeness};
+use crate::receiver::burst::{Reading, Waveform, status};
 use crate::receiver::dropped::DropReason;
 use crate::receiver::fault::Fault;
 use crate::receiver::stats::decibels;
@@ -46,13 +46,13 @@ impl Demodulated {
         decibels(self.power) - decibels(self.noise_density)
     }
 
-    pub fn completeness(&self) -> u8 {
-        completeness(self.reading.as_ref().ok())
+    pub fn status(&self) -> Status {
+        status(self.reading.as_ref().ok())
     }
 
     /// Whether all of the message was read.
     pub fn is_whole(&self) -> bool {
-        self.completeness() == 2
+        self.status() == Status::Verified
     }
 
     /// Whether this is a beacon's burst, read or not. Speech and other modulation can pass for a
@@ -83,8 +83,10 @@ impl Demodulated {
     pub fn reconciled(self, other: Self) -> Self {
         /// A model with more freedom always leaves a little less, so it must do this much better.
         const BETTER_FIT: f32 = 0.7;
-        let prefers_other = match (self.completeness(), other.completeness()) {
-            (0, 0) if !self.soft.has_sync() => other.soft.has_sync(),
+        let prefers_other = match (self.status(), other.status()) {
+            (Status::Unverified, Status::Unverified) if !self.soft.has_sync() => {
+                other.soft.has_sync()
+            }
             (own, its) if own == its => {
                 other.soft.has_sync() && other.misfit < BETTER_FIT * self.misfit
             }

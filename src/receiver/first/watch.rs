@@ -11,7 +11,8 @@ use super::format::CARRIER_S;
 use super::repeats::{Heard, Repeats};
 use super::stages::{Input, Stages, Step};
 use crate::dsp::{Complex, Ring};
-use crate::receiver::burst::{Burst, completeness};
+use crate::message::Generation;
+use crate::receiver::burst::{Burst, status};
 use crate::receiver::detections::Detections;
 use crate::receiver::dropped::{DropReason, Dropped};
 use crate::receiver::panorama::Panorama;
@@ -126,14 +127,14 @@ impl Watch {
         // Earlier bursts cannot mend a splice or settle a dispute.
         if found.reading.as_ref().map_or_else(|&it| it < DropReason::Broken, |it| it.partial) {
             let combined = self.repeats.read(&heard);
-            if completeness(combined.as_ref()) > found.completeness() {
+            if status(combined.as_ref()) > found.status() {
                 found.reading = combined.ok_or(DropReason::NoCodeword);
             }
         }
         let (cn0_dbhz, is_burst) = (found.cn0_dbhz(), found.is_burst());
         let is_keyed = matches!(found.path, Path::Keyed { .. });
         let burst = Burst {
-            generation: 1,
+            generation: Generation::First,
             start_s,
             offset_hz: Some(offset_hz),
             cn0_dbhz: Some(cn0_dbhz),
@@ -184,5 +185,10 @@ impl Watch {
 }
 
 fn dropped(peak: &Peak, reason: DropReason) -> Dropped {
-    Dropped { generation: 1, time_s: peak.time_s, offset_hz: Some(peak.offset_hz), reason }
+    Dropped {
+        generation: Generation::First,
+        time_s: peak.time_s,
+        offset_hz: Some(peak.offset_hz),
+        reason,
+    }
 }

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Burst;
 pub use super::cut::Cut;
+use crate::message::Generation;
 pub use estimate::Estimate;
 
 /// The width that a cut should have: the band, and edges of 50 µs many times over.
@@ -87,7 +88,8 @@ pub fn examine(mut cut: Cut, burst: &Burst, surroundings: &Surroundings) -> Exam
         clean_hz: surroundings.clean_hz.start - offset_hz..surroundings.clean_hz.end - offset_hz,
         input_center_hz: -offset_hz,
     };
-    let examine = if burst.generation == 1 { first::examine } else { second::examine };
+    let examine =
+        if burst.generation == Generation::First { first::examine } else { second::examine };
     let found = examine(cut, waveform, &view).unwrap_or_default();
     let shifted = |it: Option<Estimate>| it.map(|it| it.shifted(offset_hz));
     Examination {

@@ -8,6 +8,7 @@ use super::despread::{Despread, Lock, PREAMBLE_S, despread};
 use super::gate::{Change, Gate};
 use super::search::{Preamble, Search};
 use crate::dsp::{Complex, Ring, Tuner};
+use crate::message::Generation;
 use crate::message::spreading::{CHIP_RATE_HZ, CHIPS};
 use crate::receiver::burst::{Burst, Waveform};
 use crate::receiver::cut::Cut;
@@ -49,7 +50,7 @@ impl View<'_> {
 
     fn dropped(&self, preamble: &Preamble, reason: DropReason) -> Dropped {
         let offset_hz = Some(self.center_hz + preamble.offset_hz);
-        Dropped { generation: 2, time_s: preamble.chip_s, offset_hz, reason }
+        Dropped { generation: Generation::Second, time_s: preamble.chip_s, offset_hz, reason }
     }
 }
 
@@ -165,7 +166,7 @@ impl Watch {
                 out.dropped.push(view.dropped(&preamble, DropReason::NoCodeword));
             }
             out.bursts.push(Burst {
-                generation: 2,
+                generation: Generation::Second,
                 start_s,
                 offset_hz: Some(self.center_hz + preamble.offset_hz),
                 cn0_dbhz: Some(decibels(found.cn0_hz)),

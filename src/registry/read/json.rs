@@ -112,7 +112,7 @@ impl<'de> Visitor<'de> for &mut Rows {
                     let key = if *kind == KeyKind::Operator {
                         "operator designator"
                     } else {
-                        kind.field().heading()
+                        kind.field().name()
                     };
                     let mut members = Map::from_iter([(key.into(), name.into())]);
                     let heading = |at: usize| {

@@ -2,11 +2,12 @@
 
 use jiff::Timestamp;
 use rusqlite::{Connection, params};
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::homing::Bearing;
 use crate::identity::plain;
+use crate::receiver::measure::Traces;
+use crate::record::{Hearing, Record, Sweep};
 use crate::station::activation::Activation;
 use crate::station::alert::Alert;
 
@@ -15,7 +16,7 @@ pub enum Entry {
     Burst {
         id: i64,
         time: Timestamp,
-        record: Value,
+        record: Box<Record>,
     },
     Hearing {
         burst: i64,
@@ -23,7 +24,7 @@ pub enum Entry {
     },
     Traces {
         burst: i64,
-        traces: Value,
+        traces: Box<Traces>,
     },
     Bearing {
         activation: i64,
@@ -31,10 +32,10 @@ pub enum Entry {
     },
     Sweep {
         time: Timestamp,
-        record: Value,
+        sweep: Box<Sweep>,
     },
-    Activation(Activation),
-    Alert(Alert),
+    Activation(Box<Activation>),
+    Alert(Box<Alert>),
     Gap {
         time: Timestamp,
         lost_s: f64,
@@ -45,15 +46,6 @@ pub enum Entry {
         name: &'static str,
         value: Value,
     },
-}
-
-/// One station's reception of a burst.
-#[derive(Clone, Debug, Serialize)]
-pub struct Hearing {
-    pub station: String,
-    pub time: Timestamp,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub cn0_dbhz: Option<f64>,
 }
 
 impl Entry {
@@ -70,17 +62,19 @@ impl Entry {
                 params![
                     id,
                     time.as_millisecond(),
-                    record["hex_id"].as_str(),
-                    record["registration"].as_str().map(plain),
-                    record["class"].as_str(),
-                    record["activation_id"].as_i64(),
-                    record.to_string()
+                    record.hex_id,
+                    record.registration.as_deref().map(plain),
+                    record.class.name(),
+                    record.activation_id,
+                    json!(record).to_string()
                 ],
             ),
             Self::Hearing { burst, hearing: Hearing { station, time, cn0_dbhz } } => {
                 put("hearings", params![burst, station, time.as_millisecond(), cn0_dbhz])
             }
-            Self::Traces { burst, traces } => put("traces", params![burst, traces.to_string()]),
+            Self::Traces { burst, traces } => {
+                put("traces", params![burst, json!(traces).to_string()])
+            }
             Self::Bearing { activation, bearing } => put(
                 "bearings",
                 params![
@@ -90,8 +84,8 @@ impl Entry {
                     json!(bearing).to_string()
                 ],
             ),
-            Self::Sweep { time, record } => {
-                put("sweeps", params![None::<i64>, time.as_millisecond(), record.to_string()])
+            Self::Sweep { time, sweep } => {
+                put("sweeps", params![None::<i64>, time.as_millisecond(), json!(sweep).to_string()])
             }
             Self::Activation(it) => put(
                 "activations",

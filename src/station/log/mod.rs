@@ -14,10 +14,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use jiff::{SignedDuration, Timestamp};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
-use serde_json::Value;
 
 use crate::limits;
-pub use entry::{Entry, Hearing};
+use crate::record::Record;
+pub use entry::Entry;
 pub use reader::{Filter, Reader};
 
 /// How long another program may hold the log before that counts as a failure.
@@ -37,7 +37,7 @@ pub struct Log {
 pub struct Logged {
     pub id: i64,
     pub time: Timestamp,
-    pub record: Value,
+    pub record: Record,
 }
 
 /// Whether a log could not be opened because of the disk, and not because of what was named.
@@ -108,7 +108,7 @@ impl Log {
         let mut bursts = self.reader.bursts_near(hex_id, time, reach).unwrap_or_default();
         for burst in self.unwritten_bursts(|_, at| at.duration_since(time).abs() <= reach) {
             bursts.retain(|written| written.id != burst.id);
-            bursts.extend((burst.record["hex_id"] == hex_id).then_some(burst));
+            bursts.extend((burst.record.hex_id.as_deref() == Some(hex_id)).then_some(burst));
         }
         bursts
     }
@@ -127,7 +127,7 @@ impl Log {
     ) -> impl Iterator<Item = Logged> {
         self.unwritten.iter().filter_map(move |entry| match *entry {
             Entry::Burst { id, time, ref record } if wanted(id, time) => {
-                Some(Logged { id, time, record: record.clone() })
+                Some(Logged { id, time, record: Record::clone(record) })
             }
             _ => None,
         })

@@ -7,12 +7,11 @@ use jiff::{SignedDuration, Timestamp};
 use rusqlite::{Connection, OpenFlags, Params, Row, params};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
 
-use super::{Hearing, Logged, PATIENCE, schema};
+use super::{Logged, PATIENCE, schema};
 use crate::identity::plain;
 use crate::receiver::measure::Traces;
-use crate::report::Class;
+use crate::record::{Class, Hearing, Record, Sweep};
 use crate::station::activation::Activation;
 use crate::station::alert::Alert;
 
@@ -34,11 +33,18 @@ pub struct Filter {
     pub limit: Option<u32>,
 }
 
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Gap {
+    pub time: Timestamp,
+    pub lost_s: f64,
+    pub cause: String,
+}
+
 impl Filter {
     /// A condition on `bursts`, and the values for it.
     fn condition(&self) -> (String, Vec<rusqlite::types::Value>) {
         let id = self.id.as_deref().map(plain);
-        let class = self.class.map(Class::name);
+        let class = self.class.map(|it| it.name().to_owned());
         let terms: [(&str, Option<rusqlite::types::Value>); 7] = [
             ("time_ms >= ?", self.since.map(|it| it.as_millisecond().into())),
             ("time_ms <= ?", self.until.map(|it| it.as_millisecond().into())),
@@ -114,19 +120,22 @@ impl Reader {
     }
 
     /// Each record with its `heard_by`, oldest first.
-    pub fn bursts(&self, filter: &Filter, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
+    pub fn bursts(
+        &self,
+        filter: &Filter,
+        mut take: impl FnMut(Record) -> Result<()>,
+    ) -> Result<()> {
         let (condition, values) = filter.condition();
         let latest = filter.latest(&format!("bursts WHERE {condition}"), "time_ms");
         let query =
             format!("SELECT id, time_ms, record FROM bursts WHERE id IN ({latest}) ORDER BY 2, 1");
         self.each(&query, rusqlite::params_from_iter(values), |row| {
             let Logged { id, mut record, .. } = logged(row)?;
-            ensure!(record.is_object(), "burst {id} is damaged");
             let query = "SELECT station, time_ms, cn0_dbhz FROM hearings WHERE burst = ?";
             let hearing = |row: &Row| {
                 Ok(Hearing { station: row.get(0)?, time: time(row, 1)?, cn0_dbhz: row.get(2)? })
             };
-            record["heard_by"] = json!(self.all(query, [id], hearing)?);
+            record.heard_by = self.all(query, [id], hearing)?;
             take(record)
         })
     }
@@ -153,14 +162,13 @@ impl Reader {
         })
     }
 
-    pub fn gaps(&self, filter: &Filter, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
+    pub fn gaps(&self, filter: &Filter, mut take: impl FnMut(Gap) -> Result<()>) -> Result<()> {
         self.timed("time_ms, lost_s, cause", "gaps", filter, |row| {
-            let (lost_s, cause): (f64, String) = (row.get(1)?, row.get(2)?);
-            take(json!({"type": "gap", "schema": 1, "time": time(row, 0)?, "lost_s": lost_s, "cause": cause}))
+            take(Gap { time: time(row, 0)?, lost_s: row.get(1)?, cause: row.get(2)? })
         })
     }
 
-    pub fn sweeps(&self, filter: &Filter, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
+    pub fn sweeps(&self, filter: &Filter, mut take: impl FnMut(Sweep) -> Result<()>) -> Result<()> {
         if !self.has_table("sweeps")? {
             return Ok(());
         }

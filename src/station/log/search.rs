@@ -22,7 +22,7 @@ impl Reader {
         let span = [activation.id, since_ms, until_ms];
         Ok(Search {
             hex_id: Some(activation.hex_id.clone()),
-            name: activation.record["registration"].as_str().unwrap_or(&activation.hex_id).into(),
+            name: activation.record.registration.as_deref().unwrap_or(&activation.hex_id).into(),
             position: activation.position,
             track: self.track(span)?,
             bearings: self.bearings(span)?,

@@ -8,13 +8,13 @@ use anyhow::{Context, Result, anyhow, ensure};
 use jiff::{SignedDuration, Timestamp};
 use rumqttc::{Packet, Publish, QoS, SubscribeReasonCode};
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::session::{BATCH, Session};
 use crate::geo::Place;
 use crate::limits;
+use crate::record::{Record, Relayed};
 use crate::registry::Registry;
-use crate::report::Report;
 use crate::station::broker::Broker;
 use crate::station::heard::now;
 use crate::station::hub::Hub;
@@ -40,7 +40,7 @@ pub fn merge(
     broker: &Broker,
     registry: &RwLock<Registry>,
     stop: &AtomicBool,
-    mut show: impl FnMut(Report),
+    mut show: impl FnMut(Record),
 ) {
     let mut options = broker.options("console", &hub.settings.name);
     // The broker keeps what comes while this console is away, and what it has not yet logged.
@@ -118,7 +118,7 @@ fn read(
     broker: &Broker,
     message: &Publish,
     registry: &Registry,
-) -> Result<Option<(String, Report)>> {
+) -> Result<Option<(String, Record)>> {
     let (station, kind) = broker.parts(&message.topic).context("no station is named")?;
     ensure!(is_station_name(station), "the station's name is too long or holds control characters");
     ensure!(message.payload.len() <= limits::MQTT_RECORD_BYTES, "it is too large for a record");
@@ -133,8 +133,8 @@ fn read(
         }
         return Ok(None);
     }
-    let record: Value = serde_json::from_slice(&message.payload)?;
-    let report = Report::from_record(&record, registry).map_err(|cause| anyhow!(cause))?;
-    ensure!(report.time().is_some(), "it has no time");
+    let record: Relayed = serde_json::from_slice(&message.payload)?;
+    let report = record.checked(registry).map_err(|cause| anyhow!(cause))?;
+    ensure!(report.time.is_some(), "it has no time");
     Ok(Some((station.into(), report)))
 }

@@ -13,7 +13,6 @@ use crate::station::desk::Desk;
 use crate::station::hub::Hub;
 use crate::station::log::Entry;
 use crate::station::settings::Outlet;
-use crate::station::view;
 
 /// The mark that holds the ID of the last burst that the broker has taken.
 const PUBLISHED: &str = "published";
@@ -82,10 +81,9 @@ impl Publisher<'_> {
         let Some((alerts, bursts)) = due else { return self.receive(session, 0) };
         let last_id = bursts.last().map_or(self.last_id, |burst| burst.id);
         // What other stations heard is theirs to publish.
-        let own =
-            bursts.into_iter().filter(|it| !settings.merges && it.record["hex_id"].is_string());
+        let own = bursts.into_iter().filter(|it| !settings.merges && it.record.hex_id.is_some());
         let messages = (alerts.iter().map(|alert| ("alert", alert.json.clone())))
-            .chain(own.map(|burst| ("burst", view::record(burst.record, owners).to_string())));
+            .chain(own.map(|burst| ("burst", json!(burst.record.shown(owners)).to_string())));
         let mut count = 0;
         for (kind, json) in messages {
             session.client.publish(

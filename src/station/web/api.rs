@@ -21,7 +21,7 @@ use crate::station::desk::Desk;
 use crate::station::hub::Hub;
 use crate::station::log::Filter;
 use crate::station::settings::Outlet;
-use crate::station::view;
+use crate::station::view::ActivationView;
 
 pub type Shared = State<Arc<Hub>>;
 pub type Answer = Result<Json<Value>, Refusal>;
@@ -106,26 +106,30 @@ async fn bursts(hub: Shared, filter: Result<Query<Filter>, QueryRejection>) -> A
     let owners = hub.settings.owners(Outlet::Web);
     hub.with_reader(|reader| {
         reader.bursts(&filter, |record| {
-            bursts.push(view::record(record, owners));
+            bursts.push(record.shown(owners));
             Ok(())
         })
     })?;
-    Ok(Json(bursts.into()))
+    Ok(Json(json!(bursts)))
 }
 
 async fn beacons(hub: Shared) -> Json<Value> {
     let mut all: Vec<_> = hub.state().desk.activations.values().cloned().collect();
     all.sort_by_key(|it| std::cmp::Reverse(it.last));
-    Json(all.iter().map(|it| view::activation(it, hub.settings.owners(Outlet::Web))).collect())
+    Json(
+        all.into_iter()
+            .map(|it| json!(ActivationView::new(it, hub.settings.owners(Outlet::Web))))
+            .collect(),
+    )
 }
 
 async fn beacon(hub: Shared, Path(id): Path<i64>) -> Answer {
     let activation = hub.state().desk.activation(id).ok_or_else(|| missing("activation"))?;
-    Ok(Json(view::activation(&activation, hub.settings.owners(Outlet::Web))))
+    Ok(Json(json!(ActivationView::new(activation, hub.settings.owners(Outlet::Web)))))
 }
 
 fn alert_view(hub: &Hub, desk: &Desk, id: i64) -> Option<Value> {
-    hub.alert_view(desk, id, hub.settings.owners(Outlet::Web))
+    hub.alert_view(desk, id, hub.settings.owners(Outlet::Web)).map(|it| json!(it))
 }
 
 async fn alerts(hub: Shared) -> Json<Value> {

@@ -6,14 +6,13 @@ use axum::extract::Path;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::api::{Answer, Body, Refusal, Shared, missing, unusable};
 use crate::homing::{Bearing, Follower, Search};
 use crate::limits;
 use crate::output::export::{Format, export};
-use crate::registry::Registry;
-use crate::report::Report;
+use crate::record::Record;
 use crate::station::hub::Hub;
 use crate::station::log::Filter;
 
@@ -47,10 +46,8 @@ async fn follow(hub: Shared, body: Body<Choice>) -> Answer {
         Filter { id: Some(follow.clone()), ..Filter::default() },
         Filter { registration: Some(follow), ..Filter::default() },
     ] {
-        let recall = |record: Value| {
-            Report::from_record(&record, &Registry::default())
-                .iter()
-                .for_each(|it| _ = follower.observe(it));
+        let recall = |record: Record| {
+            follower.observe(&record);
             Ok(())
         };
         hub.with_reader(|reader| reader.bursts(&Filter { limit, ..filter }, recall))?;

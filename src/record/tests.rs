@@ -1,9 +1,14 @@
 use serde_json::{Value, json};
 
 use super::*;
+use crate::message::Finding;
+use crate::message::Generation;
 use crate::message::parse_hex;
-use crate::receiver::Reading;
-use crate::stream::Content;
+use crate::receiver::{Burst, Reading};
+use crate::registry::Registry;
+use crate::stream::{Content, StreamInfo};
+
+const SE_ABC: &str = "90934A84433B423A423EB7992B8C08";
 
 fn reading(hex: &str) -> Reading {
     Reading {
@@ -21,7 +26,7 @@ fn record(reading: Option<Reading>) -> Value {
     let burst = Burst {
         waveform: None,
         faults: Vec::new(),
-        generation: 1,
+        generation: Generation::First,
         start_s: 1.25,
         offset_hz: Some(-12_900.04),
         cn0_dbhz: Some(f64::NAN),
@@ -36,7 +41,7 @@ fn record(reading: Option<Reading>) -> Value {
         center_hz: Some(406.05e6),
         start_time: "2025-01-31T23:59:59Z".parse().ok(),
     };
-    serde_json::to_value(Report::from_burst(&burst, &info, &Registry::default())).unwrap()
+    serde_json::to_value(Record::from_burst(&burst, &info, &Registry::default())).unwrap()
 }
 
 #[test]
@@ -69,4 +74,27 @@ fn an_unsure_emergency_code_is_left_out() {
     assert_eq!(record(Some(sure.clone()))["emergency"], "sinking");
     let unsure = record(Some(Reading { unprotected_sure: false, ..sure }));
     assert_eq!((unsure.get("emergency"), unsure.get("activation_type")), (None, None));
+}
+
+#[test]
+fn a_stored_record_reads_back_whole_with_the_fields_of_a_later_release() {
+    let registry = Registry::load(&["testdata/registry.csv"], |_| {}).unwrap();
+    let mut stored = json!(Record::from_hex(SE_ABC, &registry, true).unwrap());
+    assert!(stored["registry"].is_array() && stored["bits"].is_array());
+    stored["next_of_kin"] = json!({"name": "An invented person", "age": 1.5});
+    let read: Record = serde_json::from_value(stored.clone()).unwrap();
+    assert_eq!(json!(read), stored);
+    assert_eq!(read.registry[0].get(crate::registry::Field::Registration), Some("SE-ABC"));
+}
+
+#[test]
+fn a_public_record_has_the_message_and_nothing_of_the_registry_or_of_a_later_release() {
+    let registry = Registry::load(&["testdata/registry.csv"], |_| {}).unwrap();
+    let mut record = Record::from_hex(SE_ABC, &registry, false).unwrap();
+    let mut expected = json!(record);
+    expected.as_object_mut().unwrap().shift_remove("registry").unwrap();
+    record.fields.add("next_of_kin", crate::message::Value::Text("An invented person".into()));
+    record.findings.push(Finding::warning("replaced", crate::registry::SOURCE, "A row's text"));
+    let public = json!(record.shown(Owners::Withheld));
+    assert_eq!((&public["aircraft_address"], &public), (&json!("4A8443"), &expected));
 }

@@ -1,25 +1,35 @@
 //! A swept-tone transmission on 121.5 MHz or a training frequency, as a record.
 
-use jiff::Timestamp;
-use serde::Serialize;
+use std::borrow::Cow;
 
-use super::SCHEMA;
-use super::reception::{rounded, time_after};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::fields::{SCHEMA, rounded};
+use super::time;
 use crate::message::Finding;
+use crate::named_enum::named_enum;
 use crate::receiver::sweep::Transmission;
 use crate::stream::StreamInfo;
 
 pub const HOMING_HZ: f64 = 121.5e6;
 
-#[derive(Clone, Debug, Serialize)]
+named_enum! {
+    pub enum SweepDirection {
+        Down = "down",
+        Up = "up",
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Sweep {
     #[serde(rename = "type")]
-    kind: &'static str,
+    kind: Cow<'static, str>,
     schema: u8,
     pub source: String,
     pub start_s: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub time: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "time::serialize")]
+    pub time: Option<Timestamp>,
     pub frequency_hz: f64,
     /// Another record of it will follow.
     pub ongoing: bool,
@@ -28,20 +38,20 @@ pub struct Sweep {
     pub duration_s: f64,
     pub sweeps: u32,
     pub sweeps_per_s: f64,
-    pub direction: &'static str,
+    pub direction: SweepDirection,
     pub tone_hz: [f64; 2],
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<Finding>,
 }
 
 impl Sweep {
     pub fn new(heard: &Transmission, ongoing: bool, frequency_hz: f64, info: &StreamInfo) -> Self {
         Self {
-            kind: "sweep",
+            kind: "sweep".into(),
             schema: SCHEMA,
             source: info.name.clone(),
             start_s: rounded(heard.start_s, 100.0),
-            time: info.start_time.and_then(|start| time_after(start, heard.start_s)),
+            time: info.start_time.and_then(|start| time::after(start, heard.start_s)),
             frequency_hz,
             ongoing,
             level_dbfs: rounded(
@@ -51,7 +61,7 @@ impl Sweep {
             duration_s: rounded(heard.duration_s, 100.0),
             sweeps: heard.sweeps,
             sweeps_per_s: rounded(1.0 / heard.period_s, 10.0),
-            direction: if heard.is_downward { "down" } else { "up" },
+            direction: if heard.is_downward { SweepDirection::Down } else { SweepDirection::Up },
             tone_hz: heard.tone_hz.map(|hz| rounded(hz, 0.1)),
             findings: Vec::new(),
         }
@@ -63,8 +73,8 @@ impl Sweep {
         if self.frequency_hz != HOMING_HZ {
             return;
         }
-        let start = self.time.as_ref().and_then(|it| it.parse::<Timestamp>().ok());
-        let from_hour_s = start.map(|it| ((it.as_second() + 1800).rem_euclid(3600) - 1800) as f64);
+        let from_hour_s =
+            self.time.map(|it| ((it.as_second() + 1800).rem_euclid(3600) - 1800) as f64);
         if from_hour_s.is_some_and(|start_s| start_s < -300.0 || start_s + self.duration_s > 300.0)
         {
             let text = "It is not within five minutes of the full hour: a distress, or a test that the JRCC must be told of.";

@@ -1,0 +1,58 @@
+//! Where in the band beacons transmit.
+
+use std::ops::RangeInclusive;
+
+use super::Generation;
+
+/// C/S T.012 1.1.
+pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
+
+/// T.012 table H.2 letters the first generation's channels from A to S.
+const CHANNEL_A_HZ: f64 = 406_022e3;
+const CHANNEL_STEP_HZ: f64 = 3e3;
+const LETTERS: RangeInclusive<u8> = b'A'..=b'S';
+
+/// A frequency that beacons are made for.
+#[derive(Clone, Copy, Debug)]
+pub struct Channel {
+    pub center_hz: f64,
+    /// How far below and above it a beacon in service may be.
+    pub limits_hz: [f64; 2],
+}
+
+/// The channels that T.012 assigns, with the limits of T.001 2.3.1.
+const ASSIGNED: [Channel; 6] = [
+    Channel::lettered(b'B', [-5e3, 5e3]),
+    Channel::lettered(b'C', [-5e3, 2e3]),
+    Channel::lettered(b'D', [-5e3, 5e3]),
+    Channel::lettered(b'F', [-5e3, 5e3]),
+    Channel::lettered(b'G', [-5e3, 5e3]),
+    Channel::lettered(b'S', [-5e3, 5e3]),
+];
+
+/// The second generation's one channel (T.018 2.3.1.1).
+pub const SPREAD: Channel = Channel { center_hz: 406_050e3, limits_hz: [-1200.0, 1200.0] };
+
+impl Channel {
+    const fn lettered(letter: u8, limits_hz: [f64; 2]) -> Self {
+        Self { center_hz: CHANNEL_A_HZ + (letter - b'A') as f64 * CHANNEL_STEP_HZ, limits_hz }
+    }
+
+    /// The nearest assigned channel that allows the frequency, or else the nearest.
+    pub fn assigned_for(generation: Generation, frequency_hz: f64) -> Self {
+        if generation == Generation::Second {
+            return SPREAD;
+        }
+        let distance = |channel: &Self| {
+            let ([low_hz, high_hz], off_hz) = (channel.limits_hz, frequency_hz - channel.center_hz);
+            (!(low_hz..=high_hz).contains(&off_hz), off_hz.abs() as u64)
+        };
+        ASSIGNED.into_iter().min_by_key(distance).unwrap_or(ASSIGNED[0])
+    }
+}
+
+/// The letter of the first-generation channel that a frequency lies in, assigned or not.
+pub fn letter_of(frequency_hz: f64) -> Option<char> {
+    let steps = ((frequency_hz - CHANNEL_A_HZ) / CHANNEL_STEP_HZ).round() as i64;
+    LETTERS.clone().nth(usize::try_from(steps).ok()?).map(char::from)
+}
