@@ -34,12 +34,14 @@
 )]
 
 #[cfg(feature = "cli")]
+mod backoff;
+#[cfg(feature = "cli")]
 mod cli;
 mod decoder;
+#[cfg(feature = "cli")]
+mod direction_finding;
 mod dsp;
 mod geo;
-#[cfg(feature = "cli")]
-mod homing;
 mod identity;
 #[cfg(feature = "cli")]
 mod input;

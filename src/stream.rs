@@ -11,20 +11,29 @@ pub struct StreamInfo {
     /// The record's `source`.
     pub name: String,
     pub content: Content,
-    /// An array has two for each element.
+    /// Interleaved: two for IQ or stereo, and otherwise one.
     pub channels: usize,
+    /// An array has more than one, each with its own channels.
+    pub elements: usize,
     pub rate_hz: f64,
     pub center_hz: Option<f64>,
     pub start_time: Option<jiff::Timestamp>,
 }
 
 impl StreamInfo {
+    /// One element, of which neither the centre nor the start is known.
+    pub fn new(name: impl Into<String>, content: Content, channels: usize, rate_hz: f64) -> Self {
+        let name = name.into();
+        Self { name, content, channels, elements: 1, rate_hz, center_hz: None, start_time: None }
+    }
+
     pub fn duration_s(&self, block: &Block) -> f64 {
-        (block.value_count() / self.channels) as f64 / self.rate_hz
+        (block.value_count() / self.channels / self.elements) as f64 / self.rate_hz
     }
 }
 
-/// A buffer of whole frames, reused from one read to the next.
+/// A buffer of whole frames, reused from one read to the next. An array's is planar: it holds all
+/// of one element's samples, and then all of the next one's.
 #[derive(Clone, Debug)]
 pub enum Block {
     U8(Values<u8>),
@@ -55,25 +64,25 @@ impl Block {
         }
     }
 
-    /// One of the `count` IQ channels that are interleaved here.
-    pub fn element(&self, index: usize, count: usize) -> Self {
-        fn pairs<T: Copy>(values: &[T], index: usize, count: usize) -> Values<T> {
-            values
-                .as_chunks::<2>()
-                .0
-                .iter()
-                .skip(index)
-                .step_by(count)
-                .copied()
-                .collect::<Vec<_>>()
-                .into_flattened()
-                .into()
+    pub fn element(&self, index: usize, elements: usize) -> Samples<'_> {
+        let len = self.value_count() / elements;
+        self.samples().slice(index * len..(index + 1) * len)
+    }
+
+    /// Makes a block planar in which the IQ of several elements is interleaved.
+    pub fn deinterleave(&mut self, elements: usize) {
+        fn planar<T: Copy>(values: &mut [T], elements: usize) {
+            let interleaved = values.as_chunks::<2>().0.to_vec();
+            let plane = |element| interleaved.iter().skip(element).step_by(elements);
+            let pairs = values.as_chunks_mut::<2>().0.iter_mut();
+            pairs.zip((0..elements).flat_map(plane)).for_each(|(to, from)| *to = *from);
         }
         match self {
-            Self::U8(values) => Self::U8(pairs(values, index, count)),
-            Self::I8(values) => Self::I8(pairs(values, index, count)),
-            Self::I16(values) => Self::I16(pairs(values, index, count)),
-            Self::F32(values) => Self::F32(pairs(values, index, count)),
+            _ if elements == 1 => {}
+            Self::U8(values) => planar(values, elements),
+            Self::I8(values) => planar(values, elements),
+            Self::I16(values) => planar(values, elements),
+            Self::F32(values) => planar(values, elements),
         }
     }
 

@@ -11,9 +11,10 @@ use super::recordings;
 use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
+use crate::decoder::Event;
 use crate::output::Writer;
-use crate::pipeline::batch::{self, Title};
-use crate::pipeline::{Event, Outcome};
+use crate::pipeline::Outcome;
+use crate::pipeline::batch::{self, EventSink, Title};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -42,9 +43,9 @@ pub fn run(args: Args) -> Result<Status> {
     if workers > 1 {
         batch::run(&pipeline, workers, sources, |job| {
             conclude(match job {
-                Ok(job) => {
-                    args.options.explain(&job.title);
-                    print_reports(&job.title, &mut writer, |sink| job.follow(sink))?.failure
+                Ok((title, run)) => {
+                    args.options.explain(title);
+                    print_records(title, &mut writer, run)?.failure
                 }
                 Err(error) => Some(error),
             });
@@ -57,7 +58,7 @@ pub fn run(args: Args) -> Result<Status> {
             Ok(source) => {
                 let title = Title::of(&*source);
                 args.options.explain(&title);
-                print_reports(&title, &mut writer, |sink| pipeline.run(source, sink))?.failure
+                print_records(&title, &mut writer, |sink| pipeline.run(source, sink))?.failure
             }
             Err(error) => Some(error),
         });
@@ -66,28 +67,28 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 /// Results go to standard output as they come, and warnings to standard error.
-pub fn print_reports(
+pub fn print_records(
     Title { name, duration_s, .. }: &Title,
     writer: &mut Writer<impl io::Write>,
-    run: impl FnOnce(&mut dyn FnMut(Event) -> io::Result<()>) -> io::Result<Outcome>,
+    run: impl FnOnce(EventSink) -> io::Result<Outcome>,
 ) -> Result<Outcome> {
     let mut progress = Progress::new(name, *duration_s);
     let outcome = run(&mut |event| match event {
-        Event::Record(report) => {
-            progress.aside(|| writer.write(report).and_then(|()| writer.flush()))
+        Event::Record(record) => {
+            progress.aside(|| writer.write(&record).and_then(|()| writer.flush()))
         }
         Event::Progress { received_s } => {
             progress.reach(received_s);
             Ok(())
         }
         Event::Sweep(sweep) => {
-            progress.aside(|| writer.write_sweep(sweep).and_then(|()| writer.flush()))
+            progress.aside(|| writer.write_sweep(&sweep).and_then(|()| writer.flush()))
         }
         Event::Dropped(dropped) => {
             progress.aside(|| status::note(&format!("{name}: {dropped}")));
             Ok(())
         }
-        Event::Gap { .. } | Event::Signal(_) => Ok(()),
+        Event::Gap { .. } | Event::Signal(_) | Event::Excerpt(_) => Ok(()),
         Event::Warning(text) => {
             progress.aside(|| status::warn(&format!("{name}: {text}")));
             Ok(())

@@ -7,8 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::quantity;
-use crate::decoder::SweepChannel;
-use crate::homing::{Array, Geometry};
+use crate::decoder::{Array, Geometry, SweepChannel};
 use crate::limits;
 use crate::record::HOMING_HZ;
 
@@ -114,7 +113,7 @@ impl DirectionOptions {
         }))
     }
 
-    pub fn homing(&self) -> SweepChannel {
+    pub fn sweep_channel(&self) -> SweepChannel {
         SweepChannel {
             frequency_hz: self.homing_frequency.or(self.homing.then_some(HOMING_HZ)),
             is_swedish: self.station_country.as_deref() == Some("SE"),

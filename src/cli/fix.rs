@@ -9,8 +9,8 @@ use serde_json::json;
 
 use super::map_file::{map_file, write_map};
 use super::status::{self, Status};
+use crate::direction_finding::{Bearing, Fix, Search};
 use crate::geo::notation;
-use crate::homing::{Bearing, Fix, Search};
 use crate::output::export::Format;
 use crate::output::length;
 use crate::output::text::line;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::homing::Search;
+use crate::direction_finding::Search;
 use crate::output::export::{Format, export};
 
 pub fn map_file(name: &str) -> Result<(PathBuf, Format), &'static str> {

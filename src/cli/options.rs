@@ -9,6 +9,7 @@ use std::thread;
 use super::direction_options::DirectionOptions;
 use super::measure_options::MeasureOptions;
 use super::{quantity, status};
+use crate::decoder::Tasks;
 use crate::input::{Content, Overrides, RawFormat};
 use crate::pipeline::Pipeline;
 use crate::pipeline::batch::Title;
@@ -103,7 +104,7 @@ impl ReceiveOptions {
         }
     }
 
-    pub fn deep_reach_hz(&self, by_default: bool) -> Option<f64> {
+    pub fn deep_range_hz(&self, by_default: bool) -> Option<f64> {
         /// A beacon's 1.2 kHz, and a receiver that is 7 ppm off.
         const USUAL_HZ: f64 = 4e3;
         self.deep_range.or((self.deep || by_default).then_some(USUAL_HZ)).filter(|&hz| hz > 0.0)
@@ -111,19 +112,18 @@ impl ReceiveOptions {
 
     pub fn pipeline(&self) -> anyhow::Result<Pipeline> {
         let threads = self.threads.or_else(|| thread::available_parallelism().ok());
-        Ok(Pipeline {
+        let registry = Arc::new(Registry::load(&self.registry, status::warn)?);
+        let tasks = Tasks {
             band_hz: self.band.clone(),
-            threads: threads.map_or(1, NonZeroUsize::get),
-            deep_reach_hz: self.deep_reach_hz(false),
-            unverified: self.unverified,
-            dropped: self.verbose,
-            registry: Arc::new(Registry::load(&self.registry, status::warn)?.into()),
-            measure: self.measuring.instrument(),
+            deep_range_hz: self.deep_range_hz(false),
+            sweeps: Some(self.finding.sweep_channel()),
+            registry: Arc::new(registry.into()),
+            instrument: self.measuring.instrument(),
             array: self.finding.array()?,
-            homing: self.finding.homing(),
-            monitored: false,
-            excerpts: None,
-            stop: Arc::default(),
-        })
+            reports_unread: self.unverified,
+            reports_dropped: self.verbose,
+            ..Tasks::default()
+        };
+        Ok(Pipeline { tasks, threads: threads.map_or(1, NonZeroUsize::get), ..Pipeline::default() })
     }
 }

@@ -10,9 +10,9 @@ use anyhow::{Context, Result, bail, ensure};
 use super::options::ReceiveOptions;
 use super::recordings;
 use super::status::{self, Status};
+use crate::decoder::Event;
 use crate::identity::plain;
 use crate::output::sheet::Sheet;
-use crate::pipeline::Event;
 use crate::receiver::measure::Traces;
 use crate::record::Record;
 use crate::station::log::{Filter, Reader};
@@ -144,15 +144,15 @@ fn from_recording(args: &Args) -> Result<BTreeMap<String, Beacon>> {
         &args.options,
     ) {
         let outcome = pipeline.run(source?, |event| {
-            if let Event::Record(report) = event
+            if let Event::Record(report) = &event
                 && let Some(hex_id) = &report.hex_id
             {
                 beacons
                     .entry(hex_id.clone())
                     .or_default()
-                    .add(report.clone(), || report.traces.as_deref().cloned());
+                    .add(Record::clone(report), || report.traces.as_deref().cloned());
             } else if let Event::Warning(text) = event {
-                status::warn(text);
+                status::warn(&text);
             }
             Ok(())
         })?;

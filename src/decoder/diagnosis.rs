@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::monitor::{CLIPPED_LEVEL, PROBE_LEN, probes};
+use super::clipping::{self, Clipping};
 use crate::dsp::Samples;
-use crate::receiver::Burst;
+use crate::receiver::{Burst, UnreadSignals};
 use crate::stream::{Content, StreamInfo};
 
-/// This share of clipped values is too many.
-const CLIPPED_SHARE: f64 = 0.02;
+/// One probe in so many values is evidence enough.
+const PROBE_STRIDE: usize = 1 << 16;
 /// A weak burst this near 400 bit/s is no sign of a wrong sample rate.
 const USUAL_BIT_RATES_BPS: RangeInclusive<f64> = 390.0..=410.0;
 /// A beacon's 1 %, and the search's own error.
@@ -21,49 +21,51 @@ const USUAL_RATES_HZ: [f64; 29] = [
 /// Each beacon in distress sends a burst within this time (T.001 2.2.1).
 const LONGEST_PERIOD_S: f64 = 52.5;
 
+/// What the samples have shown.
 #[derive(Default)]
 pub struct Evidence {
-    probed: u64,
-    clipped: u64,
-    /// Floats of another scale pass 1 without being clipped.
-    overrange: bool,
+    clipping: Clipping,
     varies: bool,
-    unread: u64,
-    best_unread_dbhz: Option<f64>,
+    pub(super) signals: UnreadSignals,
 }
 
-/// Gives `look` the few values of a block that count as evidence.
-pub fn sample(samples: Samples, look: impl FnMut(&[f32])) {
-    probes(samples, 1 << 16, look);
+/// The bursts that were heard and not read.
+#[derive(Default)]
+pub struct UnreadBursts {
+    count: u64,
+    best_dbhz: Option<f64>,
+}
+
+impl UnreadBursts {
+    pub fn add(&mut self, burst: &Burst) {
+        self.count += 1;
+        self.best_dbhz = self.best_dbhz.into_iter().chain(burst.cn0_dbhz).reduce(f64::max);
+    }
 }
 
 impl Evidence {
-    /// Takes what `sample` gave.
-    pub fn add_values(&mut self, values: &[f32]) {
-        for values in values.chunks(PROBE_LEN) {
-            self.probed += values.len() as u64;
-            self.clipped +=
-                values.iter().filter(|value| value.abs() > CLIPPED_LEVEL).count() as u64;
-            self.overrange |= values.iter().any(|value| value.abs() > 1.01);
-            self.varies |= values.windows(3).any(|three| three[0] != three[2]);
-        }
+    pub(super) fn add_samples(&mut self, samples: Samples) {
+        clipping::probe(samples, PROBE_STRIDE, |values| {
+            self.clipping.count(values);
+            self.varies |= clipping::varies(values);
+        });
     }
 
-    pub fn add_unread(&mut self, burst: &Burst) {
-        self.unread += 1;
-        self.best_unread_dbhz =
-            self.best_unread_dbhz.into_iter().chain(burst.cn0_dbhz).reduce(f64::max);
+    pub fn merge(&mut self, other: Self) {
+        self.clipping.merge(other.clipping);
+        self.varies |= other.varies;
+        self.signals.merge(other.signals);
     }
 
-    /// The likeliest cause and its remedy. `bit_rate_bps` is that of a sync found at any rate.
-    pub fn explain(
+    /// The likeliest cause and its remedy.
+    pub(super) fn explain(
         &self,
+        unread: &UnreadBursts,
         info: &StreamInfo,
         band_hz: &RangeInclusive<f64>,
         received_s: f64,
-        bit_rate_bps: Option<f64>,
     ) -> String {
-        let clipped_share = self.clipped as f64 / self.probed as f64;
+        let bit_rate_bps = self.signals.bit_rate_bps();
         if let Some(bps) = bit_rate_bps.filter(|bps| !USUAL_BIT_RATES_BPS.contains(bps)) {
             format!(
                 "a burst was heard at {bps:.0} bit/s instead of 400, so the sample rate is not {:.0}; \
@@ -71,18 +73,18 @@ impl Evidence {
                 info.rate_hz,
                 likely_rates(info.rate_hz * 400.0 / bps)
             )
-        } else if !self.varies && self.unread == 0 {
+        } else if !self.varies && unread.count == 0 {
             "there is no signal, not even noise; check the source and its cable".into()
-        } else if clipped_share > CLIPPED_SHARE && !self.overrange {
+        } else if self.clipping.is_harmful() {
             format!(
                 "the signal is clipping ({:.0} % of the samples); lower the gain or the volume",
-                100.0 * clipped_share
+                100.0 * self.clipping.share()
             )
-        } else if self.unread > 0 {
-            let best = self.best_unread_dbhz.map(|dbhz| format!(", the best at {dbhz:.0} dB-Hz"));
+        } else if unread.count > 0 {
+            let best = unread.best_dbhz.map(|dbhz| format!(", the best at {dbhz:.0} dB-Hz"));
             format!(
                 "bursts heard but too weak, damaged or cut short: {}{}; --unverified shows them",
-                self.unread,
+                unread.count,
                 best.unwrap_or_default()
             )
         } else if let Some(text) = band_outside(info, band_hz) {

@@ -1,20 +1,16 @@
 //! What goes into the decoder, and what comes out.
 
-use jiff::Timestamp;
-
-use super::examiner::Examined;
 use super::excerpt::Excerpt;
 use super::monitor::Signal;
-use super::tuned::Tuned;
-use crate::receiver::{Burst, Dropped};
-use crate::record::Sweep;
+use crate::receiver::Dropped;
+use crate::record::{Record, Sweep};
 use crate::stream::Block;
 
+#[derive(Clone, Copy)]
 pub enum Input<'a> {
-    /// Whole frames. An array's elements are interleaved.
     Samples(&'a Block),
-    /// In place of `Samples`, from a copy of the decoder's `front`.
-    Tuned(&'a Tuned),
+    /// Silence that stands in for audio that was not sent, as under a squelch.
+    Pause(&'a Block),
     /// This much signal is missing before the next samples.
     Gap {
         lost_s: f64,
@@ -22,21 +18,24 @@ pub enum Input<'a> {
     End,
 }
 
-pub enum Found {
-    /// Read or not.
-    Burst {
-        burst: Box<Burst>,
-        /// When the stream began, as best known when the burst was heard.
-        start_time: Option<Timestamp>,
-        examined: Examined,
-    },
-    /// It comes just before its burst.
+/// All that is told of a stream, from the decoder to the last who wants to know.
+#[derive(Debug)]
+pub enum Event {
+    Record(Box<Record>),
+    /// It comes just before its burst's record.
     Excerpt(Box<Excerpt>),
+    Sweep(Box<Sweep>),
     Dropped(Dropped),
     Signal(Signal),
-    Sweep(Box<Sweep>),
-    /// After each second of signal.
+    /// It comes after each second of signal.
     Progress {
         received_s: f64,
+    },
+    /// Whoever feeds the decoder knows of this and the next, and adds them.
+    Warning(String),
+    /// A warning has told of it too.
+    Gap {
+        lost_s: f64,
+        cause: String,
     },
 }

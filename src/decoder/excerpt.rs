@@ -5,7 +5,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::history::{History, Piece};
 use crate::dsp::{Samples, Tuner};
 use crate::message::Generation;
-use crate::receiver::{Burst, Receiver, Settings};
+use crate::receiver::{Burst, Detections, Receiver, Settings};
 use crate::stream::{Content, StreamInfo};
 
 const CENTER_STEP_HZ: f64 = 1e3;
@@ -34,19 +34,12 @@ impl Excerpt {
         }
         let bits = |burst: &Burst| burst.reading.as_ref().map(|reading| reading.bits);
         let likeness = |values: &Vec<f32>| {
-            let content = Content::Audio;
-            let mut receiver = Receiver::new(&Settings {
-                rate_hz,
-                channels: 1,
-                content,
-                band_hz: None,
-                spread_offset_hz: 0.0,
-            });
-            let mut heard = Vec::new();
+            let mut receiver =
+                Receiver::starting_at(Settings::new(rate_hz, 1, Content::Audio), 0.0);
+            let mut heard = Detections::default();
             receiver.push(Samples::F32(values), &mut heard);
             receiver.finish(&mut heard);
-            heard
-                .iter()
+            (heard.bursts.iter().filter(|burst| !burst.is_faint()))
                 .map(|burst| (bits(burst) == bits(&self.burst), bits(burst).is_some()))
                 .max()
         };
@@ -58,7 +51,7 @@ impl Excerpt {
 
     /// `start_time` is the input's.
     pub(super) fn cut(history: &History, burst: &Burst, start_time: Option<Timestamp>) -> Self {
-        let mut info = history.info.clone();
+        let mut info = StreamInfo { elements: 1, ..history.info.clone() };
         let iq_offset_hz =
             burst.offset_hz.filter(|_| info.content != Content::Audio && info.channels == 2);
         info.content = if iq_offset_hz.is_some() { Content::Iq } else { Content::Audio };
@@ -70,7 +63,7 @@ impl Excerpt {
             (tuner.rate_hz() < info.rate_hz).then_some((tuner, shift_hz))
         });
         let shift_hz = narrower.as_ref().map_or(0.0, |it| it.1);
-        let Piece { values, rate_hz, start_s } = history.piece(burst, narrower.map(|it| it.0));
+        let Piece { values, rate_hz, start_s } = history.piece(0, burst, narrower.map(|it| it.0));
         (info.rate_hz, info.center_hz) =
             (rate_hz, info.center_hz.map(|center_hz| center_hz + shift_hz));
         info.start_time = start_time

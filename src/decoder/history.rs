@@ -56,22 +56,23 @@ impl History {
     }
 
     pub fn has_tail_of(&self, burst: &Burst) -> bool {
-        burst.start_s + burst.generation.longest_burst_s() + TAIL_S <= self.held_s.end
+        burst.latest_end_s() + TAIL_S <= self.held_s.end
     }
 
     /// Through `tuner`, if one is given for IQ.
-    pub fn piece(&self, burst: &Burst, tuner: Option<Tuner>) -> Piece {
-        let (rate_hz, frames, mut values) = (self.info.rate_hz, self.frames(burst), Vec::new());
+    pub fn piece(&self, element: usize, burst: &Burst, tuner: Option<Tuner>) -> Piece {
+        let span_s = burst.start_s - LEAD_S..burst.latest_end_s() + TAIL_S;
+        let (rate_hz, frames, mut values) = (self.info.rate_hz, self.frames(&span_s), Vec::new());
         let start_s = self.held_s.start + frames.start as f64 / rate_hz;
         let Some(mut tuner) = tuner else {
-            for part in self.parts(burst) {
+            for part in self.parts(element, span_s) {
                 let done = values.len();
                 values.resize(done + part.len(), 0.0);
                 kernels::to_float(Level::new(), part, &mut values[done..]);
             }
             return Piece { values, rate_hz, start_s };
         };
-        self.parts(burst)
+        self.parts(element, span_s)
             .for_each(|part| tuner.push(part, |chunk| values.extend(cast_slice(chunk))));
         tuner.flush(|chunk| values.extend(cast_slice(chunk)));
         let duration_s = frames.len() as f64 / rate_hz + tuner.delay_s();
@@ -80,24 +81,24 @@ impl History {
     }
 
     /// Counted from the oldest that is held.
-    fn frames(&self, burst: &Burst) -> Range<usize> {
+    fn frames(&self, span_s: &Range<f64>) -> Range<usize> {
         let frame = |time_s: f64| {
             ((time_s.min(self.held_s.end) - self.held_s.start) * self.info.rate_hz).round() as usize
         };
-        frame(burst.start_s - LEAD_S)
-            ..frame(burst.start_s + burst.generation.longest_burst_s() + TAIL_S)
+        frame(span_s.start)..frame(span_s.end)
     }
 
-    /// The samples of a piece.
-    pub fn parts(&self, burst: &Burst) -> impl Iterator<Item = Samples<'_>> {
-        let (frames, mut passed) = (self.frames(burst), 0);
+    /// One element's samples within a time.
+    pub fn parts(&self, element: usize, span_s: Range<f64>) -> impl Iterator<Item = Samples<'_>> {
+        let (frames, mut passed) = (self.frames(&span_s), 0);
         self.blocks.iter().filter_map(move |block| {
+            let samples = block.element(element, self.info.elements);
             let within = |frame: usize| {
-                (frame * self.info.channels).saturating_sub(passed).min(block.value_count())
+                (frame * self.info.channels).saturating_sub(passed).min(samples.len())
             };
             let range = within(frames.start)..within(frames.end);
-            passed += block.value_count();
-            (!range.is_empty()).then(|| block.samples().slice(range))
+            passed += samples.len();
+            (!range.is_empty()).then(|| samples.slice(range))
         })
     }
 }
@@ -118,13 +119,11 @@ mod tests {
 
     #[test]
     fn a_piece_needs_its_tail_and_never_spans_a_gap() {
-        let (name, content) = (String::new(), Content::Audio);
-        let (center_hz, start_time) = (None, None);
-        let info = StreamInfo { name, content, channels: 1, rate_hz: 1e3, center_hz, start_time };
+        let info = StreamInfo::new("", Content::Audio, 1, 1e3);
         let mut history = History::new(&info);
         let burst = |start_s| Burst { generation: Generation::First, start_s, ..Burst::default() };
         let ends = |history: &History, start_s| {
-            let values = history.piece(&burst(start_s), None).values;
+            let values = history.piece(0, &burst(start_s), None).values;
             (values[0], values[values.len() - 1])
         };
         feed(&mut history, 0..20);

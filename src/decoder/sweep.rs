@@ -6,7 +6,7 @@ use crate::record::{HOMING_HZ, Sweep};
 use crate::stream::{Content, StreamInfo};
 
 /// Audio from a receiver that was tuned within this of the channel is that channel's.
-const CHANNEL_REACH_HZ: f64 = 12.5e3;
+const CHANNEL_RANGE_HZ: f64 = 12.5e3;
 /// A live transmission is told of this often.
 const NEWS_S: f64 = 1.0;
 
@@ -15,6 +15,21 @@ pub struct SweepChannel {
     /// Given where the user asks for the channel, whatever is known of the input.
     pub frequency_hz: Option<f64>,
     pub is_swedish: bool,
+}
+
+impl SweepChannel {
+    pub(super) fn is_in(&self, info: &StreamInfo) -> bool {
+        let range_hz = if is_iq(info) { info.rate_hz / 2.0 } else { CHANNEL_RANGE_HZ };
+        self.offset_hz(info).map_or(self.frequency_hz.is_some(), |hz| hz.abs() < range_hz)
+    }
+
+    fn offset_hz(&self, info: &StreamInfo) -> Option<f64> {
+        Some(self.frequency_hz.unwrap_or(HOMING_HZ) - info.center_hz?)
+    }
+}
+
+fn is_iq(info: &StreamInfo) -> bool {
+    info.content == Content::Iq || info.content == Content::IqOrAudio && info.center_hz.is_some()
 }
 
 pub struct ChannelWatch {
@@ -31,13 +46,8 @@ impl ChannelWatch {
         info: &StreamInfo,
         tells_while_on_air: bool,
     ) -> Option<Self> {
-        let is_iq = info.content == Content::Iq
-            || info.content == Content::IqOrAudio && info.center_hz.is_some();
-        let away_hz =
-            info.center_hz.map(|center_hz| channel.frequency_hz.unwrap_or(HOMING_HZ) - center_hz);
-        let reach_hz = if is_iq { info.rate_hz / 2.0 } else { CHANNEL_REACH_HZ };
-        let offset_hz = is_iq.then(|| away_hz.unwrap_or(0.0));
-        away_hz.map_or(channel.frequency_hz.is_some(), |it| it.abs() < reach_hz).then(|| Self {
+        let offset_hz = is_iq(info).then(|| channel.offset_hz(info).unwrap_or(0.0));
+        channel.is_in(info).then(|| Self {
             watch: SweepWatch::new(info.rate_hz, info.channels, offset_hz, 0.0),
             offset_hz,
             channel: channel.clone(),
@@ -55,10 +65,10 @@ impl ChannelWatch {
     }
 
     /// The samples end at `now_s`.
-    pub fn push(&mut self, samples: Samples, now_s: f64, info: &StreamInfo, out: &mut Vec<Sweep>) {
+    pub fn push(&mut self, samples: Samples, now_s: f64, info: &StreamInfo) -> Vec<Sweep> {
         let mut ended = Vec::new();
         self.watch.push(samples, &mut ended);
-        out.extend(ended.iter().map(|it| self.found(it, false, info)));
+        let mut out: Vec<_> = ended.iter().map(|it| self.found(it, false, info)).collect();
         let is_on_air = |it: &Transmission| now_s - it.start_s - it.duration_s < NEWS_S;
         if let Some(current) =
             self.watch.current().filter(|it| now_s >= self.news_s && is_on_air(it))
@@ -66,13 +76,14 @@ impl ChannelWatch {
             self.news_s = now_s + NEWS_S;
             out.push(self.found(&current, true, info));
         }
+        out
     }
 
     /// At a gap or the end. Anything further starts at `now_s`.
-    pub fn restart(&mut self, now_s: f64, info: &StreamInfo, out: &mut Vec<Sweep>) {
+    pub fn restart(&mut self, now_s: f64, info: &StreamInfo) -> Vec<Sweep> {
         let mut ended = Vec::new();
         self.watch.finish(&mut ended);
-        out.extend(ended.iter().map(|it| self.found(it, false, info)));
         self.watch = SweepWatch::new(info.rate_hz, info.channels, self.offset_hz, now_s);
+        ended.iter().map(|it| self.found(it, false, info)).collect()
     }
 }

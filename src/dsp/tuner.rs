@@ -117,20 +117,6 @@ impl Tuner {
         self.windows.push(input, |window| emit(self.stages.run(window)));
     }
 
-    /// Leaves the tuner as `push` would, with only the work that the filters' memory needs.
-    pub fn skip(&mut self, mut input: Samples) {
-        /// In outputs of the first stage.
-        const MEMORY: usize = 128;
-        let (step, pending) = (self.windows.step(), self.windows.pending());
-        let needed = MEMORY.div_ceil(self.stages.filtered.len());
-        if let Some(passed @ 1..) = ((pending + input.len()) / step).checked_sub(needed) {
-            input = input.slice(passed * step - pending..input.len());
-            self.windows.drop_pending();
-            (0..passed).for_each(|_| self.stages.turn());
-        }
-        self.push(input, |_| {});
-    }
-
     /// How many samples have come out once this many frames have gone in.
     pub fn output_len(&self, frames: u64) -> u64 {
         let chunk = self.stages.filtered.len() >> usize::from(self.stages.half_band.is_some());
@@ -171,14 +157,10 @@ impl Stages {
             }
             (_, None) => unreachable!("only a tuner with an integer stage allows integers"),
         }
-        self.turn();
+        self.turns = (self.turns + self.turns_per_chunk).fract();
         match &mut self.half_band {
             Some(stage) => stage.run(self.level),
             None => &mut self.filtered,
         }
-    }
-
-    fn turn(&mut self) {
-        self.turns = (self.turns + self.turns_per_chunk).fract();
     }
 }

@@ -1,4 +1,4 @@
-//! Memory whose place within a page or a cache line is chosen.
+//! An aligned buffer: memory whose place within a page or a cache line is chosen.
 
 use std::ops::{Deref, DerefMut, Range};
 
@@ -37,7 +37,7 @@ impl<T: Copy + Zeroable> Values<T> {
     }
 
     /// Holds `len` values to read into, from a page's start. They begin with those that it held.
-    pub fn make_room(&mut self, len: usize) {
+    pub fn resize_page_aligned(&mut self, len: usize) {
         if self.held.start + len > self.store.len() {
             let mut larger = Self::staggered(len, 0);
             larger[..self.len()].copy_from_slice(self);
@@ -99,10 +99,10 @@ mod tests {
     }
 
     #[test]
-    fn room_starts_on_a_page_and_keeps_what_was_held() {
+    fn a_resized_buffer_starts_on_a_page_and_keeps_what_was_held() {
         let mut values = Values::from(vec![1i16, 2, 3]);
         for len in [10, 100_000, 5] {
-            values.make_room(len);
+            values.resize_page_aligned(len);
             assert_eq!((values.len(), values.as_ptr().addr() % PAGE_BYTES), (len, 0));
             values.truncate(3);
             assert_eq!(*values, [1, 2, 3]);

@@ -47,15 +47,6 @@ impl Windows {
         self.step
     }
 
-    /// The values since the last window's end.
-    pub fn pending(&self) -> usize {
-        self.held - self.overlap
-    }
-
-    pub fn drop_pending(&mut self) {
-        self.held = self.overlap;
-    }
-
     pub fn push(&mut self, input: Samples, mut emit: impl FnMut(Window)) {
         self.choose_format(input);
         let (len, mut done) = (self.overlap + self.step, 0);

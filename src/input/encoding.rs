@@ -85,7 +85,7 @@ impl Encoding {
 }
 
 fn resized<T: Pod>(values: &mut Values<T>, count: usize) -> &mut [u8] {
-    values.make_room(count);
+    values.resize_page_aligned(count);
     cast_slice_mut(values)
 }
 

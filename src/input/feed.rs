@@ -114,7 +114,7 @@ impl Feed {
             let frames = (length_s * self.info.rate_hz) as usize;
             *block = Block::I16(vec![0; frames * self.info.channels].into());
             self.timeline.pass(self.info.duration_s(block));
-            Read::Samples
+            Read::Pause
         })
     }
 

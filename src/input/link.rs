@@ -8,6 +8,7 @@ use anyhow::Result;
 use super::live::POLL;
 use super::timeline::Timeline;
 use super::{Block, Read, Source, StreamInfo};
+use crate::backoff::Backoff;
 
 /// Doubles with each attempt to reopen, until samples come.
 const FIRST_WAIT: Duration = Duration::from_millis(500);
@@ -50,7 +51,7 @@ pub struct Reopening<L> {
     refusal: String,
     /// When samples last came, or opening was last tried.
     last_activity: Instant,
-    wait: Duration,
+    backoff: Backoff,
     timeline: Timeline,
 }
 
@@ -68,7 +69,7 @@ impl<L: Link> Reopening<L> {
             warning: None,
             refusal: String::new(),
             last_activity: Instant::now(),
-            wait: FIRST_WAIT,
+            backoff: Backoff::new(FIRST_WAIT, L::LONGEST_WAIT),
             timeline: Timeline::start(),
         }
     }
@@ -80,13 +81,13 @@ impl<L: Link> Reopening<L> {
     }
 
     fn reopen(&mut self) -> Read {
-        if self.last_activity.elapsed() < self.wait {
+        if self.last_activity.elapsed() < self.backoff.current() {
             thread::sleep(POLL);
             return Read::Idle;
         }
         let opened = (self.open)();
         self.last_activity = Instant::now();
-        self.wait = L::LONGEST_WAIT.min(2 * self.wait);
+        self.backoff.fail();
         match opened.map_err(|error| format!("{error:#}")) {
             Ok(link) => {
                 self.link = Some(link);
@@ -103,7 +104,8 @@ impl<L: Link> Reopening<L> {
 
     fn count(&mut self, block: &Block, count: fn(&mut Timeline, f64)) -> Read {
         count(&mut self.timeline, self.info.duration_s(block));
-        (self.last_activity, self.wait) = (Instant::now(), FIRST_WAIT);
+        self.last_activity = Instant::now();
+        self.backoff.reset();
         self.warning = self.timeline.wrong_pace().map(|pace| {
             format!(
                 "{} sends {:.0} % of the samples due; {}",
@@ -175,12 +177,12 @@ mod tests {
         let info = describe(String::new(), Content::Iq, 2, 8e3, None);
         let mut source = Reopening::new(info, Brittle(0), open);
         let mut step = || {
-            source.last_activity -= source.wait;
+            source.last_activity -= source.backoff.current();
             let read = match source.read(&mut Block::default()).unwrap() {
                 Read::Gap { cause, .. } => cause,
                 other => format!("{other:?}"),
             };
-            format!("{read}, {:?}", source.wait)
+            format!("{read}, {:?}", source.backoff.current())
         };
         for expected in [
             "it was lost (broken); trying to reopen it, 500ms",

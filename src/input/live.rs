@@ -23,7 +23,7 @@ pub fn describe(
     rate_hz: f64,
     center_hz: Option<f64>,
 ) -> StreamInfo {
-    StreamInfo { name, content, channels, rate_hz, center_hz, start_time: None }
+    StreamInfo { center_hz, ..StreamInfo::new(name, content, channels, rate_hz) }
 }
 
 /// A recording, played in real time.

@@ -18,6 +18,7 @@ mod recording;
 mod resolve;
 mod sidecar;
 mod source;
+mod stored;
 mod timeline;
 mod udp;
 
@@ -29,5 +30,5 @@ pub use live::Paced;
 pub use radio::{RadioSettings, list_radios, open_radio, open_rtl_tcp};
 pub use raw::RawFormat;
 pub use recording::{Overrides, companion, is_recording, open_file, open_parts, open_stdin};
-pub use source::{Block, Content, Read, Source, StreamInfo};
+pub use source::{Block, Content, Read, Seekable, Source, StreamInfo};
 pub use udp::open_udp;

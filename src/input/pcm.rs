@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 use std::mem;
+use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
 
 use super::encoding::Encoding;
-use super::{Block, Read, Source, StreamInfo};
+use super::{Block, Read, Seekable, Source, StreamInfo};
 
 pub const UNDERSTATED: &str = "the WAV header understates the length, as when a recorder is cut off or \
                                passes 4 GiB; reading to the end";
@@ -29,7 +30,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    fn frame_bytes(&self) -> usize {
+    pub fn frame_bytes(&self) -> usize {
         self.channels * self.encoding.width_bytes()
     }
 }
@@ -39,7 +40,8 @@ pub struct PcmSource {
     info: StreamInfo,
     layout: Layout,
     block_frames: usize,
-    bytes_read: u64,
+    /// It counts from the recording's first sample.
+    pub bytes_read: u64,
     /// The start of a frame that the last read split.
     split_frame: Vec<u8>,
     found_unusable: bool,
@@ -51,6 +53,7 @@ pub struct PcmSource {
     pub doubt: Option<String>,
     pub duration_s: Option<f64>,
     pub provenance: Vec<String>,
+    pub seekable: Option<Arc<dyn Seekable>>,
 }
 
 impl PcmSource {
@@ -70,7 +73,12 @@ impl PcmSource {
             doubt: None,
             duration_s: None,
             provenance: Vec::new(),
+            seekable: None,
         }
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.layout
     }
 
     pub fn limit_blocks_to(&mut self, duration_s: f64) {
@@ -178,7 +186,12 @@ impl Source for PcmSource {
                 self.seconds(self.bytes_read)
             ));
         }
+        block.deinterleave(self.info.elements);
         Ok(Read::Samples)
+    }
+
+    fn seekable(&self) -> Option<Arc<dyn Seekable>> {
+        self.seekable.clone()
     }
 
     fn duration_s(&self) -> Option<f64> {
@@ -212,9 +225,7 @@ mod tests {
     /// The values, with full scale as 1, and the warnings.
     fn read_all(encoding: Encoding, bytes: &[u8], step: usize) -> (Vec<f32>, Vec<String>) {
         let (channels, rate_hz) = (2, 8e3);
-        let (name, content) = (String::new(), Content::Iq);
-        let info =
-            StreamInfo { name, content, channels, rate_hz, center_hz: None, start_time: None };
+        let info = StreamInfo::new("", Content::Iq, channels, rate_hz);
         let layout = Layout { encoding, channels, rate_hz, length_bytes: None };
         let pipe = Trickle(io::Cursor::new(bytes.to_vec()), step);
         let mut source = PcmSource::new(Box::new(pipe), info, layout, 64);

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::io::ReadOnlySource;
 
-use super::container::{Length, Recording, compressed, sdriq, sigmf, wav};
+use super::container::{Extent, Length, Recording, compressed, sdriq, sigmf, wav};
 use super::facts::{Facts, Witnesses};
 use super::name::{self, extension};
 use super::pcm::{Bytes, PcmSource};
@@ -180,6 +180,7 @@ fn open_raw(
         format: format.to_string(),
         facts: Facts { content: Some(super::Content::Iq), ..Facts::default() },
         length: Length::ToEnd(file_bytes),
+        extent: Some(Extent::after(0, None)),
         ..Recording::new(bytes, format.encoding(), format.channels(), stated.by)
     };
     let mut source = resolve::source(path, recording, &witnesses, block_bytes)?;

@@ -1,6 +1,7 @@
 //! Settles a recording's rate, centre, content and start time from all that is said of it.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use jiff::{Timestamp, tz::Offset};
@@ -9,6 +10,7 @@ use super::container::{Length, Recording};
 use super::facts::{Stated, Witnesses, provenance};
 use super::pcm::{Layout, PcmSource};
 use super::source::check_rate;
+use super::stored::Stored;
 use super::{Content, StreamInfo};
 use crate::limits::HIGHEST_CENTER_HZ;
 
@@ -38,7 +40,8 @@ pub fn source(
     let info = StreamInfo {
         name: format!("{}{part}", path.display()),
         content: content(&recording, witnesses)?,
-        channels: recording.channels,
+        channels: recording.channels.min(2),
+        elements: recording.channels.div_ceil(2),
         rate_hz: rate.value,
         center_hz: center.map(|center| center.value),
         start_time: start.map(|start| start.value),
@@ -69,6 +72,8 @@ pub fn source(
         provenance("centre", center, " Hz"),
         provenance("start time", start, "") + &unzoned.unwrap_or_default(),
     ];
+    let stored = recording.extent.and_then(|it| Stored::of(&source, path, it, block_bytes));
+    source.seekable = stored.map(|it| Arc::new(it) as _);
     Ok(source)
 }
 

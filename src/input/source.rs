@@ -1,5 +1,7 @@
 //! What every input offers to the pipeline.
 
+use std::sync::Arc;
+
 use crate::limits::RATES_HZ;
 pub use crate::stream::{Block, Content, StreamInfo};
 
@@ -19,6 +21,8 @@ pub fn check_rate(rate_hz: f64) -> anyhow::Result<()> {
 pub enum Read {
     /// The block holds the next samples.
     Samples,
+    /// The block holds silence, which stands in for audio that was not sent.
+    Pause,
     /// A live input has nothing yet. It says so a few times a second, so that it can be stopped.
     Idle,
     /// About this much signal was lost, and why.
@@ -45,6 +49,11 @@ pub trait Source: Send {
         None
     }
 
+    /// A way to read it from anywhere, if there is one.
+    fn seekable(&self) -> Option<Arc<dyn Seekable>> {
+        None
+    }
+
     /// Where its format, rate, centre and start time came from, a line each.
     fn provenance(&self) -> &[String] {
         &[]
@@ -54,4 +63,12 @@ pub trait Source: Send {
     fn doubt(&self) -> Option<String> {
         None
     }
+}
+
+/// A recording of which several parts can be read at once.
+pub trait Seekable: Send + Sync {
+    fn frames(&self) -> u64;
+
+    /// Without an `end_frame`, it is read to its end.
+    fn open(&self, first_frame: u64, end_frame: Option<u64>) -> Box<dyn Source>;
 }

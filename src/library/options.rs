@@ -1,12 +1,14 @@
 //! What a stream holds, and what to look for in it.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use jiff::Timestamp;
 
 use super::error::Error;
-use crate::decoder::Config;
+use super::registry::Registry;
+use crate::decoder::{Config, Tasks};
 use crate::limits::RATES_HZ;
 use crate::stream::{Content, StreamInfo};
 
@@ -23,7 +25,7 @@ pub struct Options {
     band_hz: Option<RangeInclusive<f64>>,
     deep_range_hz: Option<f64>,
     start_time: Option<SystemTime>,
-    pub(super) reports_unread: bool,
+    reports_unread: bool,
 }
 
 impl Options {
@@ -66,7 +68,7 @@ impl Options {
         Self { reports_unread: wanted, ..self }
     }
 
-    pub(super) fn config(&self) -> Result<Config, Error> {
+    pub(super) fn config(&self, registry: &Registry) -> Result<Config, Error> {
         let Self { content, rate_hz, center_hz, deep_range_hz, .. } = *self;
         let require = |holds: bool, text: &str| holds.then_some(()).ok_or_else(|| Error::of(text));
         let is_frequency = |hz: &f64| (0.0..f64::INFINITY).contains(hz);
@@ -95,12 +97,15 @@ impl Options {
         let start_time = self.start_time.map(Timestamp::try_from).transpose();
         let start_time = start_time
             .map_err(|_| Error::of("the start time is no date; give one before the year 10000"))?;
-        let (name, channels) = ("samples".into(), if content == Content::Iq { 2 } else { 1 });
-        let info = StreamInfo { name, content, channels, rate_hz, center_hz, start_time };
-        Ok(Config {
+        let channels = if content == Content::Iq { 2 } else { 1 };
+        let info = StreamInfo::new("samples", content, channels, rate_hz);
+        let tasks = Tasks {
             band_hz: self.band_hz.clone(),
-            deep_reach_hz: deep_range_hz,
-            ..Config::new(info)
-        })
+            deep_range_hz,
+            registry: Arc::new(registry.0.clone().into()),
+            reports_unread: self.reports_unread,
+            ..Tasks::default()
+        };
+        Ok(Config { info: StreamInfo { center_hz, start_time, ..info }, is_live: false, tasks })
     }
 }

@@ -6,8 +6,7 @@ use super::error::Error;
 use super::options::Options;
 use super::record::Record;
 use super::registry::Registry;
-use crate::decoder::{Decoder, Found, Input};
-use crate::record;
+use crate::decoder::{Decoder, Event, Input};
 use crate::stream::Block;
 
 /// Whole frames, and few enough to stay in the cache.
@@ -16,8 +15,7 @@ const BLOCK_VALUES: usize = 1 << 16;
 /// Finds and reads the bursts in one stream of samples, on the caller's thread.
 pub struct Receiver {
     decoder: Decoder,
-    registry: Registry,
-    reports_unread: bool,
+    channels: usize,
     /// Between calls, less than a frame.
     waiting: Vec<f32>,
     warnings: Vec<String>,
@@ -36,23 +34,23 @@ impl Receiver {
 
     /// For a stream as `options` describe it. See [`Self::warnings`] for what it cannot do.
     pub fn new(options: &Options, registry: &Registry) -> Result<Self, Error> {
-        let config = options.config()?;
-        let (misses_band, wants_depth) = (config.misses_band(), config.deep_reach_hz.is_some());
-        let decoder = Decoder::new(config);
+        let config = options.config(registry)?;
+        let (misses_band, wants_depth) =
+            (config.misses_band(), config.tasks.deep_range_hz.is_some());
+        let decoder = Decoder::new(&config);
         let warnings = [
             misses_band.then_some(
                 "the band is outside the stream, or its centre is unknown, so all of the stream is \
                  watched; correct the band or the centre",
             ),
-            (wants_depth && !decoder.can_search_deeply()).then_some(
+            (wants_depth && !decoder.finder.can_search_deeply()).then_some(
                 "there is no deep search, because the stream does not hold the second generation's \
                  band; give IQ with 25 kHz to either side of 406.050 MHz",
             ),
         ];
         Ok(Self {
             decoder,
-            registry: registry.clone(),
-            reports_unread: options.reports_unread,
+            channels: config.info.channels,
             waiting: Vec::new(),
             warnings: warnings.into_iter().flatten().map(String::from).collect(),
         })
@@ -65,7 +63,7 @@ impl Receiver {
         let mut records = Vec::new();
         for chunk in values.chunks(BLOCK_VALUES) {
             self.waiting.extend(chunk);
-            let whole = self.waiting.len() - self.waiting.len() % self.decoder.info().channels;
+            let whole = self.waiting.len() - self.waiting.len() % self.channels;
             if whole > 0 {
                 let block = Block::of_floats(self.waiting.drain(..whole).collect());
                 records.append(&mut self.push(Input::Samples(&block)));
@@ -104,14 +102,11 @@ impl Receiver {
     }
 
     fn push(&mut self, input: Input) -> Vec<Record> {
-        let found: Vec<Found> = self.decoder.push(input).collect();
-        let record = |found| match found {
-            Found::Burst { burst, .. } if burst.reading.is_some() || self.reports_unread => Some(
-                Record(record::Record::from_burst(&burst, self.decoder.info(), &self.registry.0)),
-            ),
+        let record = |event| match event {
+            Event::Record(record) => Some(Record(*record)),
             _ => None,
         };
-        found.into_iter().filter_map(record).collect()
+        self.decoder.push(input).into_iter().filter_map(record).collect()
     }
 }
 

@@ -6,8 +6,8 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use super::escaped;
+use crate::direction_finding::Search;
 use crate::geo::{Course, Place};
-use crate::homing::Search;
 
 /// How far a bearing is drawn where there is no fix.
 const RAY_M: f64 = 50e3;

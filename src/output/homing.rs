@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::printable;
 use super::text::{direction, line};
-use crate::homing::Homing;
+use crate::direction_finding::Homing;
 
 /// Each digit is three cells wide and five high, a row to an octal digit.
 const DIGITS: [u16; 10] =

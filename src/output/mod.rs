@@ -10,7 +10,7 @@ use std::io::{self, BufWriter, Write};
 
 pub use homing::length;
 
-use crate::homing::Homing;
+use crate::direction_finding::Homing;
 use crate::record::{Record, Sweep, Unreadable};
 
 #[derive(Clone, Copy)]

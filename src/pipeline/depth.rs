@@ -1,29 +1,31 @@
 //! Lets a live decoder search deeply while it has time to spare.
 
+use std::time::Duration;
+
+use crate::backoff::Backoff;
+
 /// A block that waited this long shows that the decoder is falling behind.
 const MOST_LAG_S: f64 = 0.5;
 const IDLE_LAG_S: f64 = 0.1;
 /// The pause doubles each time, so that a slow machine seldom tries.
-const FIRST_PAUSE_S: f64 = 30.0;
-const LONGEST_PAUSE_S: f64 = 3600.0;
+const PAUSES: Backoff = Backoff::new(Duration::from_secs(30), Duration::from_secs(3600));
 
 pub struct Depth {
     /// In the stream's time. `None` while searching.
     paused_until_s: Option<f64>,
-    pause_s: f64,
+    pauses: Backoff,
 }
 
 impl Depth {
     pub fn new() -> Self {
-        Self { paused_until_s: None, pause_s: FIRST_PAUSE_S }
+        Self { paused_until_s: None, pauses: PAUSES }
     }
 
     /// Whether to search deeply, if that changes.
     pub fn observe(&mut self, position_s: f64, lag_s: f64) -> Option<bool> {
         match self.paused_until_s {
             None if lag_s > MOST_LAG_S => {
-                self.paused_until_s = Some(position_s + self.pause_s);
-                self.pause_s = (2.0 * self.pause_s).min(LONGEST_PAUSE_S);
+                self.paused_until_s = Some(position_s + self.pauses.fail().as_secs_f64());
                 Some(false)
             }
             Some(until_s) if position_s >= until_s && lag_s < IDLE_LAG_S => {

@@ -74,7 +74,7 @@ pub fn reconciled(one: Burst, other: Burst) -> Burst {
         // What was measured with a reading that is overruled is no better than that reading.
         reading if reading != one.reading && reading == other.reading => other,
         reading if reading == one.reading => one,
-        reading => Burst { reading, waveform: None, ..one },
+        reading => Burst { reading, waveform: None, soft: None, ..one },
     }
 }
 

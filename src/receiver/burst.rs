@@ -2,6 +2,7 @@
 
 use super::dropped::{DropReason, Dropped};
 use super::fault::Fault;
+use super::first::soft::SoftBits;
 use super::track::GainTrack;
 use crate::message::{Bits, Generation, Status};
 
@@ -20,6 +21,22 @@ pub struct Burst {
     pub waveform: Option<Waveform>,
     /// Only for a burst that was read.
     pub faults: Vec<Fault>,
+    /// A first-generation burst has this until the combiner has seen it.
+    pub soft: Option<Box<SoftAccount>>,
+}
+
+/// What the combiner needs of a burst.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SoftAccount {
+    pub(super) bits: SoftBits,
+    pub(super) bit_s: f64,
+    /// Why the burst alone gave no reading, if it gave none.
+    pub(super) unread: Option<DropReason>,
+    /// Whether nothing but a reading would show it to be a burst of its own.
+    pub(super) is_faint: bool,
+    /// What the burst will have if it is read.
+    pub(super) waveform: Option<Waveform>,
+    pub(super) faults: Vec<Fault>,
 }
 
 /// With a burst's start and offset, enough to rebuild it.
@@ -36,6 +53,16 @@ pub struct Waveform {
     /// The channel's gain once offset and drift are taken out, by the time from the burst's start.
     /// It was estimated with louder bursts subtracted. The second generation has none.
     pub gains: Option<GainTrack>,
+}
+
+impl Waveform {
+    /// With the reading's bits where that has them.
+    pub(super) fn corrected(mut self, reading: &Reading) -> Self {
+        for number in 1..=self.bits.len().min(reading.bits.len()) {
+            self.bits.set_bit(number, reading.bits.bit(number));
+        }
+        self
+    }
 }
 
 /// The part of a message that is right with a probability of 0.999.
@@ -73,10 +100,35 @@ impl Burst {
         status(self.reading.as_ref())
     }
 
+    pub fn latest_end_s(&self) -> f64 {
+        self.start_s + self.generation.longest_burst_s()
+    }
+
+    /// Whether it counts as a burst only if the combiner can read it.
+    pub fn is_faint(&self) -> bool {
+        self.soft.as_ref().is_some_and(|it| it.is_faint)
+    }
+
+    /// Whether earlier bursts may help to read more. They cannot mend a splice or settle a dispute.
+    pub fn may_be_combined(&self) -> bool {
+        let is_weak = |it: &SoftAccount| it.unread.is_none_or(|reason| reason < DropReason::Broken);
+        self.status() < Status::Verified && self.soft.as_deref().is_some_and(is_weak)
+    }
+
+    pub fn may_have_waveform(&self) -> bool {
+        let could_get_one = self.soft.as_ref().is_some_and(|it| it.waveform.is_some());
+        self.waveform.is_some() || self.may_be_combined() && could_get_one
+    }
+
     /// Gives up what would describe a receiver's audio filter rather than the beacon.
     pub(super) fn through_audio_filter(&mut self) {
+        let is_the_beacons = |fault: &Fault| matches!(fault, Fault::BitRate { .. });
         self.waveform = None;
-        self.faults.retain(|fault| matches!(fault, Fault::BitRate { .. }));
+        self.faults.retain(is_the_beacons);
+        if let Some(soft) = &mut self.soft {
+            soft.waveform = None;
+            soft.faults.retain(is_the_beacons);
+        }
     }
 
     pub(super) fn dropped(&self, reason: DropReason) -> Dropped {

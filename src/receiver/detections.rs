@@ -5,7 +5,6 @@ use super::dropped::Dropped;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Detections {
-    /// A burst that was heard but not read is in both lists.
     pub bursts: Vec<Burst>,
     pub dropped: Vec<Dropped>,
 }

@@ -2,18 +2,22 @@
 
 use std::ops::RangeInclusive;
 
+use super::blanker::blank_impulses;
 use super::detections::Detections;
-use super::first::Watch;
-use super::front::Front;
+use super::first::bit_rate::Strongest;
+use super::first::{UnreadCut, Watch};
 use super::panorama::Panorama;
 use super::second;
-use crate::dsp::{Complex, Ring, Tuner};
+use crate::dsp::{Complex, Level, Ring, Samples, Tuner};
 
 /// A burst at the band's edge needs its sidebands too.
 const LEAST_WIDTH_HZ: f64 = 10_000.0;
 
 pub struct IqChain {
-    pub front: Front,
+    tuner: Tuner,
+    /// What the tuner has given and the ring has yet to get, of which `taken` samples are spent.
+    tuned: Vec<Complex>,
+    taken: usize,
     center_hz: f64,
     ring: Ring<Complex>,
     watch: Watch,
@@ -34,20 +38,31 @@ impl IqChain {
             ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
             watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0).with_keying(),
             spread: second::Watch::new(tuner.rate_hz(), spread_offset_hz - center_hz),
-            front: Front::new(tuner),
+            tuner,
+            tuned: Vec::new(),
+            taken: 0,
             input_rate_hz: rate_hz,
             frames: 0,
         }
     }
 
-    /// Moves on by this many frames of the input, and takes what `front` made of them from `tuned`.
-    pub fn take(&mut self, frames: usize, tuned: &mut &[Complex]) {
-        let before = self.front.tuner.output_len(self.frames);
+    /// Does the work at the input's rate, which may run ahead of the rest.
+    pub fn tune(&mut self, samples: Samples) {
+        self.tuned.drain(..std::mem::take(&mut self.taken));
+        let level = Level::new();
+        self.tuner.push(samples, |chunk| {
+            blank_impulses(level, chunk);
+            self.tuned.extend_from_slice(chunk);
+        });
+    }
+
+    /// Moves the ring on by this many frames of the input, which must have been tuned.
+    pub fn step(&mut self, frames: usize) {
+        let before = self.tuner.output_len(self.frames);
         self.frames += frames as u64;
-        let count = (self.front.tuner.output_len(self.frames) - before) as usize;
-        let (taken, rest) = tuned.split_at(count);
-        self.ring.push(taken);
-        *tuned = rest;
+        let count = (self.tuner.output_len(self.frames) - before) as usize;
+        self.ring.push(&self.tuned[self.taken..][..count]);
+        self.taken += count;
     }
 
     /// With its frequencies from the input's centre.
@@ -65,19 +80,19 @@ impl IqChain {
         self.spread.is_some()
     }
 
-    pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
-        self.spread.iter_mut().for_each(|watch| watch.search_deeply(reach_hz));
+    pub fn search_deeply(&mut self, range_hz: Option<f64>) {
+        self.spread.iter_mut().for_each(|watch| watch.search_deeply(range_hz));
     }
 
-    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
-        self.watch.misfit_bit_rate_bps()
+    pub fn take_unread(&mut self) -> Strongest<UnreadCut> {
+        self.watch.take_unread()
     }
 
     pub fn advance(&mut self, ended: bool, out: &mut Detections) {
         if ended {
-            self.front.tuner.flush(|chunk| self.ring.push(chunk));
+            self.tuner.flush(|chunk| self.ring.push(chunk));
         }
-        let (delay_s, mut found) = (self.front.tuner.delay_s(), Detections::default());
+        let (delay_s, mut found) = (self.tuner.delay_s(), Detections::default());
         let input_s = delay_s..delay_s + self.frames as f64 / self.input_rate_hz;
         self.watch.advance(&mut self.ring, input_s, ended, &mut found);
         if let Some(spread) = &mut self.spread {

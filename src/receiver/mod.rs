@@ -1,20 +1,21 @@
 //! Samples to bursts.
 //!
 //! IQ goes through `iq`: tune, blank impulses, keep a ring, and watch it for bursts. Audio goes
-//! through `audio`, which tries it as an FM receiver's and as an SSB receiver's.
+//! through `audio`, which tries it as an FM receiver's and as an SSB receiver's. What a
+//! `Receiver` finds then goes through a `Combiner`.
 
 mod agreement;
 mod audio;
 mod blanker;
 mod burst;
 mod channel;
+mod combiner;
 mod correlation;
 mod cut;
 mod detections;
 mod dropped;
 mod fault;
 mod first;
-mod front;
 mod iq;
 mod list_decoder;
 pub mod measure;
@@ -27,21 +28,23 @@ pub mod sweep;
 #[cfg(test)]
 mod tests;
 mod track;
+mod unread;
 
 use std::mem::take;
 use std::ops::RangeInclusive;
 
-use crate::dsp::{Complex, Content, Samples};
+use crate::dsp::{Content, Samples};
 use audio::AudioChain;
 pub use burst::{Burst, Reading};
+pub use combiner::Combiner;
 pub use correlation::{Correlation, correlate};
-use detections::Detections;
+pub use detections::Detections;
 pub use dropped::Dropped;
 pub use fault::Fault;
-pub use front::Front;
 use iq::IqChain;
 use recent::Recent;
 use stereo::Stereo;
+pub use unread::UnreadSignals;
 
 /// No sound card is faster, so two channels above this are IQ.
 const FASTEST_AUDIO_HZ: f64 = 192_000.0;
@@ -60,6 +63,19 @@ pub struct Settings {
     pub band_hz: Option<RangeInclusive<f64>>,
     /// The second generation's nominal carrier, from the input's centre.
     pub spread_offset_hz: f64,
+    /// How far from that to search for weak second-generation bursts, if at all.
+    pub deep_range_hz: Option<f64>,
+    /// Bursts may come this much later, and otherwise the same. Tuning and searching then take
+    /// longer turns, and evict less of each other from the cache.
+    pub slack_s: f64,
+}
+
+impl Settings {
+    /// For all of the input, with no deep search.
+    pub fn new(rate_hz: f64, channels: usize, content: Content) -> Self {
+        let (band_hz, spread_offset_hz, deep_range_hz, slack_s) = Default::default();
+        Self { rate_hz, channels, content, band_hz, spread_offset_hz, deep_range_hz, slack_s }
+    }
 }
 
 pub struct Receiver {
@@ -73,95 +89,61 @@ pub struct Receiver {
     frames: u64,
     /// The chains' accounts of bursts, until all have had their say.
     waiting: Vec<Burst>,
-    /// Kept only if the caller asks for them.
-    dropped: Option<Vec<Dropped>>,
     recent: Recent,
-    deep_reach_hz: Option<f64>,
-    /// Tuned, and not yet searched.
-    staged: Vec<Complex>,
-    staged_frames: usize,
-    /// Bursts may come this much later, and otherwise the same. Tuning and searching then take
-    /// longer turns, and evict less of each other from the cache.
-    pub slack_s: f64,
+    /// The frames that have been tuned, and not yet searched.
+    tuned_frames: usize,
+    /// Those from before the last gap.
+    unread: UnreadSignals,
 }
 
 impl Receiver {
-    pub fn new(settings: &Settings) -> Self {
-        let Settings { rate_hz, channels, content, .. } = *settings;
+    /// Its first sample lies `origin_s` into the stream.
+    pub fn starting_at(settings: Settings, origin_s: f64) -> Self {
+        let Settings { rate_hz, channels, content, .. } = settings;
         let iq = content != Content::Audio && channels == 2;
         let audio = !iq || content == Content::IqOrAudio && rate_hz <= FASTEST_AUDIO_HZ;
+        let iq_chain = || {
+            let mut chain =
+                IqChain::new(rate_hz, settings.band_hz.clone(), settings.spread_offset_hz);
+            chain.search_deeply(settings.deep_range_hz);
+            chain
+        };
         // The IQ chain hears a tone in either channel, so it stands in for the SSB search.
-        let chain = |channel| AudioChain::new(rate_hz, channel, channels, !iq);
+        let audio_chain = |channel| AudioChain::new(rate_hz, channel, channels, !iq);
         Self {
-            settings: settings.clone(),
-            iq: iq.then(|| {
-                IqChain::new(rate_hz, settings.band_hz.clone(), settings.spread_offset_hz)
-            }),
-            audio: (0..channels).filter(|_| audio).map(chain).collect(),
+            iq: iq.then(iq_chain),
+            audio: (0..channels).filter(|_| audio).map(audio_chain).collect(),
             stereo: (iq && audio).then(|| Stereo::new(rate_hz)),
-            origin_s: 0.0,
+            settings,
+            origin_s,
             frames: 0,
-            dropped: None,
             waiting: Vec::new(),
             recent: Recent::default(),
-            deep_reach_hz: None,
-            staged: Vec::new(),
-            staged_frames: 0,
-            slack_s: 0.0,
+            tuned_frames: 0,
+            unread: UnreadSignals::default(),
         }
     }
 
-    /// Takes whole frames, and adds the bursts that they complete to `out`.
-    pub fn push(&mut self, samples: Samples, out: &mut Vec<Burst>) {
-        if let Some(chain) = &mut self.iq {
-            chain.front.run(samples, |chunk| self.staged.extend_from_slice(chunk));
-        }
-        self.staged_frames += samples.len() / self.settings.channels;
-        if !self.audio.is_empty()
-            || self.staged_frames as f64 >= self.slack_s * self.settings.rate_hz
-        {
-            self.step_through_staged(samples, out);
+    /// Takes whole frames, and adds what they complete to `out`.
+    pub fn push(&mut self, samples: Samples, out: &mut Detections) {
+        self.iq.iter_mut().for_each(|chain| chain.tune(samples));
+        self.tuned_frames += samples.len() / self.settings.channels;
+        let is_due = self.tuned_frames as f64 >= self.settings.slack_s * self.settings.rate_hz;
+        if is_due || !self.audio.is_empty() {
+            self.step_through(samples, out);
         }
     }
 
-    /// The first stage, if nothing else here needs the input. Another thread may run a copy of it
-    /// for `push_tuned`, and must put its copy here before anything else is called.
-    pub fn front(&mut self) -> Option<&mut Front> {
-        self.iq.as_mut().filter(|_| self.audio.is_empty()).map(|chain| &mut chain.front)
-    }
-
-    /// As `push`, with what a copy of `front` made of the frames.
-    pub fn push_tuned(&mut self, frames: usize, tuned: &[Complex], out: &mut Vec<Burst>) {
-        self.step_through_staged(NO_SAMPLES, out);
-        self.step_through(frames, tuned, NO_SAMPLES, out);
-    }
-
-    fn step_through_staged(&mut self, samples: Samples, out: &mut Vec<Burst>) {
-        let (frames, staged) = (take(&mut self.staged_frames), take(&mut self.staged));
-        self.step_through(frames, &staged, samples, out);
-        self.staged = staged;
-        self.staged.clear();
-    }
-
-    /// The IQ chain has the frames from `tuned`, and the audio chains from `samples`.
-    fn step_through(
-        &mut self,
-        frames: usize,
-        mut tuned: &[Complex],
-        samples: Samples,
-        out: &mut Vec<Burst>,
-    ) {
+    /// Takes every chain through the tuned frames. The audio chains have them from `samples`.
+    fn step_through(&mut self, samples: Samples, out: &mut Detections) {
         let (channels, step) = (self.settings.channels, (STEP_S * self.settings.rate_hz) as u64);
-        let mut done = 0;
+        let (frames, mut done) = (take(&mut self.tuned_frames), 0);
         while done < frames {
             let count = (frames - done).min((step - self.frames % step) as usize);
-            self.iq.iter_mut().for_each(|chain| chain.take(count, &mut tuned));
-            for chain in &mut self.audio {
-                chain.push(samples.slice(done * channels..(done + count) * channels));
-            }
-            if let Some(stereo) = &mut self.stereo {
-                stereo.push(samples.slice(done * channels..(done + count) * channels));
-            }
+            let part = || samples.slice(done * channels..(done + count) * channels);
+            self.iq.iter_mut().for_each(|chain| chain.step(count));
+            self.audio.iter_mut().for_each(|chain| chain.push(part()));
+            self.stereo.iter_mut().for_each(|stereo| stereo.push(part()));
             done += count;
             self.frames += count as u64;
             if self.frames.is_multiple_of(step) {
@@ -171,22 +153,17 @@ impl Receiver {
     }
 
     /// Ends what came before a gap, and goes on `lost_s` later.
-    pub fn skip(&mut self, lost_s: f64, out: &mut Vec<Burst>) {
+    pub fn skip(&mut self, lost_s: f64, out: &mut Detections) {
         self.finish(out);
         let origin_s = self.origin_s + self.elapsed_s() + lost_s;
-        let deep_reach_hz = self.deep_reach_hz;
-        let (slack_s, dropped) = (self.slack_s, self.dropped.take());
-        *self = Self { origin_s, slack_s, dropped, ..Self::new(&self.settings) };
-        self.search_deeply(deep_reach_hz);
+        let unread = self.take_unread_signals();
+        *self = Self { unread, ..Self::starting_at(self.settings.clone(), origin_s) };
     }
 
-    /// From now on, `take_dropped` tells of each candidate that gave no reading.
-    pub fn keep_dropped(&mut self) {
-        self.dropped.get_or_insert_default();
-    }
-
-    pub fn take_dropped(&mut self) -> Vec<Dropped> {
-        self.dropped.as_mut().map(take).unwrap_or_default()
+    /// Reports the bursts that the input's end leaves open.
+    pub fn finish(&mut self, out: &mut Detections) {
+        self.step_through(NO_SAMPLES, out);
+        self.advance(true, out);
     }
 
     pub fn panorama(&self) -> Option<panorama::Panorama<'_>> {
@@ -198,36 +175,31 @@ impl Receiver {
         self.iq.as_ref().is_some_and(IqChain::hears_spread_bursts)
     }
 
-    /// Starts or stops the costly search for weak second-generation bursts within `reach_hz`.
-    pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
-        self.deep_reach_hz = reach_hz;
-        self.iq.iter_mut().for_each(|chain| chain.search_deeply(reach_hz));
+    /// Starts or stops the costly search for weak second-generation bursts within `range_hz`.
+    pub fn search_deeply(&mut self, range_hz: Option<f64>) {
+        self.settings.deep_range_hz = range_hz;
+        self.iq.iter_mut().for_each(|chain| chain.search_deeply(range_hz));
     }
 
-    /// Reports the bursts that the input's end leaves open.
-    pub fn finish(&mut self, out: &mut Vec<Burst>) {
-        self.step_through_staged(NO_SAMPLES, out);
-        self.advance(true, out);
-    }
-
-    /// The bit rate of a burst that was not read, if its sync can be found at any. This is slow.
-    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
-        let of_iq = self.iq.as_ref().and_then(IqChain::misfit_bit_rate_bps);
-        of_iq.or_else(|| self.audio.iter().find_map(AudioChain::misfit_bit_rate_bps))
+    pub fn take_unread_signals(&mut self) -> UnreadSignals {
+        let mut unread = take(&mut self.unread);
+        self.iq.iter_mut().for_each(|chain| unread.of_iq.merge(chain.take_unread()));
+        self.audio.iter_mut().for_each(|chain| unread.of_audio.merge(take(&mut chain.unread)));
+        unread
     }
 
     fn elapsed_s(&self) -> f64 {
         self.frames as f64 / self.settings.rate_hz
     }
 
-    fn advance(&mut self, ended: bool, out: &mut Vec<Burst>) {
+    fn advance(&mut self, ended: bool, out: &mut Detections) {
         let mut found = Detections::default();
         self.iq.iter_mut().for_each(|chain| chain.advance(ended, &mut found));
         let is_one_sound = self.stereo.as_ref().is_some_and(Stereo::is_one_sound);
         found.bursts.iter_mut().filter(|_| is_one_sound).for_each(Burst::through_audio_filter);
         self.audio.iter_mut().for_each(|chain| chain.advance(ended, &mut found));
         if self.audio.len() + usize::from(self.iq.is_some()) > 1 {
-            self.waiting.append(&mut found.bursts);
+            self.waiting.extend(found.bursts.extract_if(.., |burst| !burst.is_faint()));
             let settled_s = self.iq.as_ref().map_or(f64::MAX, IqChain::settled_s);
             let ripe_s =
                 if ended { f64::MAX } else { settled_s.min(self.elapsed_s() - ACCOUNTS_WAIT_S) };
@@ -235,9 +207,6 @@ impl Receiver {
         }
         let mut reported = Detections { dropped: found.dropped, ..Detections::default() };
         found.bursts.into_iter().for_each(|burst| self.recent.report(burst, &mut reported));
-        let mut timed = Detections::default();
-        timed.take_shifted(&mut reported, self.origin_s, 0.0);
-        out.append(&mut timed.bursts);
-        self.dropped.iter_mut().for_each(|dropped| dropped.append(&mut timed.dropped));
+        out.take_shifted(&mut reported, self.origin_s, 0.0);
     }
 }

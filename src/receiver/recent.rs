@@ -13,10 +13,12 @@ impl Recent {
         self.0.iter().any(|earlier| burst.is_echo_of(earlier))
     }
 
-    /// Passes a burst on unless it is an echo.
+    /// Passes a burst on unless it is an echo. A faint one is for the combiner to judge.
     pub fn report(&mut self, burst: Burst, out: &mut Detections) {
         const MEMORY_S: f64 = 5.0;
-        if self.has_source_of(&burst) {
+        if burst.is_faint() {
+            out.bursts.push(burst);
+        } else if self.has_source_of(&burst) {
             out.dropped.push(burst.dropped(DropReason::Echo));
         } else {
             self.0.retain(|earlier| burst.start_s - earlier.start_s < MEMORY_S);

@@ -24,19 +24,19 @@ fn reading(hex: &str) -> Reading {
 
 fn record(reading: Option<Reading>) -> Value {
     let burst = Burst {
-        waveform: None,
-        faults: Vec::new(),
         generation: Generation::First,
         start_s: 1.25,
         offset_hz: Some(-12_900.04),
         cn0_dbhz: Some(f64::NAN),
         level_dbfs: None,
         reading,
+        ..Burst::default()
     };
     let info = StreamInfo {
         name: "a.wav".into(),
         content: Content::Iq,
         channels: 2,
+        elements: 1,
         rate_hz: 48e3,
         center_hz: Some(406.05e6),
         start_time: "2025-01-31T23:59:59Z".parse().ok(),

@@ -13,7 +13,7 @@ use super::announcement::Announcement;
 use super::heard::{Heard, now};
 use super::log::{Entry, Filter, Log, Logged};
 use super::settings::Settings;
-use crate::homing::Bearing;
+use crate::direction_finding::Bearing;
 use crate::limits;
 use crate::record::{Class, Hearing, Record};
 

@@ -15,13 +15,11 @@ use super::log::{Entry, Reader};
 use super::settings::{Outlet, Settings};
 use super::view::{ActivationView, AlertView};
 use crate::decoder::Signal;
+use crate::decoder::clipping::OVERLOAD_SHARE;
+use crate::direction_finding::{Follower, Homing};
 use crate::geo::Place;
-use crate::homing::{Follower, Homing};
 use crate::limits;
 use crate::record::{Owners, Record, Sweep};
-
-/// With this share of its values at full scale, a receiver's levels are too low.
-const OVERLOAD_SHARE: f32 = 0.002;
 
 /// An event's name and its JSON.
 pub type Event = Arc<(&'static str, String)>;
@@ -204,7 +202,7 @@ impl Hub {
         health.observe(signal);
         follower
             .iter_mut()
-            .filter(|_| signal.clipped_share > OVERLOAD_SHARE)
+            .filter(|_| f64::from(signal.clipped_share) > OVERLOAD_SHARE)
             .for_each(|it| it.note_clipping(now()));
         signal.spectrum.iter().for_each(|spectrum| self.emit("spectrum", || json!(spectrum)));
     }

@@ -75,15 +75,8 @@ impl Simulation {
 
     /// The beacons lie about `place`.
     pub fn new(place: Place) -> Self {
-        let (name, content, center_hz) = (Self::NAME.into(), Content::Iq, Some(CENTER_HZ));
-        let info = StreamInfo {
-            name,
-            content,
-            channels: 2,
-            rate_hz: RATE_HZ,
-            center_hz,
-            start_time: None,
-        };
+        let info = StreamInfo::new(Self::NAME, Content::Iq, 2, RATE_HZ);
+        let info = StreamInfo { center_hz: Some(CENTER_HZ), ..info };
         Self { info, place, slot: 0, values: Vec::new(), given: 0 }
     }
 

@@ -261,7 +261,8 @@ fn a_search_keeps_to_fine_positions_and_to_bearings_from_every_place() {
     let bearings = ["59.5,17.5,60"].into_iter().chain(["59.5,18,330"; 300]);
     hub.change(|state| {
         for text in bearings {
-            let bearing = crate::homing::Bearing { time: at(1.0), ..text.parse().unwrap() };
+            let bearing =
+                crate::direction_finding::Bearing { time: at(1.0), ..text.parse().unwrap() };
             state.desk.add_bearing(1, bearing);
         }
     });

@@ -10,6 +10,7 @@ mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod listen;
+mod long_recordings;
 mod nothing_decodes;
 mod output;
 mod pinned;

@@ -16,13 +16,12 @@ use anyhow::{Context, Result, anyhow};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::decode::print_reports;
+use super::decode::print_records;
 use super::options::ReceiveOptions;
 use super::registry::Watch;
 use super::regress::SaveOptions;
 use super::status::{self, Status};
 use super::style::StyleOptions;
-use crate::pipeline::Pipeline;
 use crate::pipeline::batch::Title;
 use crate::station::Broker;
 use source::SourceOptions;
@@ -57,14 +56,12 @@ pub fn run(args: Args) -> Result<Status> {
     let network = network.transpose().map_err(|advice| anyhow!("the source: {advice}"))?;
     let settings = args.station.settings(args.input.is_simulated(), network.is_some())?;
     let watch = Watch::new(&args.options.registry);
-    let (deep_reach_hz, monitored) = (args.options.deep_reach_hz(true), settings.is_some());
-    let pipeline = args.save.attach(Pipeline {
-        deep_reach_hz,
-        monitored,
-        unverified: monitored || args.options.unverified,
-        ..args.options.pipeline()?
-    })?;
-    watch.start(pipeline.registry.clone())?;
+    let mut pipeline = args.options.pipeline()?;
+    pipeline.tasks.deep_range_hz = args.options.deep_range_hz(true);
+    pipeline.tasks.monitors = settings.is_some();
+    pipeline.tasks.reports_unread |= settings.is_some();
+    let pipeline = args.save.attach(pipeline)?;
+    watch.start(pipeline.tasks.registry.clone())?;
     if let (Some(broker), Some(settings)) = (&network, &settings) {
         let station = Station::start(settings.clone(), args.style.writer()?)?;
         stop_on_signals(pipeline.stop.clone())?;
@@ -91,7 +88,7 @@ pub fn run(args: Args) -> Result<Status> {
         station.receive(&pipeline, source, args.options.unverified)?
     } else {
         status::note(&greeting);
-        print_reports(&title, &mut args.style.writer()?, |sink| pipeline.run(source, sink))?
+        print_records(&title, &mut args.style.writer()?, |sink| pipeline.run(source, sink))?
     };
     status::note(&format!(
         "received {:.1} s; bursts read: {}; gaps: {} ({:.3} s lost)",

@@ -102,7 +102,7 @@ fn radio_settings(
     ensure!(ppm.abs() <= LARGEST_PPM, "give --ppm from -{LARGEST_PPM} to {LARGEST_PPM}");
     Ok(RadioSettings {
         args: which.into(),
-        band_hz: pipeline.band_hz.clone().unwrap_or(DISTRESS_BAND_HZ),
+        band_hz: pipeline.tasks.band_hz.clone().unwrap_or(DISTRESS_BAND_HZ),
         rate_hz: overrides.rate_hz,
         center_hz: overrides.center_hz,
         gain_db: args.gain,

@@ -9,10 +9,11 @@ use anyhow::Result;
 
 use super::spool::Spool;
 use crate::cli::status;
-use crate::homing::Homing;
+use crate::decoder::Event;
+use crate::direction_finding::Homing;
 use crate::input::Source;
 use crate::output::Writer;
-use crate::pipeline::{Event, Outcome, Pipeline};
+use crate::pipeline::{Outcome, Pipeline};
 use crate::record::{Record, Sweep};
 use crate::station::{self, Hub, Settings};
 use crate::station::{Broker, mqtt};
@@ -138,22 +139,22 @@ impl Station {
         let outcome = pipeline.run(source, |event| {
             match event {
                 Event::Record(report) if report.hex_id.is_none() && !unverified => {
-                    self.follow(report)
+                    self.follow(&report)
                 }
                 Event::Sweep(sweep) => {
-                    hub.hear_sweep(sweep);
-                    self.offer(Shown::Sweep(sweep.clone().into()));
+                    hub.hear_sweep(&sweep);
+                    self.offer(Shown::Sweep(sweep));
                 }
                 Event::Record(report) => {
-                    hub.hear(vec![(hub.settings.name.clone(), report.clone())])
+                    hub.hear(vec![(hub.settings.name.clone(), *report)])
                         .into_iter()
                         .for_each(|it| self.show(it));
                 }
                 Event::Dropped(dropped) => self.offer(Shown::Note(format!("{name}: {dropped}"))),
                 Event::Warning(text) => hub.warn(format!("warning: {name}: {text}")),
-                Event::Gap { lost_s, cause } => hub.log_gap(station::now(), lost_s, cause),
-                Event::Signal(signal) => hub.observe(signal),
-                Event::Progress { .. } => {}
+                Event::Gap { lost_s, cause } => hub.log_gap(station::now(), lost_s, &cause),
+                Event::Signal(signal) => hub.observe(&signal),
+                Event::Progress { .. } | Event::Excerpt(_) => {}
             }
             Ok(())
         })?;
@@ -165,7 +166,7 @@ impl Station {
     }
 
     pub fn merge(self, broker: &Broker, pipeline: &Pipeline) {
-        mqtt::merge(&self.hub, broker, &pipeline.registry, &pipeline.stop, |report| {
+        mqtt::merge(&self.hub, broker, &pipeline.tasks.registry, &pipeline.stop, |report| {
             self.show(report)
         });
     }

@@ -1,11 +1,12 @@
 //! Keeps a long run's registry up with its files.
 
 use std::path::PathBuf;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError};
 use std::time::{Duration, SystemTime};
 use std::{io, mem, thread};
 
 use crate::cli::status;
+use crate::decoder::SharedRegistry;
 use crate::registry::Registry;
 
 const POLL: Duration = Duration::from_millis(500);
@@ -25,7 +26,7 @@ impl Watch {
     }
 
     /// Loads on a thread of its own, so that no burst waits for a large file.
-    pub fn start(mut self, shared: Arc<RwLock<Registry>>) -> io::Result<()> {
+    pub fn start(mut self, shared: SharedRegistry) -> io::Result<()> {
         // A pipe cannot be read twice.
         if self.paths.is_empty() || !self.paths.iter().all(|path| path.is_file()) {
             return Ok(());
@@ -45,10 +46,12 @@ impl Watch {
         thread::Builder::new().name("registry".into()).spawn(watch).map(drop)
     }
 
-    fn reload(&mut self, shared: &RwLock<Registry>, now: &[Stamp]) {
+    fn reload(&mut self, shared: &SharedRegistry, now: &[Stamp]) {
         self.loaded = now.to_vec();
         match Registry::load(&self.paths, status::warn) {
-            Ok(mut registry) => {
+            Ok(registry) => {
+                // The old one is freed after the lock is.
+                let mut registry = Arc::new(registry);
                 mem::swap(
                     &mut *shared.write().unwrap_or_else(PoisonError::into_inner),
                     &mut registry,

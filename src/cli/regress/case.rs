@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 use super::args::Args;
 use super::expected::Expected;
 use crate::cli::recordings;
+use crate::decoder::Event;
 use crate::limits::{EXPECTED_BYTES, EXPECTED_VALUES};
-use crate::pipeline::Event;
 use crate::pipeline::batch::Title;
 
 pub const SUFFIX: &str = ".expected.json";
@@ -118,7 +118,7 @@ impl Case {
                 if let Event::Record(report) = event {
                     decoded.records.push(serde_json::to_value(report)?);
                 } else if let Event::Warning(text) = event {
-                    decoded.warnings.push(text.into());
+                    decoded.warnings.push(text);
                 }
                 Ok(())
             })?;

@@ -152,21 +152,6 @@ fn output_does_not_depend_on_how_the_input_is_cut() {
 }
 
 #[test]
-fn skipping_changes_nothing_that_follows() {
-    let mut noise = Noise::new();
-    let (bytes, floats) = (noise.integers(100_000), noise.floats(100_000));
-    for (rate_hz, width_hz) in [(2.4e6, WIDTH_HZ), (240e3, WIDTH_HZ), (48e3, 3e3), (8e3, 200.0)] {
-        for input in [Samples::U8(&bytes), Samples::F32(&floats)] {
-            let mut tuner = Tuner::for_band(rate_hz, 1e3, width_hz);
-            let whole = tune(tuner.clone(), [input]);
-            [0..14, 14..60_002].into_iter().for_each(|part| tuner.skip(input.slice(part)));
-            let skipped = tuner.output_len(30_001) as usize;
-            assert!(tune(tuner, [input.slice(60_002..100_000)]) == whole[skipped..], "{rate_hz}");
-        }
-    }
-}
-
-#[test]
 fn every_format_gives_what_its_floats_give_even_after_a_change_of_format() {
     for_each_input(|new, input, case| {
         let mut floats = vec![0.0; input.len()];

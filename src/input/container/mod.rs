@@ -5,13 +5,18 @@ pub mod compressed;
 mod repack;
 pub mod sdriq;
 pub mod sigmf;
+mod spans;
 pub mod wav;
 
+use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
 
 use super::encoding::Encoding;
 use super::facts::Facts;
 use super::pcm::Bytes;
+pub use repack::Packing;
+pub use spans::Spans;
 
 /// One unbroken run of samples at one tuning.
 pub struct Recording {
@@ -25,11 +30,28 @@ pub struct Recording {
     pub witness: &'static str,
     pub facts: Facts,
     pub length: Length,
+    /// `None` if the samples can only be read in order.
+    pub extent: Option<Extent>,
     /// Tells it from the others in its file, if there are any.
     pub part: Option<String>,
     pub warnings: Vec<String>,
     /// Those that arise as `bytes` is read.
     pub later_warnings: Option<Receiver<String>>,
+}
+
+/// Where a recording's samples lie.
+pub struct Extent {
+    /// `None` for the file that was opened.
+    pub file: Option<PathBuf>,
+    pub spans: Vec<Range<u64>>,
+    pub packing: Option<Packing>,
+}
+
+impl Extent {
+    /// All that follows a header.
+    pub fn after(header_bytes: u64, packing: Option<Packing>) -> Self {
+        Self { file: None, spans: std::iter::once(header_bytes..u64::MAX).collect(), packing }
+    }
 }
 
 /// How many bytes of samples there are.
@@ -53,6 +75,7 @@ impl Recording {
             witness,
             facts: Facts::default(),
             length: Length::ToEnd(None),
+            extent: None,
             part: None,
             warnings: Vec::new(),
             later_warnings: None,

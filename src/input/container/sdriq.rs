@@ -15,7 +15,7 @@ use anyhow::{Context, Result, bail};
 use jiff::Timestamp;
 
 use super::repack::Packing;
-use super::{Length, Recording, field};
+use super::{Extent, Length, Recording, field};
 use crate::input::Content;
 use crate::input::encoding::Encoding;
 use crate::input::facts::Facts;
@@ -66,6 +66,7 @@ pub fn open(start: &[u8], mut bytes: Bytes, file_bytes: Option<u64>) -> Result<R
         format: format!("SDRangel {bits}-bit IQ"),
         facts: facts(start),
         length: Length::ToEnd(file_bytes.map(|all| all.saturating_sub(header_bytes))),
+        extent: Some(Extent::after(header_bytes, Some(packing))),
         warnings: (headers == 0).then(|| unchecked.into()).into_iter().collect(),
         ..Recording::new(packing.undo(bytes), encoding, 2, "the .sdriq header")
     })

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::{Length, Recording, auxi, field};
+use super::{Extent, Length, Recording, auxi, field};
 use crate::input::Content;
 use crate::input::encoding::Encoding;
 use crate::input::facts::Facts;
@@ -74,6 +74,7 @@ pub fn open(mut bytes: Bytes, file: Option<File>, named: &Facts) -> Result<Recor
         format: format!("WAV, {channels} × {}-bit {kind}", 8 * encoding.width_bytes()),
         facts: Facts { rate_hz: Some(rate_hz), ..facts },
         length: header.length,
+        extent: Some(Extent::after(header.bytes, None)),
         warnings: header.understated.then(|| UNDERSTATED.into()).into_iter().collect(),
         ..Recording::new(bytes, encoding, channels, "the WAV header")
     })

@@ -10,7 +10,7 @@ mod tuning;
 
 use super::link::{Link, Reopening};
 use super::live::describe;
-use super::{Content, Source};
+use super::{Content, Source, StreamInfo};
 pub use settings::RadioSettings;
 use tuning::Tuned;
 
@@ -33,8 +33,8 @@ impl RadioSettings {
         open: impl FnMut() -> anyhow::Result<L> + Send + 'static,
     ) -> Box<dyn Source> {
         let name = format!("{scheme}{}", self.args);
-        let info =
-            describe(name, Content::Iq, 2 * self.elements, tuned.rate_hz, Some(tuned.center_hz));
+        let info = describe(name, Content::Iq, 2, tuned.rate_hz, Some(tuned.center_hz));
+        let info = StreamInfo { elements: self.elements, ..info };
         let mut source = Reopening::new(info, link, open);
         source.warning = self.band_hz.contains(&tuned.center_hz).then(|| {
             "the radio's DC spike lies in the band; a higher --rate with no --center moves it out"

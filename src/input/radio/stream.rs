@@ -68,8 +68,8 @@ fn fill(
 ) -> (usize, Option<soapysdr::Error>) {
     let mut filled = 0;
     while filled < buffers[0].len() {
-        let mut rooms: Vec<_> = buffers.iter_mut().map(|buffer| &mut buffer[filled..]).collect();
-        match stream.read(&mut rooms, POLL.as_micros() as i64) {
+        let mut rests: Vec<_> = buffers.iter_mut().map(|buffer| &mut buffer[filled..]).collect();
+        match stream.read(&mut rests, POLL.as_micros() as i64) {
             Ok(0) => {
                 let nothing = soapysdr::Error { code: ErrorCode::Timeout, message: String::new() };
                 return (filled, Some(nothing));
@@ -101,11 +101,8 @@ impl Link for Radio {
         let elements = self.buffers.len();
         let samples: &mut [Complex32] =
             bytemuck::cast_slice_mut(Encoding::F32.bytes_of(block, 2 * elements * frames));
-        for (element, buffer) in self.buffers.iter().enumerate() {
-            samples
-                .chunks_exact_mut(elements)
-                .zip(buffer)
-                .for_each(|(frame, &sample)| frame[element] = sample);
+        for (plane, buffer) in samples.chunks_exact_mut(frames).zip(&self.buffers) {
+            plane.copy_from_slice(&buffer[..frames]);
         }
         if Encoding::F32.settle(block, 2 * elements * frames) && !self.warned_of_values {
             self.warned_of_values = true;

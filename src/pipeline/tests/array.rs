@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 
 use super::*;
+use crate::decoder::Array;
 use crate::message::{first_generation, second_generation};
 use crate::record::Direction;
 use crate::synth::{Scene, Transmission, Transmitter};
@@ -20,7 +21,7 @@ const CIRCLE: [[f64; 2]; 5] = [
 ];
 
 fn array(shape: &str, heading_deg: f64) -> Array {
-    let geometry: crate::homing::Geometry = shape.parse().unwrap();
+    let geometry: crate::decoder::Geometry = shape.parse().unwrap();
     Array { phases_deg: vec![0.0; geometry.0.len()], geometry, heading_deg, reference: None }
 }
 
@@ -67,7 +68,7 @@ fn directions(
         .flat_map(|at| elements.iter().flat_map(move |it| [it[at].re, it[at].im]))
         .collect();
     let mut reports = reports(
-        Pipeline { array: Some(array), ..Pipeline::default() },
+        Tasks { array: Some(array), ..Tasks::default() },
         rate_hz,
         2 * places.len(),
         values,

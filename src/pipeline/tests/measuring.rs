@@ -8,13 +8,14 @@ use super::beacon::{Beacon, NOMINAL, Shape};
 use super::*;
 use crate::message::second_generation;
 use crate::synth::{ChipShape, Chips, Scene, Transmission};
+use crate::tester::Instrument;
 use crate::tester::{Measurements, Verdict};
 
 const RATE_HZ: f64 = 240e3;
 
 fn measured(rate_hz: f64, values: Vec<f32>) -> Vec<Measurements> {
     let measure = Some(Instrument { accuracy_ppm: Some(1e-4), ..Instrument::default() });
-    let reports = reports(Pipeline { measure, ..Pipeline::default() }, rate_hz, 2, values);
+    let reports = reports(Tasks { instrument: measure, ..Tasks::default() }, rate_hz, 2, values);
     reports.into_iter().filter_map(|report| report.measurements).collect()
 }
 

@@ -165,6 +165,7 @@ fn demodulate(clip: &Clip, integrals: &Integrals, weights: Weights) -> Option<Bu
         offset_hz: None,
         cn0_dbhz: None,
         level_dbfs: None,
+        soft: None,
         ..burst
     })
 }

@@ -19,12 +19,13 @@ use super::burst::Burst;
 use super::detections::Detections;
 use super::dropped::{DropReason, Dropped};
 use super::first::Watch;
+use super::first::bit_rate::{self, Strongest};
 use super::first::format::{BIT_S, CARRIER_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS};
-use super::first::misfit::{self, Misfits};
 use super::stats::mean;
 use crate::dsp::{Complex, Decimator, Level, Ring, Samples, kernels};
 use crate::message::{Generation, Status};
-use clip::{Clip, MARGIN_S};
+pub use clip::Clip;
+use clip::MARGIN_S;
 use equaliser::Attempt;
 use sideband::{TONE_HZ, Tone};
 use triggers::{Quieting, SyncTone, is_steady};
@@ -32,6 +33,7 @@ use triggers::{Quieting, SyncTone, is_steady};
 /// The audio is decimated to between this and twice this.
 const WORKING_RATE_HZ: f64 = 11_000.0;
 const HISTORY_S: f64 = Watch::HISTORY_S;
+/// A damaged beacon's burst may last this long.
 const BURST_S: f64 = CARRIER_S + LONG_BITS as f64 * BIT_S * (1.0 + DAMAGED_BIT_RATE_ERROR);
 /// A beacon this strong can be read, so what cannot is music or speech.
 const READABLE_CN0_DBHZ: f64 = 36.0;
@@ -58,7 +60,7 @@ pub struct AudioChain {
     candidates: Vec<Candidate>,
     /// When the last burst that was read started.
     last_start_s: f64,
-    misfits: Misfits<Clip>,
+    pub unread: Strongest<Clip>,
     /// When the last one in FM ended. The SSB search would spend long on its spectral lines.
     fm_end_s: f64,
     ssb_done_s: f64,
@@ -85,7 +87,7 @@ impl AudioChain {
             last_start_s: f64::MIN,
             fm_end_s: 0.0,
             ssb_done_s: 0.0,
-            misfits: Misfits::new(),
+            unread: Strongest::default(),
             ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), Ring::new(history))),
         }
     }
@@ -150,7 +152,7 @@ impl AudioChain {
                 self.ssb.iter_mut().for_each(|(watch, _)| watch.pass_over(self.fm_end_s));
             } else {
                 // A carrier quiets the receiver.
-                self.misfits
+                self.unread
                     .offer(-mean(clip.samples.iter().map(|value| value.abs())), || clip.clone());
                 let time_s = burst.as_ref().map_or(candidate.start_s, |burst| burst.start_s);
                 found.dropped.push(Dropped {
@@ -172,19 +174,6 @@ impl AudioChain {
         out.take_shifted(&mut found, -self.decimator.delay_s(), 0.0);
     }
 
-    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
-        // The slope undoes the discriminator.
-        let gains: [fn(f64) -> f32; 2] = [|hz| (hz / (hz * hz + 1e4)) as f32, |_| 1.0];
-        self.misfits.iter().flat_map(|clip| gains.map(|gain| (clip, gain))).find_map(
-            |(clip, gain)| {
-                misfit::bit_rate_bps(
-                    &bootstrap::analytic(&clip.samples, clip.rate_hz, gain),
-                    clip.rate_hz,
-                )
-            },
-        )
-    }
-
     fn advance_ssb(&mut self, now_s: f64, ended: bool, found: &mut Detections) {
         let mut watched = Detections::default();
         if let Some((watch, ring)) = &mut self.ssb {
@@ -193,7 +182,13 @@ impl AudioChain {
         found.dropped.append(&mut watched.dropped);
         let out = &mut found.bursts;
         let first = out.len();
-        out.extend(watched.bursts.into_iter().filter_map(|burst| self.review(burst)));
+        for burst in watched.bursts {
+            let dropped = burst.soft.as_ref().and_then(|it| it.unread).map(|it| burst.dropped(it));
+            match self.review(burst) {
+                Some(burst) => out.push(burst),
+                None => found.dropped.extend(dropped),
+            }
+        }
         if let Some(burst) = out[first..].iter().rfind(|burst| burst.reading.is_some()) {
             self.last_start_s = burst.start_s;
         }
@@ -210,7 +205,7 @@ impl AudioChain {
     }
 
     /// Measures a burst that was received as IQ, and tries the equaliser if it is not whole.
-    fn review(&self, burst: Burst) -> Option<Burst> {
+    fn review(&self, mut burst: Burst) -> Option<Burst> {
         const NEAR_HZ: f64 = 30.0;
         /// In SSB the plain carrier has the burst's whole power.
         const FAINT_CARRIER_DB: f64 = 6.0;
@@ -223,17 +218,27 @@ impl AudioChain {
             // With no plain carrier, this may be a harmonic of the bit clock in FM audio. Its bits
             // are then distorted in ways that their ratios do not show.
             let is_flawless = burst.reading.as_ref().is_some_and(|it| it.corrected_bits == 0);
-            return is_flawless.then_some(Burst { level_dbfs: Some(level_dbfs), ..burst });
+            return is_flawless.then_some(Burst {
+                level_dbfs: Some(level_dbfs),
+                soft: None,
+                ..burst
+            });
         };
+        let start_s = burst.start_s;
         let is_strongest =
-            || Tone::find(&clip, burst.start_s, TONE_HZ).is_some_and(|top| top.hz == tone.hz);
+            || Tone::find(&clip, start_s, TONE_HZ).is_some_and(|top| top.hz == tone.hz);
         let status = burst.status();
-        match (status < Status::Verified).then(|| tone.read(&clip, burst.start_s)).flatten() {
-            Some(equalised) if equalised.status() >= status => Some(equalised),
-            _ if status > Status::Unverified => Some(tone.measured(burst)),
-            _ => (tone.cn0_dbhz() < READABLE_CN0_DBHZ && is_strongest())
-                .then(|| tone.measured(burst)),
+        let tries_equaliser = status < Status::Verified && !burst.is_faint();
+        if let Some(equalised) = tries_equaliser.then(|| tone.read(&clip, burst.start_s)).flatten()
+            && equalised.status() >= status
+        {
+            return Some(Burst { soft: burst.soft, ..equalised });
         }
+        if let Some(soft) = burst.soft.as_mut().filter(|_| status == Status::Unverified) {
+            soft.is_faint =
+                soft.is_faint || tone.cn0_dbhz() >= READABLE_CN0_DBHZ || !is_strongest();
+        }
+        Some(tone.measured(burst))
     }
 
     fn is_read(&self, start_s: f64) -> bool {
@@ -283,4 +288,13 @@ impl AudioChain {
             (one, other) => Attempt { burst: other.or(one), reason: linear.reason },
         }
     }
+}
+
+/// The bit rate of a burst in FM audio, if its sync can be found at any.
+pub fn bit_rate_bps(clip: &Clip) -> Option<f64> {
+    // The slope undoes the discriminator.
+    let gains: [fn(f64) -> f32; 2] = [|hz| (hz / (hz * hz + 1e4)) as f32, |_| 1.0];
+    gains.into_iter().find_map(|gain| {
+        bit_rate::find_bps(&bootstrap::analytic(&clip.samples, clip.rate_hz, gain), clip.rate_hz)
+    })
 }

@@ -106,22 +106,17 @@ impl Demodulated {
     /// A reading's bits where it has them, and otherwise each bit's likelier value.
     pub fn waveform(&self) -> Waveform {
         let mut bits = Bits::zeros(if self.soft.tail_sent() { LONG_BITS } else { SHORT_BITS });
-        for number in 1..=bits.len() {
-            let read = self.reading.as_ref().ok().filter(|it| number <= it.bits.len());
-            bits.set_bit(
-                number,
-                read.map_or(self.soft.llrs[number - 1] > 0.0, |it| it.bits.bit(number)),
-            );
-        }
+        (1..=bits.len()).for_each(|number| bits.set_bit(number, self.soft.llrs[number - 1] > 0.0));
         let (self_test, drift_hz_s) = (self.soft.self_test(), self.carrier.drift_hz_s);
-        Waveform {
+        let likeliest = Waveform {
             bits,
             self_test,
             symbol_s: self.bit_s,
             sense: self.sense,
             drift_hz_s,
             gains: Some(self.gains()),
-        }
+        };
+        self.reading.iter().fold(likeliest, Waveform::corrected)
     }
 
     /// One a bit, against the fitted carrier.

@@ -6,7 +6,7 @@
 use super::format::{LONG_BITS, SHORT_BITS, SYNC_BITS};
 use crate::receiver::stats::{best_by, mean};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Ending {
     /// The evidence that the data stopped dead after each number of bits, against its going on to
     /// bit 144, in nats.

@@ -4,6 +4,7 @@
 //! sound beacon on a still channel, `tracked` for all else, and `keyed` for trainers that shift
 //! their frequency. `reading` decides what their soft bits prove.
 
+pub mod bit_rate;
 mod cancel;
 mod candidates;
 mod carrier;
@@ -16,7 +17,6 @@ pub mod ending;
 mod fixtures;
 pub mod format;
 mod keyed;
-pub mod misfit;
 mod preamble;
 mod priors;
 pub mod reading;
@@ -30,6 +30,8 @@ pub mod timing;
 mod tracked;
 mod watch;
 
+pub use repeats::{Repeat, Repeats};
+pub use stages::UnreadCut;
 #[cfg(test)]
 pub use steady::demodulate;
 pub use watch::Watch;

@@ -17,6 +17,8 @@ const MEMORY_S: f64 = 600.0;
 const MOST_COMBINED: usize = 12;
 /// No beacon repeats faster (T.001 2.2.1), so a closer burst is an echo of this one.
 const LEAST_PERIOD_S: f64 = 1.0;
+/// Two estimates of one burst's start differ by less than this.
+const SAME_START_S: f64 = 0.05;
 /// A cheap receiver drifts this far between bursts.
 const SAME_FREQUENCY_HZ: f64 = 150.0;
 const SAME_BIT_RATE: f64 = 0.002;
@@ -30,8 +32,8 @@ const MOVE_ODDS: f64 = 1.0;
 /// The prior that a data bit of such a changed word is as before, in nats.
 const RESEMBLANCE_LLR: f32 = 2.5;
 
-#[derive(Clone)]
-pub struct Heard {
+/// One of a beacon's bursts.
+pub struct Repeat {
     pub start_s: f64,
     pub offset_hz: f64,
     pub bit_s: f64,
@@ -39,19 +41,27 @@ pub struct Heard {
 }
 
 #[derive(Default)]
-pub struct Repeats(VecDeque<Heard>);
+pub struct Repeats(VecDeque<Repeat>);
 
 impl Repeats {
-    pub fn remember(&mut self, burst: Heard) {
+    pub fn remember(&mut self, burst: Repeat) {
+        // Two channels or two segments may hold the same noise, which must not count twice.
+        let is_same = |old: &Repeat| {
+            (burst.start_s - old.start_s).abs() < SAME_START_S
+                && (burst.offset_hz - old.offset_hz).abs() < SAME_FREQUENCY_HZ
+        };
+        if self.0.iter().any(is_same) {
+            return;
+        }
         if self.0.len() == MEMORY_BURSTS {
             self.0.pop_front();
         }
         self.0.push_back(burst);
     }
 
-    pub fn read(&self, burst: &Heard) -> Option<Reading> {
+    pub fn read(&self, burst: &Repeat) -> Option<Reading> {
         let soft = &burst.soft;
-        let like = |old: &&Heard| {
+        let like = |old: &&Repeat| {
             (LEAST_PERIOD_S..MEMORY_S).contains(&(burst.start_s - old.start_s))
                 && (burst.offset_hz - old.offset_hz).abs() < SAME_FREQUENCY_HZ
                 && (burst.bit_s / old.bit_s - 1.0).abs() < SAME_BIT_RATE

@@ -21,7 +21,7 @@ const ERASED_LLR: f32 = 2.0;
 pub const MOST_DISTORTION: f32 = 300.0;
 
 /// A burst demodulated under one timing.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SoftBits {
     /// Log-likelihood ratios, positive for a 1.
     pub llrs: [f32; LONG_BITS],

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use super::bit_rate::{self, Strongest};
 use super::candidates::{Candidate, DATA_S, DATA_STARTS_S, PREAMBLE_S, SLOWEST_DATA_S, Stage};
 use super::carrier::Carrier;
 use super::demodulated::Demodulated;
 use super::detector::Peak;
 use super::format::CARRIER_S;
-use super::misfit::{self, Misfits};
 use super::preamble::{self, Preamble};
 use super::steady::{self, START_ERROR_S};
 use super::{keyed, tracked};
@@ -52,21 +52,32 @@ pub enum Step {
     Done(Result<Box<Demodulated>, DropReason>),
 }
 
+/// A signal that the steady demodulator could not read.
+pub struct UnreadCut {
+    cut: Cut,
+    data_start_s: f64,
+}
+
+impl UnreadCut {
+    pub fn bit_rate_bps(&self) -> Option<f64> {
+        let (carrier, mut cut) =
+            (Carrier::fit(&self.cut, self.data_start_s, 0.0), self.cut.clone());
+        cut.derotate(|time_s| carrier.turns_at(time_s));
+        bit_rate::find_bps(&cut.samples, cut.rate_hz)
+    }
+}
+
+#[derive(Default)]
 pub struct Stages {
     pub tries_keying: bool,
     /// The peaks that the tracking demodulator has had since the ring last changed.
     tracked: Vec<Peak>,
     /// The peaks of the bursts that were subtracted, each at the start of its data.
     subtracted: Vec<Peak>,
-    /// Each with the start of its data.
-    misfits: Misfits<(Cut, f64)>,
+    pub unread: Strongest<UnreadCut>,
 }
 
 impl Stages {
-    pub fn new() -> Self {
-        Self { tries_keying: false, tracked: vec![], subtracted: vec![], misfits: Misfits::new() }
-    }
-
     pub fn run(&mut self, input: &Input, candidate: Candidate) -> Step {
         let Candidate { peak, followed_s, stage } = candidate;
         let found = match stage {
@@ -93,14 +104,6 @@ impl Stages {
         self.subtracted.push(Peak { time_s: data_start_s, ..*peak });
     }
 
-    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
-        self.misfits.iter().find_map(|(cut, data_start_s)| {
-            let (carrier, mut cut) = (Carrier::fit(cut, *data_start_s, 0.0), cut.clone());
-            cut.derotate(|time_s| carrier.turns_at(time_s));
-            misfit::bit_rate_bps(&cut.samples, cut.rate_hz)
-        })
-    }
-
     fn read_steady(
         &mut self,
         input: &Input,
@@ -112,7 +115,7 @@ impl Stages {
         let whole = || input.cut(peak, span_s.clone(), CUT_RATE_HZ);
         let found = steady::demodulate(whole(), data_start_s);
         if !found.as_ref().is_ok_and(|found| found.reading.is_ok()) {
-            self.misfits.offer(peak.power, || (whole(), data_start_s));
+            self.unread.offer(peak.power, || UnreadCut { cut: whole(), data_start_s });
         }
         found
     }

@@ -3,16 +3,16 @@
 
 use std::ops::Range;
 
+use super::bit_rate::Strongest;
 use super::cancel::{Scratch, cancel};
 use super::candidates::{Candidate, Candidates, DATA_S, DATA_STARTS_S};
 use super::demodulated::{Demodulated, Path};
 use super::detector::{Detector, Peak};
 use super::format::CARRIER_S;
-use super::repeats::{Heard, Repeats};
-use super::stages::{Input, Stages, Step};
+use super::stages::{Input, Stages, Step, UnreadCut};
 use crate::dsp::{Complex, Ring};
 use crate::message::Generation;
-use crate::receiver::burst::{Burst, status};
+use crate::receiver::burst::{Burst, SoftAccount};
 use crate::receiver::detections::Detections;
 use crate::receiver::dropped::{DropReason, Dropped};
 use crate::receiver::panorama::Panorama;
@@ -23,13 +23,13 @@ use crate::receiver::stats::decibels;
 const HIDING_CN0_DBHZ: f64 = 33.0;
 /// The sync evidence, in nats, for a burst to be kept for combining.
 const KEPT_SYNC: f32 = 3.0;
+
 pub struct Watch {
     rate_hz: f64,
     detector: Detector,
     peaks: Vec<Peak>,
     candidates: Candidates,
     recent: Recent,
-    repeats: Repeats,
     scratch: Scratch,
     stages: Stages,
 }
@@ -45,9 +45,8 @@ impl Watch {
             peaks: Vec::new(),
             candidates: Candidates::default(),
             recent: Recent::default(),
-            repeats: Repeats::default(),
             scratch: Scratch::default(),
-            stages: Stages::new(),
+            stages: Stages::default(),
         }
     }
 
@@ -107,41 +106,33 @@ impl Watch {
         self.detector.panorama()
     }
 
-    pub fn misfit_bit_rate_bps(&self) -> Option<f64> {
-        self.stages.misfit_bit_rate_bps()
+    pub fn take_unread(&mut self) -> Strongest<UnreadCut> {
+        std::mem::take(&mut self.stages.unread)
     }
 
     fn conclude(
         &mut self,
         input: &mut Input,
         peak: &Peak,
-        mut found: Demodulated,
+        found: Demodulated,
         out: &mut Detections,
     ) {
         if found.reading.is_err() && found.soft.sync_evidence() < KEPT_SYNC {
             return out.dropped.push(dropped(peak, DropReason::NoSync));
         }
-        let start_s = found.data_start_s - CARRIER_S;
-        let offset_hz = peak.offset_hz + found.carrier.offset_hz;
-        let heard = Heard { start_s, offset_hz, bit_s: found.bit_s, soft: found.soft.clone() };
-        // Earlier bursts cannot mend a splice or settle a dispute.
-        if found.reading.as_ref().map_or_else(|&it| it < DropReason::Broken, |it| it.partial) {
-            let combined = self.repeats.read(&heard);
-            if status(combined.as_ref()) > found.status() {
-                found.reading = combined.ok_or(DropReason::NoCodeword);
-            }
-        }
         let (cn0_dbhz, is_burst) = (found.cn0_dbhz(), found.is_burst());
         let is_keyed = matches!(found.path, Path::Keyed { .. });
-        let burst = Burst {
+        let (waveform, faults) = ((!is_keyed).then(|| found.waveform()), found.faults());
+        let mut burst = Burst {
             generation: Generation::First,
-            start_s,
-            offset_hz: Some(offset_hz),
+            start_s: found.data_start_s - CARRIER_S,
+            offset_hz: Some(peak.offset_hz + found.carrier.offset_hz),
             cn0_dbhz: Some(cn0_dbhz),
             level_dbfs: Some(decibels(found.power)),
-            waveform: (found.reading.is_ok() && !is_keyed).then(|| found.waveform()),
-            faults: if found.reading.is_ok() { found.faults() } else { Vec::new() },
+            waveform: waveform.clone().filter(|_| found.reading.is_ok()),
+            faults: if found.reading.is_ok() { faults.clone() } else { Vec::new() },
             reading: found.reading.clone().ok(),
+            soft: None,
         };
         let is_echo = self.recent.has_source_of(&burst);
         let hides_others = match found.reading {
@@ -152,16 +143,18 @@ impl Watch {
         if hides_others {
             self.subtract(input, peak, &found);
         }
-        if is_echo {
-            return out.dropped.push(burst.dropped(DropReason::Echo));
+        let unread = match found.reading {
+            Ok(_) => None,
+            Err(_) if is_echo => Some(DropReason::Echo),
+            Err(reason) => Some(if is_burst { reason } else { DropReason::NoSync }),
+        };
+        let is_faint = unread.is_some() && (is_echo || !is_burst);
+        if is_faint && found.reading.is_err_and(|reason| reason >= DropReason::Broken) {
+            return out.dropped.extend(unread.map(|reason| burst.dropped(reason)));
         }
-        self.repeats.remember(heard);
-        if let Err(reason) = found.reading {
-            out.dropped.push(burst.dropped(if is_burst { reason } else { DropReason::NoSync }));
-        }
-        if is_burst {
-            self.recent.report(burst, out);
-        }
+        let (bits, bit_s) = (found.soft, found.bit_s);
+        burst.soft = Some(SoftAccount { bits, bit_s, unread, is_faint, waveform, faults }.into());
+        self.recent.report(burst, out);
     }
 
     /// Takes a burst out of the ring, and searches again underneath it.

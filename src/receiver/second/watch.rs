@@ -180,7 +180,7 @@ impl Watch {
                     gains: None,
                 }),
                 reading: found.reading,
-                faults: Vec::new(),
+                ..Burst::default()
             });
         }
     }

@@ -3,10 +3,12 @@
 use bytemuck::cast_slice;
 use fastrand::Rng;
 
-use super::trial::{Score, random_burst, receive, receive_iq, scene, series, settings, within};
+use super::trial::{
+    Receiver, Score, random_burst, receive, receive_iq, scene, series, settings, within,
+};
 use crate::dsp::Samples;
 use crate::receiver::dropped::DropReason;
-use crate::receiver::{Content, Fault, Receiver};
+use crate::receiver::{Content, Fault};
 use crate::synth::{AudioOutput, FmReceiver, Scene, Transmission};
 
 type Change = fn(&mut Transmission, &mut Rng);
@@ -140,11 +142,12 @@ fn what_is_not_read_has_its_reason() {
     let reasons = |change: Change| {
         let scene = Scene { duration_s: 7.0, ..spoiled(1, 45.0, &[change]) };
         let mut receiver = Receiver::new(&settings(scene.rate_hz, Content::Iq));
-        receiver.keep_dropped();
-        receiver
-            .push(Samples::F32(cast_slice(&scene.samples().collect::<Vec<_>>())), &mut Vec::new());
-        receiver.finish(&mut Vec::new());
-        let near = receiver.take_dropped().into_iter();
+        let samples: Vec<_> = scene.samples().collect();
+        let found = receiver.run(|receiver, found| {
+            receiver.push(Samples::F32(cast_slice(&samples)), found);
+            receiver.finish(found);
+        });
+        let near = found.dropped.into_iter();
         let near =
             near.filter(|it| (it.offset_hz.unwrap() - scene.bursts[0].offset_hz).abs() < 30.0);
         near.map(|it| it.reason).max()

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::trial::{Score, protected, random_burst, receive_iq, scene, within};
+use super::trial::{Receiver, Score, protected, random_burst, receive_iq, scene, settings, within};
+use crate::dsp::{Content, Samples};
 use crate::synth::{Scene, Transmission};
 
 const RATE_HZ: f64 = 8000.0;
@@ -79,4 +80,17 @@ fn a_loud_burst_does_not_speak_for_the_weak_ones_after_it() {
     });
     let score = Score::of_iq(&scene);
     assert!(score.wrong == 0 && score.partial > 150, "{score:?}");
+}
+
+#[test]
+fn a_gap_does_not_wipe_the_earlier_bursts() {
+    let scene = repeating(20, 26.0, |_, _, _| {});
+    let samples: Vec<_> = scene.samples().collect();
+    let (mut receiver, mut bursts) = (Receiver::new(&settings(RATE_HZ, Content::Iq)), Vec::new());
+    for one_burst in samples.chunks((1.1 * RATE_HZ) as usize) {
+        receiver.push(Samples::F32(bytemuck::cast_slice(one_burst)), &mut bursts);
+        receiver.skip(0.0, &mut bursts);
+    }
+    let score = Score::of(&scene.bursts, &bursts);
+    assert!(score.wrong == 0 && score.verified >= 20, "{score:?}");
 }

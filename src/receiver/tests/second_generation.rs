@@ -3,10 +3,10 @@
 use bytemuck::cast_slice;
 use fastrand::Rng;
 
-use super::trial::{Score, random_burst, scene, settings, within};
+use super::trial::{Receiver, Score, random_burst, scene, settings, within};
 use crate::dsp::{Complex, Samples, phasor};
 use crate::message::{Bits, bch};
-use crate::receiver::{Burst, Content, Receiver, Settings};
+use crate::receiver::{Burst, Content, Settings};
 use crate::synth::{ChipShape, Chips, Scene, Transmission};
 
 const RATE_HZ: f64 = 120e3;
@@ -41,8 +41,8 @@ fn receive(
     deep_hz: Option<f64>,
     samples: impl Iterator<Item = Complex>,
 ) -> Vec<Burst> {
-    let (mut receiver, mut bursts) = (Receiver::new(settings), Vec::new());
-    receiver.search_deeply(deep_hz);
+    let settings = Settings { deep_range_hz: deep_hz, ..settings.clone() };
+    let (mut receiver, mut bursts) = (Receiver::new(&settings), Vec::new());
     receiver.push(Samples::F32(cast_slice(&samples.collect::<Vec<_>>())), &mut bursts);
     receiver.finish(&mut bursts);
     bursts

@@ -2,9 +2,9 @@
 
 use bytemuck::cast_slice;
 
-use super::trial::{Score, receive, receive_iq, series, settings};
+use super::trial::{Receiver, Score, receive, receive_iq, series, settings};
 use crate::dsp::{Complex, Samples};
-use crate::receiver::{Content, Receiver, Settings};
+use crate::receiver::{Content, Settings};
 use crate::synth::{AudioOutput, FmReceiver};
 
 #[test]
@@ -18,6 +18,7 @@ fn results_do_not_depend_on_the_block_size() {
     let band = Settings { band_hz: Some(-10e3..=30e3), ..settings(240e3, Content::Iq) };
     for (settings, samples) in [
         (band.clone(), Samples::F32(&iq)),
+        (Settings { slack_s: 0.4, ..band.clone() }, Samples::F32(&iq)),
         (band, Samples::U8(&bytes)),
         (settings(48e3, Content::Audio), Samples::F32(&audio)),
     ] {
@@ -33,31 +34,6 @@ fn results_do_not_depend_on_the_block_size() {
         assert_eq!(Score::of(&scene.bursts, &results[0]), Score::all(3));
         assert!(results.iter().all(|result| *result == results[0]));
     }
-}
-
-#[test]
-fn results_do_not_depend_on_which_copy_of_the_front_ran_a_block() {
-    let mut scene = series(960e3, 1, 2, 45.0);
-    scene.bursts.iter_mut().for_each(|burst| burst.offset_hz /= 20.0);
-    let iq: Vec<f32> = scene.samples().flat_map(|sample| [sample.re, sample.im]).collect();
-    let settings = Settings { band_hz: Some(-40e3..=60e3), ..settings(960e3, Content::Iq) };
-    let (mut receiver, mut bursts) = (Receiver::new(&settings), Vec::new());
-    receiver.slack_s = 0.1;
-    let mut copy = receiver.front().unwrap().clone();
-    for (number, block) in iq.chunks(30_002).map(Samples::F32).enumerate() {
-        if number % 5 < 2 {
-            copy.skip(block);
-            receiver.push(block, &mut bursts);
-        } else {
-            let mut tuned = Vec::new();
-            copy.run(block, |chunk| tuned.extend_from_slice(chunk));
-            receiver.push_tuned(block.len() / 2, &tuned, &mut bursts);
-            receiver.front().unwrap().clone_from(&copy);
-        }
-    }
-    receiver.finish(&mut bursts);
-    assert_eq!(Score::of(&scene.bursts, &bursts), Score::all(2));
-    assert_eq!(bursts, receive(&settings, &iq));
 }
 
 #[test]

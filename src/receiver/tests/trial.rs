@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::dsp::{Complex, Samples};
 use crate::message::{Bits, bch};
-use crate::receiver::{Burst, Content, Receiver, Settings};
+use crate::receiver::{self, Burst, Combiner, Content, Detections, Settings};
 use crate::synth::{Scene, Transmission, Transmitter};
 
 pub fn within(rng: &mut Rng, reach: f64) -> f64 {
@@ -56,7 +56,38 @@ pub fn series(rate_hz: f64, seed: u64, count: usize, cn0_dbhz: f64) -> Scene {
 
 pub fn settings(rate_hz: f64, content: Content) -> Settings {
     let channels = if content == Content::Audio { 1 } else { 2 };
-    Settings { rate_hz, channels, content, band_hz: None, spread_offset_hz: 0.0 }
+    Settings::new(rate_hz, channels, content)
+}
+
+/// A receiver with its combiner.
+pub struct Receiver(receiver::Receiver, Combiner);
+
+impl Receiver {
+    pub fn new(settings: &Settings) -> Self {
+        Self(receiver::Receiver::starting_at(settings.clone(), 0.0), Combiner::default())
+    }
+
+    pub fn push(&mut self, samples: Samples, out: &mut Vec<Burst>) {
+        out.extend(self.run(|receiver, found| receiver.push(samples, found)).bursts);
+    }
+
+    pub fn skip(&mut self, lost_s: f64, out: &mut Vec<Burst>) {
+        out.extend(self.run(|receiver, found| receiver.skip(lost_s, found)).bursts);
+    }
+
+    pub fn finish(&mut self, out: &mut Vec<Burst>) {
+        out.extend(self.run(receiver::Receiver::finish).bursts);
+    }
+
+    pub fn run(
+        &mut self,
+        step: impl FnOnce(&mut receiver::Receiver, &mut Detections),
+    ) -> Detections {
+        let mut found = Detections::default();
+        step(&mut self.0, &mut found);
+        std::mem::take(&mut found.bursts).into_iter().for_each(|it| self.1.push(it, &mut found));
+        found
+    }
 }
 
 pub fn receive(settings: &Settings, values: &[f32]) -> Vec<Burst> {

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use rusqlite::{Connection, params};
 use serde_json::{Value, json};
 
-use crate::homing::Bearing;
+use crate::direction_finding::Bearing;
 use crate::identity::plain;
 use crate::receiver::measure::Traces;
 use crate::record::{Hearing, Record, Sweep};

@@ -5,8 +5,8 @@ use jiff::Timestamp;
 
 use super::reader::state;
 use super::{Filter, Reader};
+use crate::direction_finding::{Bearing, Search, is_new_place};
 use crate::geo::{ARCSECOND_M, Place, Position};
-use crate::homing::{Bearing, Search, is_new_place};
 use crate::station::activation::Activation;
 
 /// A day of an ELT(DT).

@@ -1,7 +1,7 @@
 //! Takes all stations' bursts from the broker into one log.
 
+use std::sync::PoisonError;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{PoisonError, RwLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -11,6 +11,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::session::{BATCH, Session};
+use crate::decoder::SharedRegistry;
 use crate::geo::Place;
 use crate::limits;
 use crate::record::{Record, Relayed};
@@ -38,7 +39,7 @@ struct Status {
 pub fn merge(
     hub: &Hub,
     broker: &Broker,
-    registry: &RwLock<Registry>,
+    registry: &SharedRegistry,
     stop: &AtomicBool,
     mut show: impl FnMut(Record),
 ) {

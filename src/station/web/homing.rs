@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::api::{Answer, Body, Refusal, Shared, missing, unusable};
-use crate::homing::{Bearing, Follower, Search};
+use crate::direction_finding::{Bearing, Follower, Search};
 use crate::limits;
 use crate::output::export::{Format, export};
 use crate::record::Record;

@@ -1,8 +1,7 @@
 //! SigMF: a pair of files, or a tar archive of such pairs.
 
 mod metadata;
-mod rationed;
-mod spans;
+mod read_limit;
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -11,13 +10,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::{Length, Recording};
+use super::{Extent, Length, Recording, Spans};
 use crate::input::name::extension;
 use crate::input::{facts::Facts, sidecar};
 use crate::limits::{SIGMF_ARCHIVED_FILES, SIGMF_CAPTURES, SIGMF_INDEX_BYTES, SIGMF_NAME_BYTES};
 use metadata::Metadata;
-use rationed::Rationed;
-use spans::Spans;
+use read_limit::ReadLimit;
 
 pub const META: &str = "sigmf-meta";
 pub const DATA: &str = "sigmf-data";
@@ -96,7 +94,7 @@ struct Index {
 
 impl Index {
     fn read(&mut self, path: &Path) -> Result<()> {
-        let mut archive = tar::Archive::new(Rationed::new(File::open(path)?, SIGMF_INDEX_BYTES));
+        let mut archive = tar::Archive::new(ReadLimit::new(File::open(path)?, SIGMF_INDEX_BYTES));
         let mut captures = 0;
         for (count, entry) in archive.entries_with_seek()?.enumerate() {
             ensure!(count < SIGMF_ARCHIVED_FILES, "it holds over {SIGMF_ARCHIVED_FILES} files");
@@ -143,7 +141,7 @@ fn recordings(
         let packing = stored.packing;
         let stored_bytes: u64 = run.spans.iter().map(|span| span.end - span.start).sum();
         let frames = stored_bytes.div_ceil(packing.frame_bytes as u64);
-        let bytes = packing.undo(Box::new(Spans::new(file, run.spans)));
+        let bytes = packing.undo(Box::new(Spans::new(file, &run.spans, 0)));
         let witness = if given.format.is_some() {
             "the SigMF metadata and --format"
         } else {
@@ -153,6 +151,11 @@ fn recordings(
             format: stored.name.clone(),
             facts: run.facts,
             length: Length::Exact(frames.saturating_mul(packing.kept_bytes as u64)),
+            extent: Some(Extent {
+                file: Some(file.into()),
+                spans: run.spans,
+                packing: Some(packing),
+            }),
             part: several.then(|| (index + 1).to_string()),
             warnings: stored.warnings.iter().cloned().chain(run.warnings).collect(),
             ..Recording::new(

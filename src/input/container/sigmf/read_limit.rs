@@ -4,24 +4,24 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
 /// What is skipped by seeking does not count.
-pub struct Rationed {
+pub struct ReadLimit {
     file: File,
-    ration_bytes: u64,
+    limit_bytes: u64,
     read_bytes: u64,
 }
 
-impl Rationed {
-    pub fn new(file: File, ration_bytes: u64) -> Self {
-        Self { file, ration_bytes, read_bytes: 0 }
+impl ReadLimit {
+    pub fn new(file: File, limit_bytes: u64) -> Self {
+        Self { file, limit_bytes, read_bytes: 0 }
     }
 }
 
-impl Read for Rationed {
+impl Read for ReadLimit {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read(buffer)?;
         self.read_bytes += count as u64;
-        if self.read_bytes > self.ration_bytes {
-            let mebibytes = self.ration_bytes >> 20;
+        if self.read_bytes > self.limit_bytes {
+            let mebibytes = self.limit_bytes >> 20;
             return Err(io::Error::other(format!(
                 "its names and metadata are over {mebibytes} MiB"
             )));
@@ -30,7 +30,7 @@ impl Read for Rationed {
     }
 }
 
-impl Seek for Rationed {
+impl Seek for ReadLimit {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }

@@ -13,11 +13,17 @@ const STEPS: i32 = 205;
 const LEAST_SHARE: f32 = 0.75;
 
 /// The strongest few signals that were not read.
-pub struct Misfits<T>(Vec<(f32, T)>);
+pub struct Strongest<T>(Vec<(f32, T)>);
 
-impl<T> Misfits<T> {
-    pub fn new() -> Self {
+impl<T> Default for Strongest<T> {
+    fn default() -> Self {
         Self(Vec::new())
+    }
+}
+
+impl<T> Strongest<T> {
+    pub fn merge(&mut self, other: Self) {
+        other.0.into_iter().for_each(|(strength, signal)| self.offer(strength, || signal));
     }
 
     pub fn offer(&mut self, strength: f32, signal: impl FnOnce() -> T) {
@@ -34,7 +40,7 @@ impl<T> Misfits<T> {
 }
 
 /// The samples hold biphase data at any steady phase.
-pub fn bit_rate_bps(samples: &[Complex], rate_hz: f64) -> Option<f64> {
+pub fn find_bps(samples: &[Complex], rate_hz: f64) -> Option<f64> {
     /// Starts are tried this many times a bit.
     const PHASES: usize = 8;
     let integral = Integral::new(samples.iter().copied());

@@ -13,8 +13,15 @@ pub struct Spans {
 }
 
 impl Spans {
-    pub fn new(path: &Path, spans: Vec<Range<u64>>) -> Self {
-        Self { path: path.into(), file: None, later: spans.into_iter() }
+    /// It begins `skipped_bytes` into the stretches.
+    pub fn new(path: &Path, spans: &[Range<u64>], mut skipped_bytes: u64) -> Self {
+        let rest = |span: &Range<u64>| {
+            let skipped = skipped_bytes.min(span.end - span.start);
+            skipped_bytes -= skipped;
+            span.start + skipped..span.end
+        };
+        let later: Vec<_> = spans.iter().map(rest).collect();
+        Self { path: path.into(), file: None, later: later.into_iter() }
     }
 }
 
