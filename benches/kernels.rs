@@ -2,19 +2,17 @@
 //!
 //! The sizes are those of one chunk at 2.4 MS/s. Throughput counts input samples.
 
-#[allow(dead_code, unused_imports, reason = "the library keeps this module private")]
-#[path = "../src/dsp/mod.rs"]
-mod dsp;
-
 use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
-use dsp::fir::Fir;
-use dsp::fixtures::{Noise, levels};
-use dsp::integer_stage::IntegerStage;
-use dsp::{Complex, Level, Samples, Tuner, design, half_band, kernels, phasor, plain};
+use rx406::_bench::dsp::fir::Fir;
+use rx406::_bench::dsp::fixtures::{Noise, levels};
+use rx406::_bench::dsp::integer_stage::IntegerStage;
+use rx406::_bench::dsp::{
+    Complex, Level, Samples, Tuner, design, half_band, kernels, phasor, plain,
+};
 
 const FACTOR: usize = 10;
 const OUTPUTS: usize = 512;

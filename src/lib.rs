@@ -29,6 +29,10 @@
 //! ```
 
 #![cfg_attr(
+    feature = "_bench",
+    allow(clippy::new_without_default, clippy::len_without_is_empty, reason = "it is no API")
+)]
+#![cfg_attr(
     not(feature = "cli"),
     allow(dead_code, unused_imports, reason = "much of the core serves the command line alone")
 )]
@@ -68,3 +72,15 @@ mod tester;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use library::{Error, Options, Receiver, Record, Registry, Status, explain};
+
+/// What `benches/` measures. It is no part of the library, and changes without notice.
+#[cfg(feature = "_bench")]
+#[doc(hidden)]
+pub mod _bench {
+    pub mod dsp {
+        pub use crate::dsp::*;
+    }
+    pub use crate::message::{Bits, bch, parse_hex};
+    pub use crate::receiver::list_decoder;
+    pub use crate::registry::{Keys, Registry};
+}

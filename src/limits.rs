@@ -57,6 +57,10 @@ pub const MAPPING_BYTES: u64 = 1 << 20;
 pub const SETTINGS_BYTES: u64 = 1 << 20;
 pub const RECENT_ACTIVATIONS: usize = 1000;
 pub const UNWRITTEN_ENTRIES: usize = 20_000;
+/// Up to this many wait in a file beside a log that fails, and beyond it only those of alerts.
+pub const RESCUED_ENTRIES: usize = 1000;
+pub const SOURCES: usize = 16;
+pub const SINKS: usize = 256;
 pub const STATIONS: usize = 10_000;
 pub const STATION_NAME_BYTES: usize = 64;
 pub const ENTERED_TEXT_BYTES: usize = 2000;
@@ -71,6 +75,9 @@ pub const GPSD_LINE_BYTES: u64 = 64 << 10;
 // The console.
 pub const WEB_CONNECTIONS: usize = 128;
 pub const WEB_STREAMS: usize = 32;
+/// After this a stream gives way to a new one, if there are too many.
+pub const WEB_STREAM_TURN: Duration = Duration::from_secs(3);
+pub const WEB_QUERIES: usize = 4;
 pub const WEB_QUEUED_EVENTS: usize = 512;
 pub const WEB_HEAD_BYTES: usize = 16 << 10;
 pub const WEB_BODY_BYTES: usize = 64 << 10;

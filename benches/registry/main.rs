@@ -1,23 +1,12 @@
 //! Load time, memory and look-up time of a made-up export in tar1090's layout, at its real size
 //! and at ten times that.
 
-#![allow(dead_code, unused_imports, reason = "only a part of these modules is measured")]
-
-#[path = "../../src/identity/mod.rs"]
-mod identity;
-#[path = "../../src/limits.rs"]
-mod limits;
-#[path = "../../src/message/mod.rs"]
-mod message;
-#[path = "../../src/registry/mod.rs"]
-mod registry;
-
 use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use registry::{Keys, Registry};
+use rx406::_bench::{Keys, Registry};
 
 const ROWS: u32 = 620_000;
 const LOOK_UPS: u32 = 200_000;

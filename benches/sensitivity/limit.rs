@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 
-use crate::list_decoder::{self, bit_numbers};
-use crate::message::bch;
 use crate::tally::{LONG_BITS, Tally, random_message};
+use rx406::_bench::bch;
+use rx406::_bench::list_decoder::{self, bit_numbers};
 
 const DEVIATION_RAD: f64 = 1.1;
 const BIT_RATE_BPS: f64 = 400.0;

@@ -1,16 +1,6 @@
 //! The share of bursts that `rx406 decode` reads against C/N0, beside an ideal receiver's, and
 //! the same in Rayleigh fading.
-//! `cargo bench --bench sensitivity [-- BURSTS [SEED]]` prints tables and draws docs/sensitivity.svg.
-
-#[path = "../../src/receiver/list_decoder.rs"]
-#[allow(dead_code, unused_imports)]
-mod list_decoder;
-#[path = "../../src/message/mod.rs"]
-#[allow(dead_code, unused_imports)]
-mod message;
-#[allow(dead_code, unused_imports, reason = "only the list decoder needs it")]
-#[path = "../../src/receiver/stats.rs"]
-mod stats;
+//! `cargo bench -F _bench --bench sensitivity [-- BURSTS [SEED]]` prints tables and draws docs/sensitivity.svg.
 
 mod limit;
 mod picture;
@@ -41,7 +31,7 @@ fn main() -> Result<()> {
     if !env::args().any(|argument| argument == "--bench") {
         return Ok(());
     }
-    let usage = "usage: cargo bench --bench sensitivity -- [BURSTS_A_LEVEL [SEED]]";
+    let usage = "usage: cargo bench -F _bench --bench sensitivity -- [BURSTS_A_LEVEL [SEED]]";
     let mut numbers = env::args().skip(1).filter(|word| word != "--bench").map(|word| word.parse());
     let bursts = numbers.next().unwrap_or(Ok(DEFAULT_BURSTS)).context(usage)?;
     let seed = numbers.next().unwrap_or(Ok(1)).context(usage)? as u64;

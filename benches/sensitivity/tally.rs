@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::message::{Bits, bch};
+use rx406::_bench::{Bits, bch};
 
 pub const LONG_BITS: usize = 144;
 

@@ -6,9 +6,9 @@ use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use serde::Deserialize;
 
-use crate::list_decoder::bit_numbers;
-use crate::message::{Bits, bch, parse_hex};
 use crate::tally::{LONG_BITS, Tally, random_message};
+use rx406::_bench::list_decoder::bit_numbers;
+use rx406::_bench::{Bits, bch, parse_hex};
 
 const BURSTS_A_FILE: usize = 50;
 const MOST_OFFSET_HZ: i32 = 3000;

@@ -78,7 +78,7 @@ pub fn print_records(
             progress.aside(|| writer.write(&record).and_then(|()| writer.flush()))
         }
         Event::Progress { received_s } => {
-            progress.reach(received_s);
+            progress.advance_to(received_s);
             Ok(())
         }
         Event::Sweep(sweep) => {

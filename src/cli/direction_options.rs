@@ -7,24 +7,29 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::quantity;
+use super::setting::{self, readers};
 use crate::decoder::{Array, Geometry, SweepChannel};
 use crate::limits;
 use crate::record::HOMING_HZ;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, serde::Deserialize)]
+#[serde(default)]
 pub struct DirectionOptions {
     /// Take bearings with a coherent array: circle:COUNT:RADIUS, line:COUNT:SPACING or
     /// list:RIGHT,AHEAD:RIGHT,AHEAD..., in metres
     #[arg(long, value_name = "SHAPE", help_heading = "Direction finding")]
+    #[serde(deserialize_with = "setting::from_str")]
     array: Option<Geometry>,
     /// Where the array points, clockwise from true north [default: 0]
     #[arg(long, value_name = "DEGREES", value_parser = degrees, allow_negative_numbers = true, help_heading = "Direction finding")]
+    #[serde(deserialize_with = "read::degrees")]
     heading: Option<f64>,
     /// The phase that each channel adds: degrees, or the records of a run with --calibrate
     #[arg(long, value_name = "FILE", help_heading = "Direction finding")]
     array_calibration: Option<PathBuf>,
     /// Take those phases from the bursts of a beacon whose true bearing is known
     #[arg(long, value_name = "ID,DEGREES", value_parser = known_bearing, help_heading = "Direction finding")]
+    #[serde(deserialize_with = "read::known_bearing")]
     calibrate: Option<(String, f64)>,
     /// Look for the swept tone of 121.5 MHz in AM audio, or at the centre of IQ. Where the centre
     /// shows that the input holds 121.5 MHz, that is done anyway
@@ -32,10 +37,19 @@ pub struct DirectionOptions {
     homing: bool,
     /// Look for it on a training frequency instead
     #[arg(long, value_name = "FREQUENCY", value_parser = quantity::hertz, help_heading = "Direction finding")]
+    #[serde(deserialize_with = "read::hertz")]
     homing_frequency: Option<f64>,
     /// The station's country, in two letters. SE flags swept tones outside Sweden's test rule
     #[arg(long, value_name = "CODE", value_parser = country, help_heading = "Direction finding")]
+    #[serde(deserialize_with = "read::country")]
     station_country: Option<String>,
+}
+
+readers! {
+    degrees: f64 = super::degrees;
+    known_bearing: (String, f64) = super::known_bearing;
+    hertz: f64 = quantity::hertz;
+    country: String = super::country;
 }
 
 fn degrees(text: &str) -> Result<f64, &'static str> {

@@ -14,7 +14,8 @@ use crate::geo::notation;
 use crate::output::export::Format;
 use crate::output::length;
 use crate::output::text::line;
-use crate::station::log::{self, Entry, Filter, Reader};
+use crate::station::Entry;
+use crate::station::log::{self, Filter, Reader};
 
 #[derive(clap::Args)]
 pub struct Args {

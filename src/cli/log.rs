@@ -1,5 +1,6 @@
 //! `rx406 log`: questions to a station's log.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -9,11 +10,12 @@ use super::map_file::{map_file, write_map};
 use super::status::Status;
 use super::style::StyleOptions;
 use crate::geo::Place;
+use crate::output::Writer;
 use crate::output::export::Format;
 use crate::record::{Class, Owners, Record};
-use crate::station::Activation;
 use crate::station::log::{Filter, Reader};
 use crate::station::view::{ActivationView, AlertView, Listed};
+use crate::station::{Activation, Alert, Announcement};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -45,6 +47,9 @@ pub struct Args {
     /// List alerts, open and closed, with their journals
     #[arg(long, group = "what")]
     alerts: bool,
+    /// List announced tests, with who made and who withdrew them
+    #[arg(long, group = "what", conflicts_with_all = ["id", "registration", "class"])]
+    announcements: bool,
     /// List gaps in reception
     #[arg(long, group = "what", conflicts_with_all = ["id", "registration", "class"])]
     gaps: bool,
@@ -89,6 +94,12 @@ pub fn run(args: Args) -> Result<Status> {
             let line = format!("{}  {:.3} s lost: {}", gap.time, gap.lost_s, gap.cause);
             Ok(writer.write_stored(&Listed::new("gap", gap), &line)?)
         })
+    } else if args.announcements {
+        reader.announcements(&filter).and_then(|all| {
+            let write =
+                |it| writer.write_stored(&Listed::new("announcement", it), &announcement_line(it));
+            Ok(all.iter().try_for_each(write)?)
+        })
     } else if args.sweeps {
         reader.sweeps(&filter, |it| {
             let (time, sweeps) = (to_the_millisecond(it.time), it.sweeps);
@@ -100,16 +111,12 @@ pub fn run(args: Args) -> Result<Status> {
         })
     } else if args.activations || args.alerts {
         reader.activations(&filter, args.alerts, |activation, alert| {
+            if let Some(alert) = alert.filter(|_| args.alerts) {
+                return Ok(write_alert(&mut writer, alert, activation)?);
+            }
             let line = activation_line(&activation);
-            let Some(alert) = alert.filter(|_| args.alerts) else {
-                let view = ActivationView::new(activation, Owners::Shown);
-                return Ok(writer.write_stored(&Listed::new("activation", view), &line)?);
-            };
-            let state = if alert.is_open() { "OPEN" } else { "closed" };
-            let mut line = format!("Alert {} {state}  {line}", alert.id);
-            let journal = alert.journal.iter();
-            line.extend(journal.map(|it| format!(" | {:.0} {}: {}", it.time, it.name, it.text)));
-            Ok(writer.write_stored(&AlertView::new(alert, activation, Owners::Shown), &line)?)
+            let view = ActivationView::new(activation, Owners::Shown);
+            Ok(writer.write_stored(&Listed::new("activation", view), &line)?)
         })
     } else {
         reader.bursts(&filter, |record| Ok(writer.write_stored(&record, &burst_line(&record))?))
@@ -117,6 +124,28 @@ pub fn run(args: Args) -> Result<Status> {
     writer.flush()?;
     read.with_context(name)?;
     Ok(Status::Success)
+}
+
+pub fn write_alert(
+    writer: &mut Writer<impl Write>,
+    alert: Alert,
+    beacon: Activation,
+) -> io::Result<()> {
+    let state = if alert.is_open() { "OPEN" } else { "closed" };
+    let mut line = format!("Alert {} {state}  {}", alert.id, activation_line(&beacon));
+    line.extend(
+        alert.journal.iter().map(|it| format!(" | {:.0} {}: {}", it.time, it.name, it.text)),
+    );
+    writer.write_stored(&AlertView::new(alert, beacon, Owners::Shown), &line)
+}
+
+fn announcement_line(it: &Announcement) -> String {
+    let made = it.made.map(|time| format!(" at {time:.0}")).unwrap_or_default();
+    let withdrawn =
+        it.withdrawn.as_ref().map(|by| format!("; withdrawn by {} at {:.0}", by.name, by.time));
+    let (id, beacon, name, withdrawn) =
+        (it.id, it.beacon(), &it.name, withdrawn.unwrap_or_default());
+    format!("{id}  {:.0} to {:.0}  {beacon:<15}  made by {name}{made}{withdrawn}", it.from, it.to)
 }
 
 fn to_the_millisecond(time: Option<Timestamp>) -> String {
@@ -153,7 +182,11 @@ fn activation_line(beacon: &Activation) -> String {
         beacon.cancelled.map(|_| ", cancelled".into()),
         beacon.repeats_self_tests.then(|| ", repeats self-tests".into()),
     ];
-    let (who, notes) = (who(&beacon.record), notes.into_iter().flatten().collect::<String>());
+    let of_sweep = beacon.sweep.as_ref().map(|_| format!("swept tone on {}", beacon.hex_id));
+    let (who, notes) = (
+        of_sweep.unwrap_or_else(|| who(&beacon.record)),
+        notes.into_iter().flatten().collect::<String>(),
+    );
     let (class, count) = (beacon.class, beacon.count);
     let position = position(beacon.position.map(|it| it.place));
     format!("{first} to {last}  {class:<14}  {who}  bursts: {count}{notes}{position}")

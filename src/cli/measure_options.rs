@@ -1,28 +1,42 @@
 //! The options that describe the receiver as an instrument.
 
 use super::quantity;
+use super::setting::readers;
 use crate::tester::Instrument;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, serde::Deserialize)]
+#[serde(default)]
 pub struct MeasureOptions {
     /// Measure each IQ burst against the specification
     #[arg(long, help_heading = "Measuring")]
     pub measure: bool,
     /// How far the receiver's clock may be out. Without it, frequency gets no verdict
     #[arg(long, value_name = "PPM", value_parser = amount, help_heading = "Measuring")]
+    #[serde(deserialize_with = "read::amount")]
     clock_accuracy: Option<f64>,
     /// How far that clock may move within 15 minutes [default: its accuracy]
     #[arg(long, value_name = "PPB", value_parser = amount, help_heading = "Measuring")]
+    #[serde(deserialize_with = "read::amount")]
     clock_stability: Option<f64>,
     /// How fast that clock is known to run, if --ppm has not corrected it already
     #[arg(long, value_name = "PPM", value_parser = error, allow_negative_numbers = true, help_heading = "Measuring")]
+    #[serde(deserialize_with = "read::error")]
     clock_error: Option<f64>,
     /// A beacon of known frequency, whose bursts then give the clock's error
     #[arg(long, value_name = "ID,FREQUENCY", value_parser = reference, help_heading = "Measuring")]
+    #[serde(deserialize_with = "read::reference")]
     reference: Option<(String, f64)>,
     /// The beacon's power in dBm that reads 0 dBFS, and its uncertainty [default: 1 dB]
     #[arg(long, value_name = "DBM[,DB]", value_parser = calibration, allow_hyphen_values = true, help_heading = "Measuring")]
+    #[serde(deserialize_with = "read::calibration")]
     power_calibration: Option<[f64; 2]>,
+}
+
+readers! {
+    amount: f64 = super::amount;
+    error: f64 = super::error;
+    reference: (String, f64) = super::reference;
+    calibration: [f64; 2] = super::calibration;
 }
 
 fn error(text: &str) -> Result<f64, &'static str> {

@@ -1,5 +1,6 @@
 //! The command line: one thin file a command.
 
+mod alert;
 mod decode;
 mod devices;
 mod direction_options;
@@ -19,16 +20,14 @@ mod recordings;
 mod registry;
 mod regress;
 mod report;
+mod setting;
 mod status;
 mod style;
 mod synth;
 
-use std::ffi::OsString;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Context;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use status::Status;
 
@@ -48,6 +47,8 @@ enum Command {
     Decode(decode::Args),
     /// Receive live, from a radio or a pipe
     Listen(Box<listen::Args>),
+    /// List, acknowledge and close a station's alerts, or test its sinks
+    Alert(alert::Args),
     /// Query a station's log
     Log(log::Args),
     /// Write a beacon's test report, from a recording or a log
@@ -71,10 +72,12 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> anyhow::Result<Status> {
+    /// `parts` are what each part of the command line says. Only `listen` has more than one.
+    fn run(self, parts: &[ArgMatches]) -> anyhow::Result<Status> {
         match self {
             Self::Decode(args) => decode::run(args),
-            Self::Listen(args) => listen::run(*args),
+            Self::Listen(_) => listen::run(&listen::Settings::new(None, parts)?),
+            Self::Alert(args) => alert::run(args),
             Self::Report(args) => report::run(*args),
             Self::Fix(args) => fix::run(args),
             Self::Log(args) => log::run(args),
@@ -89,30 +92,17 @@ impl Command {
     }
 }
 
-/// Reads the command line, and then again with what its settings file adds.
-fn parse() -> anyhow::Result<Cli> {
-    let (command, mut arguments) = (Cli::command(), std::env::args_os().collect::<Vec<_>>());
-    let matches = command.clone().get_matches();
-    if let Some((listen, given)) =
-        command.find_subcommand("listen").zip(matches.subcommand_matches("listen"))
-        && let Some(path) = given.get_one::<PathBuf>("config")
-    {
-        let name = || path.display().to_string();
-        let added = listen::config::arguments(path, listen, given).with_context(name)?;
-        arguments.splice(2..2, added.into_iter().map(OsString::from));
-        let first_line = |error: clap::Error| {
-            anyhow::anyhow!(
-                "{}",
-                error.to_string().trim_start_matches("error: ").lines().next().unwrap_or_default()
-            )
-        };
-        return Cli::try_parse_from(arguments).map_err(first_line).with_context(name);
-    }
-    Ok(Cli::parse())
+fn run() -> anyhow::Result<Status> {
+    let parts = listen::split(&std::env::args_os().collect::<Vec<_>>());
+    let parts: Vec<_> =
+        parts.into_iter().map(|part| Cli::command().get_matches_from(part)).collect();
+    let cli = Cli::from_arg_matches(&parts[0]).unwrap_or_else(|error| error.exit());
+    let of_command = parts.iter().filter_map(|part| Some(part.subcommand()?.1.clone()));
+    cli.command.run(&of_command.collect::<Vec<_>>())
 }
 
 /// The binary's whole `main`. It is no part of the library's interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    parse().and_then(|cli| cli.command.run()).unwrap_or_else(|error| status::fail(&error)).into()
+    run().unwrap_or_else(|error| status::fail(&error)).into()
 }

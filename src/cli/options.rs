@@ -8,8 +8,9 @@ use std::thread;
 
 use super::direction_options::DirectionOptions;
 use super::measure_options::MeasureOptions;
+use super::setting::{self, readers};
 use super::{quantity, status};
-use crate::decoder::Tasks;
+use crate::decoder::{SharedRegistry, Tasks};
 use crate::input::{Content, Overrides, RawFormat};
 use crate::pipeline::Pipeline;
 use crate::pipeline::batch::Title;
@@ -21,31 +22,39 @@ enum TwoChannels {
     Audio,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, serde::Deserialize)]
+#[serde(default)]
 pub struct ReceiveOptions {
     /// Sample format of raw IQ or audio [default: from the file's name]
     #[arg(long, ignore_case = true)]
+    #[serde(deserialize_with = "setting::choice")]
     format: Option<RawFormat>,
     /// Sample rate, such as 2400000 or 2.4M
     #[arg(long, value_parser = quantity::hertz)]
+    #[serde(deserialize_with = "read::hertz")]
     rate: Option<f64>,
     /// Centre frequency, such as 406.05MHz
     #[arg(long, alias = "centre", value_parser = quantity::hertz)]
+    #[serde(deserialize_with = "read::hertz")]
     center: Option<f64>,
     /// When the recording began, such as 2025-01-31T12:00:00Z
     #[arg(long, value_name = "TIME", value_parser = instant)]
+    #[serde(deserialize_with = "read::instant")]
     start_time: Option<jiff::Timestamp>,
     /// What two channels hold [default: told from the samples]
     #[arg(long, ignore_case = true)]
+    #[serde(deserialize_with = "setting::choice")]
     content: Option<TwoChannels>,
     /// Frequencies to watch [default: 406.0M-406.1M]
     #[arg(long, value_name = "LOW-HIGH", value_parser = quantity::band)]
+    #[serde(deserialize_with = "read::band")]
     band: Option<RangeInclusive<f64>>,
     /// A table of beacons, aircraft or vessels to match against (CSV, XLSX, ODS, JSON or SQLite); may be repeated
     #[arg(long, value_name = "FILE")]
     pub registry: Vec<PathBuf>,
     /// With 1, a recording is read and decoded on one thread [default: the number of cores]
     #[arg(long, value_name = "N")]
+    #[serde(deserialize_with = "setting::from_str")]
     pub threads: Option<NonZeroUsize>,
     /// Search for second-generation bursts down to 30.5 dB-Hz, not 38. `listen` does by default
     #[arg(long)]
@@ -53,6 +62,7 @@ pub struct ReceiveOptions {
     /// Search deeply this far to either side of 406.050 MHz: up to 12k, or 0 for not at all
     /// [default: 4k]
     #[arg(long, value_name = "HZ", value_parser = deep_range)]
+    #[serde(deserialize_with = "read::deep_range")]
     deep_range: Option<f64>,
     /// Also report bursts that were heard but could not be read
     #[arg(long)]
@@ -62,9 +72,18 @@ pub struct ReceiveOptions {
     #[arg(long, short)]
     pub verbose: bool,
     #[command(flatten)]
+    #[serde(flatten)]
     pub measuring: MeasureOptions,
     #[command(flatten)]
+    #[serde(flatten)]
     finding: DirectionOptions,
+}
+
+readers! {
+    hertz: f64 = quantity::hertz;
+    instant: jiff::Timestamp = super::instant;
+    band: RangeInclusive<f64> = quantity::band;
+    deep_range: f64 = super::deep_range;
 }
 
 pub fn instant(text: &str) -> Result<jiff::Timestamp, &'static str> {
@@ -110,14 +129,21 @@ impl ReceiveOptions {
         self.deep_range.or((self.deep || by_default).then_some(USUAL_HZ)).filter(|&hz| hz > 0.0)
     }
 
+    pub fn load_registry(&self) -> anyhow::Result<SharedRegistry> {
+        Ok(Arc::new(Arc::new(Registry::load(&self.registry, status::warn)?).into()))
+    }
+
     pub fn pipeline(&self) -> anyhow::Result<Pipeline> {
+        self.pipeline_with(self.load_registry()?)
+    }
+
+    pub fn pipeline_with(&self, registry: SharedRegistry) -> anyhow::Result<Pipeline> {
         let threads = self.threads.or_else(|| thread::available_parallelism().ok());
-        let registry = Arc::new(Registry::load(&self.registry, status::warn)?);
         let tasks = Tasks {
             band_hz: self.band.clone(),
             deep_range_hz: self.deep_range_hz(false),
             sweeps: Some(self.finding.sweep_channel()),
-            registry: Arc::new(registry.into()),
+            registry,
             instrument: self.measuring.instrument(),
             array: self.finding.array()?,
             reports_unread: self.unverified,

@@ -26,7 +26,7 @@ impl Progress {
         }
     }
 
-    pub fn reach(&mut self, position_s: f64) {
+    pub fn advance_to(&mut self, position_s: f64) {
         if !self.shown && self.bar.length().is_some() && self.bar.elapsed() > PATIENCE {
             self.shown = true;
             // This target draws only on a terminal.

@@ -1,6 +1,7 @@
-//! Frequencies and rates as people write them: `2400000`, `2.4M`, `406.05MHz`, `250 kS/s`.
+//! Frequencies, rates and times as people write them: `2.4M`, `406.05MHz`, `250 kS/s`, `5m`.
 
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 const UNITS: [&str; 3] = ["hz", "s/s", "sps"];
 /// Nothing here is measured in thousandths, so `m` is mega too.
@@ -34,9 +35,30 @@ pub fn band(text: &str) -> Result<RangeInclusive<f64>, String> {
     if low < high && high < 2.0 * low { Ok(low..=high) } else { Err(advice.into()) }
 }
 
+/// A bare number is seconds.
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    /// Ten years. No clock overflows when this is added to it.
+    const LONGEST_S: f64 = 3.2e8;
+    let days = jiff::SpanRelativeTo::days_are_24_hours();
+    let of_span = || text.trim().parse::<jiff::Span>().ok()?.total((jiff::Unit::Second, days)).ok();
+    let seconds =
+        text.trim().parse().ok().or_else(of_span).filter(|it| (0.0..=LONGEST_S).contains(it));
+    seconds.map(Duration::from_secs_f64).ok_or("write a length of time, such as 30s, 5m, 12h or 7d")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn reads_lengths_of_time() {
+        let seconds =
+            ["90", "1.5m", "1h 30m", "7d", "-5s", "1 month", "soon"].map(|it| duration(it).ok());
+        assert_eq!(
+            seconds.map(|it| it.map_or(0, |it| it.as_secs())),
+            [90, 90, 5400, 604_800, 0, 0, 0]
+        );
+    }
 
     #[test]
     fn reads_the_usual_spellings() {

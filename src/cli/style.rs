@@ -6,7 +6,8 @@ use anstream::{AutoStream, ColorChoice};
 
 use crate::output::{Style, Writer};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, serde::Deserialize)]
+#[serde(default)]
 pub struct StyleOptions {
     /// Print one JSON object a line
     #[arg(long)]
@@ -19,8 +20,9 @@ pub struct StyleOptions {
 impl StyleOptions {
     pub fn writer(&self) -> io::Result<Writer<Stdout>> {
         let style = match (self.json, self.csv) {
-            (true, _) => Style::Json,
+            // The two meet only where one is a setting. A station's usual setting is JSON.
             (_, true) => Style::Csv,
+            (true, _) => Style::Json,
             _ => Style::Text { colour: AutoStream::choice(&io::stdout()) != ColorChoice::Never },
         };
         Writer::new(io::stdout(), style)

@@ -155,14 +155,14 @@ impl Array {
         } else {
             1.0
         };
-        let reach = |side: f64| {
+        let lobe_width_deg = |side: f64| {
             let mut steps = std::iter::successors(Some(0.005), |it| Some(it * 1.02))
                 .take_while(|&it| it < 180.0);
             steps
                 .find(|step| misfit(best_deg + side * step) > least + EDGE * scale)
                 .unwrap_or(180.0)
         };
-        let uncertainty_deg = reach(1.0).max(reach(-1.0));
+        let uncertainty_deg = lobe_width_deg(1.0).max(lobe_width_deg(-1.0));
         let best: Vec<_> = self.steering(best_deg, frequency_hz).collect();
         let is_rival = |&&(degrees, misfit): &&(f64, f64)| {
             let likeness = inner(&best, &self.steering(degrees, frequency_hz).collect::<Vec<_>>())

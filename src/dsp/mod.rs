@@ -6,12 +6,12 @@
 mod decimator;
 pub mod design;
 pub mod fir;
-#[cfg(test)]
+#[cfg(any(test, feature = "_bench"))]
 pub mod fixtures;
 pub mod half_band;
 pub mod integer_stage;
 pub mod kernels;
-#[cfg(test)]
+#[cfg(any(test, feature = "_bench"))]
 pub mod plain;
 mod regression;
 mod ring;

@@ -86,16 +86,16 @@ impl Windows {
     }
 
     fn gather(&mut self, part: Samples) {
-        let room = self.held..self.held + part.len();
-        self.held = room.end;
+        let target = self.held..self.held + part.len();
+        self.held = target.end;
         match (part, self.allows_integers) {
             (Samples::U8(values), true) => {
-                kernels::widen_unsigned(self.level, values, &mut self.widened[room]);
+                kernels::widen_unsigned(self.level, values, &mut self.widened[target]);
             }
             (Samples::I8(values), true) => {
-                kernels::widen_signed(self.level, values, &mut self.widened[room]);
+                kernels::widen_signed(self.level, values, &mut self.widened[target]);
             }
-            _ => kernels::to_float(self.level, part, &mut self.floats[room]),
+            _ => kernels::to_float(self.level, part, &mut self.floats[target]),
         }
     }
 

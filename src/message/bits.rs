@@ -58,7 +58,7 @@ impl Bits {
 
     /// Stores as many of the low bits of `value` as the field holds.
     pub fn set_field(&mut self, numbers: RangeInclusive<usize>, value: u64) {
-        debug_assert!(*numbers.end() <= self.len);
+        assert!(*numbers.end() <= self.len);
         let (word, shift, mask) = locate(&numbers);
         let pair = self.pair(word) & !mask | (u128::from(value) << shift) & mask;
         self.words[word] = (pair >> 64) as u64;
@@ -90,7 +90,7 @@ impl Bits {
 /// The word in which a field starts, and its shift and mask within that word and the next.
 fn locate(numbers: &RangeInclusive<usize>) -> (usize, usize, u128) {
     let (first, width) = (numbers.start() - 1, numbers.end() + 1 - numbers.start());
-    debug_assert!(width <= 64);
+    assert!(width <= 64);
     let shift = 128 - first % 64 - width;
     (first / 64, shift, ((1 << width) - 1) << shift)
 }

@@ -27,6 +27,7 @@ use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 use crate::decoder::{Config, Event, Excerpt, Tasks};
 use crate::input::Source;
 use driver::Driver;
+use ordered::QUEUED_EVENTS;
 pub use outcome::Outcome;
 use reader::Buffer;
 use segmented::Segmented;
@@ -34,7 +35,6 @@ use segmented::Segmented;
 const FILE_BUFFERS: usize = 6;
 /// These ride out a couple of seconds in which the decoder gets no processor.
 const LIVE_BUFFERS: usize = 256;
-const QUEUED_EVENTS: usize = 1024;
 /// How long a stop waits for a reader that is stuck, as on a silent pipe.
 const READER_GRACE: Duration = Duration::from_secs(1);
 

@@ -6,6 +6,9 @@ use std::{io, thread};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
+/// So many events may wait for the caller before the work has to.
+pub const QUEUED_EVENTS: usize = 1024;
+
 /// A task that another thread is working on.
 pub struct Job<Head, Message, Result> {
     /// What was known of it before the work began.

@@ -6,8 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crossbeam_channel::Sender;
 
-use super::QUEUED_EVENTS;
-use super::ordered::{self, Limits};
+use super::ordered::{self, Limits, QUEUED_EVENTS};
 use super::outcome::Outcome;
 use crate::decoder::segments::{self, Segment};
 use crate::decoder::{Config, Event, Evidence, Finder, Found, Input, Reporter};

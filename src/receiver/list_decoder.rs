@@ -67,7 +67,7 @@ pub fn decode(code: &Code, llrs: &[f32]) -> Decoded {
 
     let syndromes = 2f64.powi(code.parity_len as i32);
     let scale = syndromes / all_patterns;
-    let mut search = Search::new(&weak, &strong);
+    let mut search = Enumeration::new(&weak, &strong);
     // The summed odds of the patterns tried and of the codewords found, in the last whole round.
     let (mut tried_mass, mut found_mass) = (0.0, 0.0);
     loop {
@@ -132,7 +132,7 @@ fn eliminate(
     positions.into_iter().partition(|position| pivots.contains(&position.number))
 }
 
-struct Search<'a> {
+struct Enumeration<'a> {
     strong: &'a [Position],
     /// For each four checks, the odds of the weak bits that a syndrome forces to flip.
     forced_odds: Vec<[f64; 16]>,
@@ -146,7 +146,7 @@ struct Search<'a> {
     best_forced: u64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Enumeration<'a> {
     fn new(weak: &[Position], strong: &'a [Position]) -> Self {
         let mut forced_odds = vec![[1.0; 16]; weak.len().div_ceil(4)];
         for position in weak {

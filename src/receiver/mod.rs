@@ -17,7 +17,7 @@ mod dropped;
 mod fault;
 mod first;
 mod iq;
-mod list_decoder;
+pub mod list_decoder;
 pub mod measure;
 mod panorama;
 mod recent;

@@ -99,9 +99,10 @@ pub fn vertex(before: f32, middle: f32, after: f32) -> f64 {
     }
 }
 
-/// The sum of each value and its neighbours within `reach`.
-pub fn moving_sum<T: Copy + Sum>(values: &[T], reach: usize) -> Vec<T> {
-    let around = |index: usize| index.saturating_sub(reach)..values.len().min(index + reach + 1);
+/// The sum of each value and its neighbours within `half_width`.
+pub fn moving_sum<T: Copy + Sum>(values: &[T], half_width: usize) -> Vec<T> {
+    let around =
+        |index: usize| index.saturating_sub(half_width)..values.len().min(index + half_width + 1);
     (0..values.len()).map(|index| values[around(index)].iter().copied().sum()).collect()
 }
 

@@ -13,6 +13,7 @@ use crate::receiver::sweep::Transmission;
 use crate::stream::StreamInfo;
 
 pub const HOMING_HZ: f64 = 121.5e6;
+const KIND: &str = "sweep";
 
 named_enum! {
     pub enum SweepDirection {
@@ -30,6 +31,9 @@ pub struct Sweep {
     pub start_s: f64,
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "time::serialize")]
     pub time: Option<Timestamp>,
+    /// Who heard it, if another station did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub station: Option<String>,
     pub frequency_hz: f64,
     /// Another record of it will follow.
     pub ongoing: bool,
@@ -47,11 +51,12 @@ pub struct Sweep {
 impl Sweep {
     pub fn new(heard: &Transmission, ongoing: bool, frequency_hz: f64, info: &StreamInfo) -> Self {
         Self {
-            kind: "sweep".into(),
+            kind: KIND.into(),
             schema: SCHEMA,
             source: info.name.clone(),
             start_s: rounded(heard.start_s, 100.0),
             time: info.start_time.and_then(|start| time::after(start, heard.start_s)),
+            station: None,
             frequency_hz,
             ongoing,
             level_dbfs: rounded(
@@ -65,6 +70,11 @@ impl Sweep {
             tone_hz: heard.tone_hz.map(|hz| rounded(hz, 0.1)),
             findings: Vec::new(),
         }
+    }
+
+    /// Its type and schema are not taken on the other station's word.
+    pub fn relayed_by(self, station: &str) -> Self {
+        Self { kind: KIND.into(), schema: SCHEMA, station: Some(station.into()), ..self }
     }
 
     /// A test lies within five minutes of the full hour, and has three sweeps at most.

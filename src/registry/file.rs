@@ -11,7 +11,7 @@ use super::key::{self, Key, KeyKind};
 use super::layout::Layout;
 use super::problem::{Problem, RegistryError};
 use super::read;
-use super::room;
+use super::reserve;
 use super::row::Match;
 use super::table::Table;
 use super::warning::Warning;
@@ -100,7 +100,7 @@ impl File {
             return Err(Problem::NoKeyColumn);
         }
         if aircraft_types::is_list(&table) {
-            room::check(AircraftTypes::memory_bytes(&table))?;
+            reserve::check(AircraftTypes::memory_bytes(&table))?;
         }
         if table.len() == 0 {
             warnings.push(Warning::of_file("there are headings but no rows"));

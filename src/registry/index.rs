@@ -3,7 +3,7 @@
 use super::key::{Key, KeyKind, is_placeholder, values_in};
 use super::layout::Layout;
 use super::problem::Problem;
-use super::room;
+use super::reserve;
 use super::table::Table;
 use super::warning::Warning;
 
@@ -54,11 +54,11 @@ impl Index {
             if kind == KeyKind::Address && cell.len() < 6 && cell.parse::<u32>().is_ok() {
                 warn(format!("address {cell} is taken as {cell:0>6}; write all six digits"))?;
             }
-            return room::push(entries, (key, row));
+            return reserve::push(entries, (key, row));
         }
         for value in values_in(cell).filter(|value| !is_placeholder(value)) {
             match kind.parse(value) {
-                Some(key) => room::push(entries, (key, row))?,
+                Some(key) => reserve::push(entries, (key, row))?,
                 None => warn(format!(
                     "\"{value:.40}\" is no {} and will not match; correct it and store it as text",
                     kind.label()

@@ -17,7 +17,7 @@ mod layout;
 mod look_up;
 mod problem;
 mod read;
-mod room;
+mod reserve;
 mod row;
 mod table;
 #[cfg(test)]

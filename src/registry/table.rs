@@ -1,7 +1,7 @@
 //! The rows of one file, whatever its format, in little more memory than their text.
 
 use super::problem::Problem;
-use super::room;
+use super::reserve;
 use crate::limits;
 
 const CELL_END: char = '\u{1F}';
@@ -41,7 +41,7 @@ impl Table {
             if self.text.len() - start + cell.len() > limits::ROW_BYTES {
                 return Err(Problem::LongRow(row_number));
             }
-            room::for_text(&mut self.text, cell.len() + 1)?;
+            reserve::for_text(&mut self.text, cell.len() + 1)?;
             if cell.bytes().any(|byte| byte == CELL_END as u8) {
                 self.text.extend(cell.split(CELL_END));
             } else {
@@ -60,8 +60,8 @@ impl Table {
             if self.len() == limits::ROWS {
                 return Err(Problem::TooMany(limits::ROWS, "rows"));
             }
-            room::push(&mut self.row_ends, end)?;
-            room::push(&mut self.row_numbers, row_number)?;
+            reserve::push(&mut self.row_ends, end)?;
+            reserve::push(&mut self.row_numbers, row_number)?;
         }
         Ok(())
     }

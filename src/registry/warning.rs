@@ -1,7 +1,7 @@
 //! What is amiss in an export that loads all the same.
 
 use super::problem::Problem;
-use super::room;
+use super::reserve;
 use crate::limits;
 
 /// Something that could not be taken at face value.
@@ -24,10 +24,10 @@ impl Warning {
     /// For what any number of rows may earn.
     pub(super) fn add_to(self, warnings: &mut Vec<Self>) -> Result<(), Problem> {
         match warnings.len() {
-            ..limits::ROW_WARNINGS => room::push(warnings, self),
+            ..limits::ROW_WARNINGS => reserve::push(warnings, self),
             limits::ROW_WARNINGS => {
                 let text = format!("only the first {} warnings are kept", limits::ROW_WARNINGS);
-                room::push(warnings, Self::of_file(text))
+                reserve::push(warnings, Self::of_file(text))
             }
             _ => Ok(()),
         }

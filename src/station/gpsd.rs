@@ -6,8 +6,9 @@ use std::net::TcpStream;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use serde::Deserialize;
 
+use super::hub::Hub;
 use crate::geo::Place;
 use crate::input::resolve_address;
 use crate::limits;
@@ -15,9 +16,24 @@ use crate::limits;
 const PORT: u16 = 2947;
 /// An older position is no longer "here".
 const STALE: Duration = Duration::from_secs(10);
+const RETRY_AFTER: Duration = Duration::from_secs(1);
+
+/// Keeps the station's place up to date, for ever.
+pub fn locate(hub: &Hub, address: &str) {
+    loop {
+        let Err(error) = watch(address, |place| {
+            hub.board().here = Some(place);
+            hub.set_fault("navigation", None);
+        });
+        // A team may have moved far from --station.
+        hub.board().here = None;
+        hub.set_fault("navigation", Some(format!("gpsd: {error:#}")));
+        std::thread::sleep(RETRY_AFTER);
+    }
+}
 
 /// Gives `found` each position, until none has come for a while or the connection fails.
-pub fn watch(address: &str, mut found: impl FnMut(Place)) -> Result<Infallible> {
+fn watch(address: &str, mut found: impl FnMut(Place)) -> Result<Infallible> {
     let mut connections = resolve_address(address, PORT)?
         .into_iter()
         .map(|it| TcpStream::connect_timeout(&it, STALE));
@@ -39,10 +55,18 @@ pub fn watch(address: &str, mut found: impl FnMut(Place)) -> Result<Infallible> 
     }
 }
 
-pub fn place(line: &[u8]) -> Option<Place> {
-    let report: Value = serde_json::from_slice(line).ok()?;
+/// gpsd's report of time, position and velocity. No other class has these fields.
+#[derive(Deserialize)]
+struct Tpv {
+    class: String,
+    mode: u8,
+    lat: f64,
+    lon: f64,
+}
+
+fn place(line: &[u8]) -> Option<Place> {
+    let Tpv { class, mode, lat, lon } = serde_json::from_slice(line).ok()?;
     // Below mode 2 a position is left over from an earlier fix.
-    let has_fix = report["class"] == "TPV" && report["mode"].as_u64()? >= 2;
-    Some(Place { latitude: report["lat"].as_f64()?, longitude: report["lon"].as_f64()? })
-        .filter(|it| has_fix && it.is_on_earth())
+    let has_fix = class == "TPV" && mode >= 2;
+    Some(Place { latitude: lat, longitude: lon }).filter(|it| has_fix && it.is_on_earth())
 }

@@ -1,31 +1,51 @@
-//! The state that a station's threads share. Nothing is shown or sent before it is committed.
+//! What a station's threads share: a board to read, and a way to have the books changed.
+//!
+//! The board's lock is never held through I/O. Nothing gets on the board before its commit.
 
+use std::collections::BTreeMap;
+use std::io;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::Duration;
 
-use jiff::Timestamp;
-use serde_json::json;
-use tokio::sync::broadcast;
+use crossbeam_channel::{Receiver, Sender, unbounded};
+use serde::Serialize;
+use tokio::sync::{broadcast, oneshot};
 
-use super::alert::Cause;
-use super::desk::{Change, Desk};
+use super::books::Books;
+use super::clock::now;
+use super::desk::{Activation, Alert, Announcement};
 use super::health::Health;
-use super::heard::now;
-use super::log::{Entry, Reader};
-use super::settings::{Outlet, Settings};
-use super::view::{ActivationView, AlertView};
-use crate::decoder::Signal;
-use crate::decoder::clipping::OVERLOAD_SHARE;
+use super::settings::Settings;
+use super::view::AlertView;
 use crate::direction_finding::{Follower, Homing};
 use crate::geo::Place;
 use crate::limits;
-use crate::record::{Owners, Record, Sweep};
+use crate::record::{Owners, Sweep};
 
-/// An event's name and its JSON.
-pub type Event = Arc<(&'static str, String)>;
+/// For the console's event stream: a name and its JSON.
+pub type Broadcast = Arc<(&'static str, String)>;
+/// It is run on the books' thread. What it returns is run after the commit, and is told whether
+/// that succeeded.
+pub type Task = Box<dyn FnOnce(&mut Books) -> Box<dyn FnOnce(bool)> + Send>;
 
-pub struct State {
-    pub desk: Desk,
+/// The desk as of its last commit, and what is never logged.
+#[derive(Default)]
+pub struct Board {
+    /// It rises whenever a sink may have more to send.
+    pub version: u64,
+    pub activations: BTreeMap<i64, Activation>,
+    pub alerts: BTreeMap<i64, Alert>,
+    pub announcements: Vec<Announcement>,
+    /// The numbers of the last burst and the last swept tone.
+    pub last_burst: i64,
+    pub last_sweep: i64,
+    /// One that this station hears now.
+    pub ongoing_sweep: Option<Sweep>,
+    /// The last burst that each broker has taken, by its sink's name.
+    pub published: BTreeMap<String, i64>,
+    pub unwritten_entries: usize,
+    pub is_log_private: bool,
     pub health: Health,
     pub here: Option<Place>,
     pub follower: Option<Follower>,
@@ -33,217 +53,124 @@ pub struct State {
 
 pub struct Hub {
     pub settings: Settings,
-    pub events: broadcast::Sender<Event>,
-    state: Mutex<State>,
+    pub events: broadcast::Sender<Broadcast>,
+    board: Mutex<Board>,
     changed: Condvar,
-    /// Must not wait for whoever reads it.
-    warn: Box<dyn Fn(String) + Send + Sync>,
-}
-
-/// An alert that a sink is owed.
-pub struct Delivery {
-    pub id: i64,
-    pub revision: u32,
-    pub json: String,
+    /// Each thread waits for its task, so their number bounds the queue.
+    tasks: Sender<Task>,
+    /// It must not wait for whoever reads it.
+    note: Box<dyn Fn(String) + Send + Sync>,
 }
 
 impl Hub {
     pub fn new(
         settings: Settings,
-        desk: Desk,
-        warn: impl Fn(String) + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            state: State {
-                desk,
-                health: Health::new(!settings.merges),
-                here: settings.place.filter(|_| settings.gpsd.is_none()),
-                follower: settings.follow.as_deref().map(Follower::new),
-            }
-            .into(),
-            settings,
-            events: broadcast::channel(limits::WEB_QUEUED_EVENTS).0,
-            changed: Condvar::new(),
-            warn: Box::new(warn),
-        }
+        note: impl Fn(String) + Send + Sync + 'static,
+    ) -> (Arc<Self>, Receiver<Task>) {
+        let board = Board {
+            here: settings.place.filter(|_| settings.gpsd.is_none()),
+            follower: settings.follow.as_deref().map(Follower::new),
+            ..Board::default()
+        };
+        let (tasks, waiting) = unbounded();
+        let events = broadcast::channel(limits::WEB_QUEUED_EVENTS).0;
+        let (board, changed, note) = (board.into(), Condvar::new(), Box::new(note));
+        (Arc::new(Self { settings, events, board, changed, tasks, note }), waiting)
     }
 
-    /// For reading, and for changes that are not logged.
-    pub fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Starts a thread that runs until the program ends.
+    pub fn spawn(
+        self: &Arc<Self>,
+        name: &str,
+        work: impl FnOnce(&Arc<Self>) + Send + 'static,
+    ) -> io::Result<()> {
+        let hub = self.clone();
+        thread::Builder::new().name(name.into()).spawn(move || work(&hub)).map(drop)
     }
 
-    /// Makes a change, commits it and tells of it. Also returns whether it is in the log.
-    pub fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> (T, bool) {
-        let state = &mut *self.state();
-        let result = change(state);
-        let log = &mut state.desk.log;
-        let fault = log.commit().err().map(|cause| {
-            let (waiting, lost) = (log.unwritten_count(), log.lost);
-            format!("{cause}; {waiting} entries wait in memory and {lost} are lost; free space or mend the disk")
-        });
-        let is_logged = fault.is_none();
-        state.health.set_fault("log", fault).into_iter().for_each(&self.warn);
-        for change in std::mem::take(&mut state.desk.changes) {
-            self.tell(&state.desk, change);
-        }
-        if is_logged {
-            state.desk.forget_what_is_over();
-        }
+    pub fn board(&self) -> MutexGuard<'_, Board> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Wakes the sinks.
+    pub fn announce_change(&self) {
+        self.board().version += 1;
         self.changed.notify_all();
-        (result, is_logged)
     }
 
-    fn tell(&self, desk: &Desk, change: Change) {
-        let owners = self.settings.owners(Outlet::Web);
-        match change {
-            Change::Burst(record) => self.emit("burst", || record.shown(owners)),
-            Change::Activation(id) => {
-                self.emit("beacon", || ActivationView::new(desk.activations[&id].clone(), owners))
-            }
-            Change::Bearing(id) => self.emit("bearing", || json!({"activation_id": id})),
-            Change::Announcements => self.emit("announcements", || json!(desk.announcements)),
-            Change::Alert(id, cause) => {
-                if cause == Some(Cause::Raised) {
-                    let mark = if self.settings.simulated { "SIMULATED " } else { "" };
-                    self.warn(format!(
-                        "{mark}ALERT {id}: distress from {}",
-                        desk.activations[&id].hex_id
-                    ));
-                }
-                self.emit("alert", || self.alert_view(desk, id, owners));
-            }
-        }
+    /// Returns the board's version once it is no longer `seen`, or after `patience`.
+    pub fn wait_for_change(&self, seen: u64, patience: Duration) -> u64 {
+        let waited =
+            self.changed.wait_timeout_while(self.board(), patience, |it| it.version == seen);
+        waited.unwrap_or_else(PoisonError::into_inner).0.version
     }
 
-    pub fn emit<T: serde::Serialize>(&self, name: &'static str, data: impl FnOnce() -> T) {
+    /// Has the books changed or read. The answer comes when the board shows the change, with whether
+    /// the log has it. None comes once the station has stopped.
+    pub fn submit<T: Send + 'static>(
+        &self,
+        task: impl FnOnce(&mut Books) -> T + Send + 'static,
+    ) -> oneshot::Receiver<(T, bool)> {
+        let (reply, answer) = oneshot::channel();
+        drop(self.tasks.send(Box::new(move |books| {
+            let result = task(books);
+            Box::new(move |is_logged| drop(reply.send((result, is_logged))))
+        })));
+        answer
+    }
+
+    /// The same for a thread that may wait.
+    pub fn ask<T: Send + 'static>(
+        &self,
+        task: impl FnOnce(&mut Books) -> T + Send + 'static,
+    ) -> anyhow::Result<T> {
+        let answer = self.submit(task).blocking_recv();
+        answer.map(|it| it.0).map_err(|_| anyhow::anyhow!("the station is stopping"))
+    }
+
+    /// For the console's event stream, if anybody listens.
+    pub fn emit<T: Serialize>(&self, name: &'static str, data: impl FnOnce() -> T) {
         if self.events.receiver_count() > 0 {
-            drop(self.events.send(Arc::new((name, json!(data()).to_string()))));
+            let json = serde_json::to_string(&data()).unwrap_or_default();
+            drop(self.events.send(Arc::new((name, json))));
         }
     }
 
-    pub fn alert_view(&self, desk: &Desk, id: i64, owners: Owners) -> Option<AlertView> {
-        let mut view = AlertView::new(desk.alert(id)?, desk.activation(id)?, owners);
+    /// For standard error.
+    pub fn note(&self, text: String) {
+        (self.note)(text);
+    }
+
+    pub fn set_fault(&self, part: &str, fault: Option<String>) {
+        self.set_any_fault(part, fault, false);
+    }
+
+    /// The same for a part without which bursts are missed.
+    pub fn set_deafness(&self, part: &str, fault: Option<String>) {
+        self.set_any_fault(part, fault, true);
+    }
+
+    fn set_any_fault(&self, part: &str, fault: Option<String>, deafens: bool) {
+        let news = self.board().health.set_fault(part, fault, deafens);
+        news.into_iter().for_each(|text| self.note(text));
+    }
+
+    pub fn alert_view(&self, alert: Alert, beacon: Activation, owners: Owners) -> AlertView {
+        let mut view = AlertView::new(alert, beacon, owners);
         view.station = Some(self.settings.name.clone());
         view.simulated = Some(self.settings.simulated);
-        Some(view)
+        view
     }
 
-    /// Where it can, this reads through a connection of its own, which holds up nothing.
-    pub fn with_reader<T>(&self, read: impl FnOnce(&Reader) -> T) -> T {
-        match self.settings.log.as_deref().map(Reader::open) {
-            Some(Ok(reader)) => read(&reader),
-            _ => read(&self.state().desk.log.reader),
-        }
-    }
-
-    pub fn warn(&self, text: String) {
-        (self.warn)(text);
-    }
-
-    pub fn set_fault(&self, part: &'static str, fault: Option<String>) {
-        self.state().health.set_fault(part, fault).into_iter().for_each(&self.warn);
-    }
-
-    /// Files reports, each with the station that heard it, in one commit. Returns the new bursts.
-    pub fn hear(&self, reports: Vec<(String, Record)>) -> Vec<Record> {
-        let (mut new, is_logged) = self.change(|State { desk, health, here, .. }| {
-            let mut new = Vec::new();
-            for (station, mut report) in reports {
-                if !self.settings.merges && report.bearing_deg.is_some() {
-                    report.station_place = *here;
-                }
-                if let Some(peer) = self.settings.merges.then(|| health.peer(&station)).flatten() {
-                    peer.last_burst = peer.last_burst.max(report.time);
-                }
-                if desk.file(&mut report, &station, self.settings.merges) {
-                    *health.bursts.entry(report.class.name().into()).or_default() += 1;
-                    new.push(report);
-                }
-            }
-            new
-        });
-        for report in &mut new {
-            report.logged = (!is_logged).then_some(false);
-        }
-        new
-    }
-
-    /// Returns the new view if the burst is the followed beacon's.
-    pub fn follow(&self, report: &Record) -> Option<Homing> {
-        let mut report = report.clone();
-        // Levels and bearings from different stations cannot be compared.
-        if self.settings.merges {
-            (report.level_dbfs, report.cn0_dbhz) = (None, None);
-            report.set_direction(None);
-        }
-        self.state().follower.as_mut()?.observe(&report).then_some(())?;
-        self.homing().inspect(|view| self.emit("homing", || json!(view)))
+    /// An alert that is open, or that a sink has yet to be told of.
+    pub fn live_alert(&self, id: i64, owners: Owners) -> Option<AlertView> {
+        let board = self.board();
+        let (alert, beacon) = (board.alerts.get(&id)?, board.activations.get(&id)?);
+        Some(self.alert_view(alert.clone(), beacon.clone(), owners))
     }
 
     pub fn homing(&self) -> Option<Homing> {
-        let state = self.state();
-        Some(state.follower.as_ref()?.view(now(), state.here))
-    }
-
-    /// Only one that has ended is logged.
-    pub fn hear_sweep(&self, sweep: &Sweep) {
-        if !sweep.ongoing {
-            let time = sweep.time.unwrap_or_else(now);
-            self.change(|state| {
-                state.desk.log.add(Entry::Sweep { time, sweep: sweep.clone().into() })
-            });
-        }
-        self.emit("sweep", || json!(sweep));
-    }
-
-    pub fn observe(&self, signal: &Signal) {
-        let State { health, follower, .. } = &mut *self.state();
-        health.observe(signal);
-        follower
-            .iter_mut()
-            .filter(|_| f64::from(signal.clipped_share) > OVERLOAD_SHARE)
-            .for_each(|it| it.note_clipping(now()));
-        signal.spectrum.iter().for_each(|spectrum| self.emit("spectrum", || json!(spectrum)));
-    }
-
-    /// `time` is the gap's end.
-    pub fn log_gap(&self, time: Timestamp, lost_s: f64, cause: &str) {
-        self.change(|State { desk, health, .. }| {
-            (health.gaps, health.lost_s) = (health.gaps + 1, health.lost_s + lost_s);
-            desk.log.add(Entry::Gap { time, lost_s, cause: cause.into() });
-        });
-    }
-
-    /// From this the next run knows how long nothing was received.
-    pub fn mark_running(&self) {
-        self.change(|state| {
-            state.desk.log.add(Entry::Mark { name: "running", value: json!(now()) })
-        });
-    }
-
-    pub fn deliveries(&self, desk: &Desk, sink: &str, owners: Owners) -> Vec<Delivery> {
-        let owed = desk.alerts.values().filter_map(|alert| {
-            let cause = alert.owed.get(sink)?;
-            let mut view = self.alert_view(desk, alert.id, owners)?;
-            view.event = Some(*cause);
-            Some(Delivery { id: alert.id, revision: alert.revision, json: json!(view).to_string() })
-        });
-        owed.collect()
-    }
-
-    /// What `find` finds now, or else after the next change or `patience`.
-    pub fn look_for<T>(&self, patience: Duration, find: impl Fn(&Desk) -> Option<T>) -> Option<T> {
-        let state = self.state();
-        find(&state.desk).or_else(|| {
-            find(
-                &self
-                    .changed
-                    .wait_timeout(state, patience)
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .0
-                    .desk,
-            )
-        })
+        let board = self.board();
+        Some(board.follower.as_ref()?.view(now(), board.here))
     }
 }

@@ -1,144 +1,158 @@
 //! The ground station: a log, alerts, a console, and other stations.
 //!
-//! `desk` decides and `log` keeps. `hub` shares the two among the threads: the receiver's, the
-//! console's, and one for each sink, so that none can hold up another.
+//! ```text
+//! sources ──(source, event)──> office ──> desk ──> log ──> board ──> sinks, web
+//!                                 ^────────────── tasks ───────────────┘
+//! ```
+//!
+//! `desk` decides and `log` keeps. `office` is the one thread that holds them, as the `books`. All
+//! other threads read the board in `hub`, so that none can hold up another.
 
-mod activation;
-mod alert;
-mod announcement;
+mod books;
 mod broker;
-mod delivery;
+mod clock;
 mod desk;
 mod gpsd;
 mod health;
-mod heard;
 mod hub;
+mod line;
 pub mod log;
-pub mod mqtt;
+mod mqtt;
+mod notice;
+mod office;
+mod posting;
+mod printer;
+mod server_url;
 mod settings;
 mod simulation;
+mod sinks;
+mod sources;
+mod spool;
 #[cfg(test)]
 mod tests;
+mod tls;
 pub mod view;
+mod watchdog;
 mod web;
 
+use std::io::Stdout;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow};
 
-pub use activation::Activation;
-pub use announcement::Announcement;
+use crate::output::Writer;
+use crate::pipeline::Outcome;
+use books::Books;
+pub use books::act_on_alert;
 pub use broker::Broker;
-pub use delivery::check_webhook;
-use desk::Desk;
-pub use heard::now;
-pub use hub::Hub;
-use log::{Entry, Log};
-pub use settings::{Outlet, Settings, Web, is_station_name};
+pub use desk::{Action, Activation, Alert, Announcement, Entry};
+use health::SourceHealth;
+pub use health::{DEAF_AFTER, Traits};
+use hub::Hub;
+
+use office::{Office, Policy};
+use printer::Printer;
+pub use settings::{Body, Destination, Outlet, Settings, SinkSettings, Web, is_station_name};
 pub use simulation::Simulation;
+pub use sinks::{check_email, check_headers, check_webhook, send_test};
+pub use sources::{Receiving, Sources};
+use spool::Spool;
+use watchdog::Watchdog;
 pub use web::check_tiles;
 
-const TICK: Duration = Duration::from_secs(1);
-const TICKS_A_MARK: u64 = 60;
-/// How long a station that is stopping waits for its sinks.
-const FAREWELL: Duration = Duration::from_secs(2);
+/// So many events may wait for the office before a source has to.
+const QUEUED_EVENTS: usize = 256;
 
-/// Starts every part that the settings name. They run until the program ends.
-pub fn start(
+/// Runs until `stop` is set or every source has ended. Returns how each receiver did.
+///
+/// `note` is for standard error, and is given `greetings` once all has started.
+pub fn run(
     settings: Settings,
-    warn: impl Fn(String) + Send + Sync + 'static,
-) -> Result<Arc<Hub>> {
-    let name =
+    sources: Sources,
+    stop: &AtomicBool,
+    writer: Writer<Stdout>,
+    (note, greetings): (fn(&str), Vec<String>),
+) -> Result<Vec<Outcome>> {
+    // A limit on a file's size is then an error like a full disk, and does not end the program.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    let log_name =
         settings.log.as_ref().map_or("the temporary log".into(), |it| it.display().to_string());
-    let (mut log, fault) = match Log::open(settings.log.as_deref()) {
-        Err(error) if log::is_disk_failure(&error) => {
-            (Log::open(None)?, Some(format!("{name}: {error:#}; nothing is kept until a restart")))
-        }
-        log => (log.context(name.clone())?, None),
-    };
-    // Otherwise an invented distress could be published, or resume as a real alert.
-    for first in log.bursts_after(0, 1) {
-        let [held, wanted] =
-            [first.record.source.as_deref() == Some(Simulation::NAME), settings.simulated]
-                .map(|simulated| if simulated { "simulated" } else { "real" });
-        ensure!(
-            held == wanted,
-            "{name}: it holds {held} bursts; name another --log for {wanted} ones"
-        );
-    }
-    if let Some(stopped) = log.reader.mark("running") {
-        let lost_s = now().duration_since(stopped).as_secs_f64().max(0.0);
-        log.add(Entry::Gap { time: now(), lost_s, cause: "the station was not running".into() });
-    }
-    let desk = Desk::resume(log, &settings).context(name)?;
-    let hub = Arc::new(Hub::new(settings, desk, warn));
-    hub.set_fault("log file", fault);
-    hub.mark_running();
-    let open = hub.state().desk.alerts.values().filter(|alert| alert.is_open()).count();
+    let (mut books, opening) = Books::open(&settings).context(log_name)?;
+    let notes = Arc::new(Spool::start(move |text: String| note(&text))?);
+    let noting = notes.clone();
+    let (hub, tasks) = Hub::new(settings, move |text| _ = noting.offer(text));
+    let health = |it: &Receiving| SourceHealth::new(it.traits.clone(), Instant::now());
+    hub.board().health.sources = sources.receivers.iter().map(health).collect();
+    opening.warnings.into_iter().for_each(|text| hub.note(text));
+    posting::open(&hub, &books.desk);
+    posting::commit(&hub, &mut books);
+    let open = books.desk.alerts.values().filter(|alert| alert.is_open()).count();
     if open > 0 {
-        hub.warn(format!("open alerts from before this start: {open}"));
+        hub.note(format!(
+            "open alerts from before this start: {open}; rx406 alert list shows them"
+        ));
     }
-    web::start(&hub)?;
-    delivery::start(&hub)?;
-    if let Some(broker) = hub.settings.mqtt.clone() {
-        spawn("mqtt", &hub, move |hub| mqtt::publish(hub, &broker))?;
-    }
+
+    let started = start_parts(&hub, writer);
+    let ran = started.and_then(|printer| {
+        greetings.into_iter().for_each(|text| hub.note(text));
+        let watchdog = Watchdog::new(&hub, &books, opening.clock_fault);
+        let policy =
+            |it: &Receiving| Policy { files_unread: it.files_unread, exit_after: it.exit_after };
+        let policies = sources.receivers.iter().map(policy).collect();
+        let mut office = Office { hub: &hub, printer: &printer, books, watchdog, tasks, policies };
+        let outcomes = receive(&mut office, sources, stop);
+        printer.flush();
+        office.close();
+        outcomes
+    });
+    notes.flush();
+    ran
+}
+
+/// Their threads run until the program ends.
+fn start_parts(hub: &Arc<Hub>, writer: Writer<Stdout>) -> Result<Printer> {
+    web::start(hub)?;
+    sinks::start(hub)?;
     if let Some(address) = hub.settings.gpsd.clone() {
-        spawn("gpsd", &hub, move |hub| locate(hub, &address))?;
+        hub.spawn("gpsd", move |hub| gpsd::locate(hub, &address))?;
     }
-    spawn("ticker", &hub, tick)?;
-    Ok(hub)
+    Ok(Printer::start(hub, writer)?)
 }
 
-/// Gives the sinks a moment to finish. What they miss is sent after the next start.
-pub fn stop(hub: &Hub) {
-    let deadline = Instant::now() + FAREWELL;
-    let is_settled = |desk: &Desk| {
-        let is_published = hub.settings.mqtt.is_none() || mqtt::is_caught_up(desk);
-        (is_published && desk.alerts.values().all(|alert| alert.owed.is_empty())).then_some(())
-    };
-    while hub.look_for(FAREWELL / 20, is_settled).is_none() && Instant::now() < deadline {}
-    hub.mark_running();
-}
-
-fn spawn(name: &str, hub: &Arc<Hub>, work: impl FnOnce(&Hub) + Send + 'static) -> Result<()> {
-    let hub = hub.clone();
-    thread::Builder::new().name(name.into()).spawn(move || work(&hub))?;
-    Ok(())
-}
-
-fn locate(hub: &Hub, address: &str) {
-    loop {
-        let Err(error) = gpsd::watch(address, |place| {
-            hub.state().here = Some(place);
-            hub.set_fault("navigation", None);
-        });
-        // A team may have moved far from --station.
-        hub.state().here = None;
-        hub.set_fault("navigation", Some(format!("gpsd: {error:#}")));
-        thread::sleep(TICK);
-    }
-}
-
-fn tick(hub: &Hub) {
-    for count in 1u64.. {
-        thread::sleep(TICK);
-        let deafness = hub.state().health.deafness();
-        hub.set_fault("receiver", deafness);
-        if count.is_multiple_of(TICKS_A_MARK) {
-            hub.mark_running();
-        } else {
-            // This tries again what could not be written.
-            hub.change(|_| {});
-        }
-        hub.homing().iter().for_each(|view| hub.emit("homing", || serde_json::json!(view)));
-        hub.emit("health", || {
-            let state = hub.state();
-            let mut view = state.health.view();
-            state.here.iter().for_each(|here| view["here"] = serde_json::json!(here));
-            view
-        });
-    }
+fn receive(office: &mut Office, sources: Sources, stop: &AtomicBool) -> Result<Vec<Outcome>> {
+    let (hub, printer, registry) = (office.hub, office.printer, &sources.registry);
+    let (tell, events) = crossbeam_channel::bounded(QUEUED_EVENTS);
+    thread::scope(|scope| {
+        let named = |name: &str| thread::Builder::new().name(name.into());
+        let start = || {
+            for broker in &sources.networks {
+                let tell = tell.clone();
+                named("merge").spawn_scoped(scope, move || {
+                    mqtt::merge(hub, printer, broker, registry, stop);
+                    // The office runs for as long as any source holds its channel.
+                    drop(tell);
+                })?;
+            }
+            let start = |(index, receiver): (usize, _)| {
+                let tell = tell.clone();
+                named("source")
+                    .spawn_scoped(scope, move || Receiving::run(receiver, hub, index, &tell))
+            };
+            sources.receivers.into_iter().enumerate().map(start).collect::<Result<Vec<_>, _>>()
+        };
+        let threads =
+            start().inspect_err(|_| stop.store(true, std::sync::atomic::Ordering::Relaxed));
+        drop(tell);
+        let lost = office.run(&events, stop);
+        let join = |thread: thread::ScopedJoinHandle<Outcome>| {
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        };
+        let outcomes = threads?.into_iter().map(join).collect();
+        lost.map_or(Ok(outcomes), |cause| Err(anyhow!(cause)))
+    })
 }

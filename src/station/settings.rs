@@ -1,12 +1,15 @@
-//! How a station is set up.
+//! How a station is set up, once its options and its settings file have been checked.
 
+use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use super::announcement::Announcement;
 use super::broker::Broker;
+use super::desk::Announcement;
 use crate::geo::Place;
 use crate::limits;
+use crate::named_enum::named_enum;
 use crate::record::Owners;
 
 #[derive(Clone, Debug, Default)]
@@ -18,15 +21,16 @@ pub struct Settings {
     pub follow: Option<String>,
     /// Whether the bursts are made up.
     pub simulated: bool,
-    /// Whether the bursts come from other stations instead of a receiver.
+    /// Whether bursts come from other stations, and whether any come from a receiver of its own.
     pub merges: bool,
+    pub receives: bool,
     pub log: Option<PathBuf>,
     pub web: Option<Web>,
-    pub mqtt: Option<Broker>,
-    pub webhook: Option<String>,
-    /// The program and its arguments, or nothing.
-    pub command: Vec<String>,
-    pub share_owners: Vec<Outlet>,
+    pub sinks: Vec<SinkSettings>,
+    /// How long a fault lasts before the sinks are told.
+    pub fault_delay: Duration,
+    /// A swept tone that lasts longer raises an alert.
+    pub sweep_alert_s: Option<f64>,
     /// Empty for the usual one.
     pub checklist: Vec<String>,
     pub announcements: Vec<Announcement>,
@@ -38,8 +42,54 @@ pub struct Web {
     pub token: Option<String>,
     /// The names that it goes by, beside localhost and addresses.
     pub hosts: Vec<String>,
+    pub shares_owners: bool,
     pub tiles: Option<String>,
     pub tiles_credit: Option<String>,
+}
+
+/// Somewhere that alerts are sent, and what else it asks for.
+#[derive(Clone, Debug)]
+pub struct SinkSettings {
+    /// No two have the same. The log keeps what each is owed by it.
+    pub name: String,
+    pub destination: Destination,
+    pub owners: Owners,
+    pub takes_alerts: bool,
+    pub takes_faults: bool,
+    /// How often it is told that the station can hear.
+    pub heartbeat: Option<Duration>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Destination {
+    Webhook {
+        url: String,
+        body: Body,
+        headers: BTreeMap<String, String>,
+    },
+    /// The program and its arguments.
+    Command(Vec<String>),
+    /// Each address is a sink of its own, so that one that is refused holds up no other.
+    Email {
+        url: String,
+        from: String,
+        to: String,
+    },
+    Mqtt(Broker),
+}
+
+named_enum! {
+    /// What a webhook is sent.
+    #[derive(Default)]
+    pub enum Body {
+        /// The whole alert, with its line.
+        #[default]
+        Json = "json",
+        /// JSON with the line alone.
+        Chat = "chat",
+        /// The line as plain text.
+        Text = "text",
+    }
 }
 
 /// A way out of the machine.
@@ -47,7 +97,20 @@ pub struct Web {
 pub enum Outlet {
     Web,
     Webhook,
+    Email,
     Mqtt,
+}
+
+impl Destination {
+    /// The name of a sink that is given none, and the way by which it leaves the machine.
+    pub fn kind(&self) -> (&'static str, Option<Outlet>) {
+        match self {
+            Self::Webhook { .. } => ("webhook", Some(Outlet::Webhook)),
+            Self::Command(_) => ("command", None),
+            Self::Email { .. } => ("email", Some(Outlet::Email)),
+            Self::Mqtt(_) => ("mqtt", Some(Outlet::Mqtt)),
+        }
+    }
 }
 
 /// A name is a level of an MQTT topic.
@@ -57,20 +120,14 @@ pub fn is_station_name(name: &str) -> bool {
 }
 
 impl Settings {
-    pub fn owners(&self, outlet: Outlet) -> Owners {
+    pub fn owners_on_the_web(&self) -> Owners {
         // A name for the console means that a proxy takes it elsewhere.
         let is_local = |web: &Web| web.address.ip().is_loopback() && web.hosts.is_empty();
-        let stays = outlet == Outlet::Web && self.web.as_ref().is_some_and(is_local);
-        if stays || self.share_owners.contains(&outlet) { Owners::Shown } else { Owners::Withheld }
+        let are_shown = self.web.as_ref().is_some_and(|web| is_local(web) || web.shares_owners);
+        if are_shown { Owners::Shown } else { Owners::Withheld }
     }
 
-    /// Where alerts are sent.
-    pub(super) fn sinks(&self) -> Vec<&'static str> {
-        let sinks = [
-            ("webhook", self.webhook.is_some()),
-            ("command", !self.command.is_empty()),
-            ("mqtt", self.mqtt.is_some()),
-        ];
-        sinks.into_iter().filter_map(|(name, is_set)| is_set.then_some(name)).collect()
+    pub(super) fn alert_sinks(&self) -> Vec<String> {
+        self.sinks.iter().filter(|it| it.takes_alerts).map(|it| it.name.clone()).collect()
     }
 }

@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::activation::Activation;
-use super::alert::{Alert, Cause, Signed, Step};
+use super::desk::{Activation, Alert, Cause, Signed, Step};
 use crate::geo::Position;
 use crate::message::{BeaconType, Value};
-use crate::record::{Class, Owners, Record, SCHEMA, ShownRecord};
+use crate::record::{Class, Owners, Record, SCHEMA, ShownRecord, Sweep};
 use crate::registry::Field;
 
 /// Anything as a line of `--json`, which opens with its type and schema.
@@ -45,6 +44,8 @@ pub struct ActivationView {
     position: Option<Position>,
     times: Vec<Timestamp>,
     record: ShownRecord,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sweep: Option<Box<Sweep>>,
 }
 
 impl ActivationView {
@@ -62,6 +63,7 @@ impl ActivationView {
             position: activation.position,
             times: activation.times,
             record: activation.record.shown(owners),
+            sweep: activation.sweep,
         }
     }
 }
@@ -71,20 +73,24 @@ pub struct AlertView {
     #[serde(rename = "type")]
     kind: &'static str,
     schema: u8,
-    open: bool,
+    pub open: bool,
     pub id: i64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    uid: Option<String>,
     pub revision: u32,
     latest: Cause,
     raised: Timestamp,
     #[serde(skip_serializing_if = "Option::is_none")]
-    acknowledged: Option<Signed>,
+    pub renewed: Option<Timestamp>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    closed: Option<Signed>,
+    pub acknowledged: Option<Signed>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub closed: Option<Signed>,
     entered: BTreeMap<String, String>,
     checklist: Vec<Step>,
     journal: Vec<Signed>,
-    owed: BTreeMap<String, Cause>,
-    facts: Facts,
+    pub owed: BTreeMap<String, Cause>,
+    pub facts: Facts,
     beacon: ActivationView,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub station: Option<String>,
@@ -93,6 +99,9 @@ pub struct AlertView {
     /// Why a sink is sent it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event: Option<Cause>,
+    /// Its sender in a few words.
+    #[serde(skip)]
+    pub who: String,
 }
 
 impl AlertView {
@@ -102,15 +111,21 @@ impl AlertView {
             schema: SCHEMA,
             open: alert.is_open(),
             id: alert.id,
+            uid: alert.uid,
             revision: alert.revision,
             latest: alert.latest,
             raised: alert.raised,
+            renewed: alert.renewed,
             acknowledged: alert.acknowledged,
             closed: alert.closed,
             entered: alert.entered,
             checklist: alert.checklist,
             journal: alert.journal,
             owed: alert.owed,
+            who: beacon
+                .record
+                .who()
+                .unwrap_or_else(|| format!("a swept tone on {}", beacon.hex_id)),
             facts: Facts::new(&beacon, owners),
             beacon: ActivationView::new(beacon, owners),
             station: None,
@@ -122,18 +137,20 @@ impl AlertView {
 
 /// What the beacon and the registry give of the fact box (TSFS 2015:51, annexes 5 and 7).
 #[derive(Clone, Serialize)]
-struct Facts {
+pub struct Facts {
     time: Timestamp,
-    last_heard: Timestamp,
+    pub last_heard: Timestamp,
     #[serde(skip_serializing_if = "Option::is_none")]
-    cancelled: Option<Timestamp>,
-    hex_id: String,
+    pub cancelled: Option<Timestamp>,
+    /// A swept tone has none.
     #[serde(skip_serializing_if = "Option::is_none")]
-    beacon_type: Option<BeaconType>,
+    pub hex_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beacon_type: Option<BeaconType>,
     #[serde(flatten, with = "crate::ordered_map")]
     craft: Vec<(&'static str, Value)>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    position: Option<Position>,
+    pub position: Option<Position>,
     #[serde(flatten, with = "crate::ordered_map")]
     details: Vec<(&'static str, Value)>,
 }
@@ -148,10 +165,14 @@ const PRIVATE: [Field; 5] = [
 ];
 
 impl Facts {
+    pub fn text(&self, name: &str) -> Option<String> {
+        self.craft.iter().chain(&self.details).find(|it| it.0 == name).map(|it| it.1.to_string())
+    }
+
     fn new(beacon: &Activation, owners: Owners) -> Self {
-        let record = &beacon.record;
+        let (record, fields) = (&beacon.record, beacon.fields());
         let text = |name, text: Option<&str>| Some((name, Value::Text(text?.to_owned().into())));
-        let sent = |name| Some((name, record.fields.get(name)?.clone()));
+        let sent = |name| Some((name, fields.get(name)?.clone()));
         let listed = |field: Field| text(field.name(), from_registry(record, field).as_deref());
         let craft = [
             text("country", record.country.as_deref()),
@@ -166,6 +187,10 @@ impl Facts {
         ];
         let details = [
             sent("altitude_m"),
+            sent("altitude_above_m"),
+            sent("altitude_up_to_m"),
+            sent("emergency"),
+            text("swept_tone", beacon.sweep.as_ref().map(|_| &*beacon.hex_id)),
             listed(Field::PersonsOnBoard).map(|(_, count)| ("most_persons_on_board", count)),
             sent("operator"),
         ];
@@ -174,7 +199,7 @@ impl Facts {
             time: beacon.first,
             last_heard: beacon.last,
             cancelled: beacon.cancelled,
-            hex_id: beacon.hex_id.clone(),
+            hex_id: beacon.sweep.is_none().then(|| beacon.hex_id.clone()),
             beacon_type: record.beacon_type,
             craft: craft.into_iter().flatten().collect(),
             position: beacon.position,

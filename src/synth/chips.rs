@@ -58,10 +58,10 @@ impl Chips {
                 let inverted = bit.is_some_and(|bit| bits.bit(2 * bit + arm + 1));
                 Some(f64::from(if inverted { -code } else { code }))
             };
-            let (now, reach) =
+            let (now, half_len) =
                 (position.floor() as i64, if self.shape == ChipShape::Rrc { 3 } else { 0 });
             let part = |chip| Some(level(chip)? * self.shape.pulse(position - chip as f64 - 0.5));
-            (now - reach..=now + reach).filter_map(part).sum::<f64>()
+            (now - half_len..=now + half_len).filter_map(part).sum::<f64>()
         };
         let position = time_s * self.rate_hz;
         Complex64::new(arm(0, position), self.q_gain * arm(1, position - self.q_delay))

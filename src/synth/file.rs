@@ -47,8 +47,8 @@ pub fn write_wav(
     let spec = hound::WavSpec { channels, sample_rate, bits_per_sample: 16, sample_format };
     let mut wav = hound::WavWriter::new(&mut out, spec)?;
     // hound writes no other chunks, so silence holds the place of this one.
-    let room = std::iter::repeat_n(0, auxi.len() / 2);
-    room.chain(values.map(sixteen_bits)).try_for_each(|value| wav.write_sample(value))?;
+    let padding = std::iter::repeat_n(0, auxi.len() / 2);
+    padding.chain(values.map(sixteen_bits)).try_for_each(|value| wav.write_sample(value))?;
     let data_bytes = 2 * wav.len() - auxi.len() as u32;
     wav.finalize()?;
     out.seek(SeekFrom::Start(DATA_CHUNK_AT))?;

@@ -56,14 +56,14 @@ impl Metadata {
         let frame = |time_s: f64| ((time_s * self.rate_hz).round() as usize).min(self.frames);
         let frames = frame(burst.span_s.start)..frame(burst.span_s.end);
         // To the first null of the spectrum.
-        let reach_hz = if burst.generation == Generation::First { 800.0 } else { 38_400.0 };
+        let range_hz = if burst.generation == Generation::First { 800.0 } else { 38_400.0 };
         let carrier_hz = (burst.offset_hz.filter(|_| !self.is_audio))
             .map(|offset_hz| (self.center_hz.unwrap_or(0.0) + offset_hz).round());
         without_nulls(json!({
             "core:sample_start": frames.start,
             "core:sample_count": frames.len(),
-            "core:freq_lower_edge": carrier_hz.map(|hz| hz - reach_hz),
-            "core:freq_upper_edge": carrier_hz.map(|hz| hz + reach_hz),
+            "core:freq_lower_edge": carrier_hz.map(|hz| hz - range_hz),
+            "core:freq_upper_edge": carrier_hz.map(|hz| hz + range_hz),
             "core:label": burst.label,
             "core:comment": burst.comment,
         }))

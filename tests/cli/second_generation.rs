@@ -111,3 +111,14 @@ mod shared {
         }
     }
 }
+
+#[test]
+fn neither_a_fast_pipe_nor_a_band_that_begins_at_406_mhz_loses_a_weak_burst() {
+    let (folder, sent) = (tempdir().unwrap(), encoded());
+    let (hex, path) = (sent["message"].as_str().unwrap(), folder.path().join("a.cs16"));
+    let stream = "--rate 250k --center 406.1M";
+    run(&format!("synth {hex},cn0=32,start=8,offset=-50k {stream} -o {}", path.display()));
+    let mut command = rx406();
+    command.args(format!("listen - --json --format cs16 {stream} --band 406.0M-406.2M").split(' '));
+    assert_eq!(records(&command.pipe_stdin(&path).unwrap().output().unwrap()).len(), 1);
+}

@@ -66,7 +66,7 @@ pub fn actions() -> Vec<(&'static str, Value)> {
     };
     let (alert, fields) =
         ("POST /api/alerts/1", json!({"phase": "ALERFA", "persons_on_board": "2"}));
-    let test = json!({"hex_id": HEX_ID, "from": TIME, "to": "2025-02-01T00:00Z", "name": "A"});
+    let test = json!({"hex_id": HEX_ID, "from": "2999-01-31T00:00Z", "to": "2999-02-01T00:00Z", "name": "A"});
     vec![
         bearing(59.65, 17.92, 315),
         bearing(59.65, 17.5, 42),

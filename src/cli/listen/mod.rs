@@ -1,100 +1,134 @@
-//! `rx406 listen`: a live input to records, until it ends or is interrupted.
+//! `rx406 listen`: live inputs to records, until they end or are interrupted.
 
-pub mod config;
+mod args;
+mod config;
+mod settings;
+mod sink_options;
 mod source;
-mod spool;
-mod station;
 mod station_options;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 use std::{process, thread};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::decode::print_records;
-use super::options::ReceiveOptions;
 use super::registry::Watch;
-use super::regress::SaveOptions;
+use super::regress::Saving;
 use super::status::{self, Status};
-use super::style::StyleOptions;
+use crate::decoder::SharedRegistry;
+use crate::input::Source;
 use crate::pipeline::batch::Title;
-use crate::station::Broker;
-use source::SourceOptions;
-use station::Station;
-use station_options::StationOptions;
+use crate::pipeline::{Outcome, Pipeline};
+use crate::station::{self, Receiving, Sources};
+pub use args::Args;
+pub use settings::{Settings, split};
 
 /// What a shell reports for a program that Ctrl-C killed.
 const INTERRUPTED: i32 = 130;
 /// Reached only if, say, nobody reads standard output.
-const LONGEST_STOP: Duration = Duration::from_secs(5);
+const LONGEST_STOP: Duration = Duration::from_secs(6);
 
-#[derive(clap::Args)]
-pub struct Args {
-    /// A TOML file of settings, named like these options. The command line overrules it
-    #[arg(long, value_name = "FILE", overrides_with = "config")]
-    config: Option<PathBuf>,
-    #[command(flatten)]
-    style: StyleOptions,
-    #[command(flatten)]
-    options: ReceiveOptions,
-    #[command(flatten)]
-    save: SaveOptions,
-    #[command(flatten)]
-    input: SourceOptions,
-    #[command(flatten)]
-    station: StationOptions,
+pub fn run(settings: &Settings) -> Result<Status> {
+    let (station, common) = (settings.station()?, settings.common());
+    let watch = Watch::new(&common.options.registry);
+    let (registry, stop) = (common.options.load_registry()?, Arc::<AtomicBool>::default());
+    watch.start(registry.clone())?;
+    let receivers: Vec<&Args> =
+        settings.sources.iter().filter(|it| !it.input.is_network()).collect();
+    let pipeline = |args: &&Args| -> Result<Saving> {
+        let mut pipeline =
+            Pipeline { stop: stop.clone(), ..args.options.pipeline_with(registry.clone())? };
+        pipeline.tasks.deep_range_hz = args.options.deep_range_hz(true);
+        pipeline.tasks.monitors = station.is_some();
+        pipeline.tasks.reports_unread |= station.is_some();
+        args.save.attach(pipeline)
+    };
+    let pipelines = receivers.iter().map(pipeline).collect::<Result<Vec<_>>>()?;
+    let outcomes = match station {
+        Some(station) => {
+            run_station(settings, station, receivers.into_iter().zip(&pipelines), registry, &stop)?
+        }
+        None => vec![run_alone(common, &pipelines[0])?],
+    };
+    for outcome in &outcomes {
+        status::note(&format!(
+            "received {:.1} s; bursts read: {}; gaps: {} ({:.3} s lost)",
+            outcome.received_s, outcome.bursts_read, outcome.gaps, outcome.lost_s
+        ));
+    }
+    outcomes.into_iter().find_map(|it| it.failure).map_or(Ok(Status::Success), Err)
 }
 
-pub fn run(args: Args) -> Result<Status> {
-    let name = args.input.source.display().to_string();
-    let network = name.starts_with("mqtt://").then(|| name.parse::<Broker>());
-    let network = network.transpose().map_err(|advice| anyhow!("the source: {advice}"))?;
-    let settings = args.station.settings(args.input.is_simulated(), network.is_some())?;
-    let watch = Watch::new(&args.options.registry);
-    let mut pipeline = args.options.pipeline()?;
-    pipeline.tasks.deep_range_hz = args.options.deep_range_hz(true);
-    pipeline.tasks.monitors = settings.is_some();
-    pipeline.tasks.reports_unread |= settings.is_some();
-    let pipeline = args.save.attach(pipeline)?;
-    watch.start(pipeline.tasks.registry.clone())?;
-    if let (Some(broker), Some(settings)) = (&network, &settings) {
-        let station = Station::start(settings.clone(), args.style.writer()?)?;
-        stop_on_signals(pipeline.stop.clone())?;
-        status::note(&format!("listening to {broker}; Ctrl-C stops"));
-        station.merge(broker, &pipeline);
-        return Ok(Status::Success);
-    }
-    let place = settings.as_ref().and_then(|it| it.place);
-    let source =
-        source::open(&args.input, args.options.overrides(), &pipeline, place).context(name)?;
+fn run_alone(args: &Args, pipeline: &Pipeline) -> Result<Outcome> {
+    let source = source::open(&args.input, args.options.overrides(), pipeline, None)
+        .context(args.input.address())?;
     stop_on_signals(pipeline.stop.clone())?;
-    let (title, info) = (Title::of(&*source), source.info());
+    let (title, mut writer) = (Title::of(&*source), args.style.writer()?);
     args.options.explain(&title);
+    status::note(&greeting(&*source));
+    print_records(&title, &mut writer, |sink| pipeline.run(source, sink))
+}
+
+fn run_station<'a>(
+    settings: &Settings,
+    station: station::Settings,
+    receivers: impl Iterator<Item = (&'a Args, &'a Saving)>,
+    registry: SharedRegistry,
+    stop: &Arc<AtomicBool>,
+) -> Result<Vec<Outcome>> {
+    let networks = settings.sources.iter().filter(|it| it.input.is_network());
+    let networks = networks
+        .map(|it| it.input.address().parse().map_err(|advice| anyhow!("the source: {advice}")));
+    let networks: Vec<station::Broker> = networks.collect::<Result<_>>()?;
+    ensure!(networks.len() <= 1, "a station merges from one broker; bridge the others to that");
+    let mut greetings: Vec<_> =
+        networks.iter().map(|it| format!("listening to {it}; Ctrl-C stops")).collect();
+    let (mut receiving, has_several) = (Vec::<Receiving>::new(), settings.sources.len() > 1);
+    for ((args, pipeline), number) in receivers.zip(1..) {
+        let (input, place) = (&args.input, station.place);
+        let traits = input.traits(has_several.then_some(number))?;
+        let is_new = receiving.iter().all(|other| other.traits.label != traits.label);
+        ensure!(is_new, "two sources have one label; give each its own");
+        let open = move || {
+            source::open(input, args.options.overrides(), pipeline, place).context(input.address())
+        };
+        let opened = match open() {
+            // A radio that is missing must not keep the others from listening.
+            Err(error) if !(has_several && input.may_appear_later()) => return Err(error),
+            opened => opened,
+        };
+        for source in opened.iter() {
+            args.options.explain(&Title::of(&**source));
+            greetings.push(greeting(&**source));
+        }
+        let (files_unread, may_end, exit_after) =
+            (args.options.unverified, input.is_recording(), input.exit_after());
+        receiving.push(Receiving {
+            traits,
+            pipeline,
+            opened,
+            open: Box::new(open),
+            files_unread,
+            may_end,
+            exit_after,
+        });
+    }
+    stop_on_signals(stop.clone())?;
+    let (sources, writer) =
+        (Sources { receivers: receiving, networks, registry }, settings.common().style.writer()?);
+    station::run(station, sources, stop, writer, (status::note, greetings))
+}
+
+fn greeting(source: &dyn Source) -> String {
+    let info = source.info();
     let center = info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6));
-    let greeting = format!(
-        "listening to {} at {:.0} S/s{}; Ctrl-C stops",
-        info.name,
-        info.rate_hz,
-        center.unwrap_or_default()
-    );
-    let outcome = if let Some(settings) = settings {
-        let station = Station::start(settings, args.style.writer()?)?;
-        status::note(&greeting);
-        station.receive(&pipeline, source, args.options.unverified)?
-    } else {
-        status::note(&greeting);
-        print_records(&title, &mut args.style.writer()?, |sink| pipeline.run(source, sink))?
-    };
-    status::note(&format!(
-        "received {:.1} s; bursts read: {}; gaps: {} ({:.3} s lost)",
-        outcome.received_s, outcome.bursts_read, outcome.gaps, outcome.lost_s
-    ));
-    outcome.failure.map_or(Ok(Status::Success), Err)
+    let (name, center) = (&info.name, center.unwrap_or_default());
+    format!("listening to {name} at {:.0} S/s{center}; Ctrl-C stops", info.rate_hz)
 }
 
 /// A second signal cannot be the way out of a stop that hangs, because `timeout` always sends two.

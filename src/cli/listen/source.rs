@@ -1,43 +1,115 @@
 //! From the name of a live source to its samples.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
+use crate::cli::quantity;
+use crate::cli::setting::{self, readers};
 use crate::geo::Place;
 use crate::input::{self, Feed, Overrides, Paced, RadioSettings, Source};
 use crate::message::channels::DISTRESS_BAND_HZ;
 use crate::pipeline::Pipeline;
-use crate::station::Simulation;
+use crate::station::{self, Broker, DEAF_AFTER, Simulation, Traits};
 
 const SIMULATION: &str = "simulation:";
 /// Ten times the error of the worst dongles.
 const LARGEST_PPM: f64 = 1000.0;
+/// Unplugging and plugging in again takes less.
+const USUAL_EXIT_AFTER: Duration = Duration::from_secs(300);
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, serde::Deserialize)]
+#[serde(default)]
 pub struct SourceOptions {
     /// soapy:ARGS or rtl_tcp://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio, -
     /// for standard input, a recording to replay in real time, mqtt://HOST for other stations, or
-    /// simulation: for a made-up band
-    #[arg(default_value = "soapy:")]
-    pub source: PathBuf,
+    /// simulation: for a made-up band. Several make one station [default: soapy:]
+    pub source: Vec<PathBuf>,
+    /// What to call this source, where a station has several [default: its number]
+    #[arg(long, value_name = "NAME")]
+    label: Option<String>,
+    /// How long audio may pause or be constant, as under a squelch, before that is a fault [default: 10s]
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration)]
+    #[serde(deserialize_with = "read::duration")]
+    squelch: Option<Duration>,
+    /// End a station when this source has been lost for so long, or 0 for never [default: 5m for a
+    /// radio or sound card under systemd, which starts it again]
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration)]
+    #[serde(deserialize_with = "read::duration")]
+    exit_after: Option<Duration>,
     /// The UDP audio has two channels
     #[arg(long)]
     stereo: bool,
     /// Gain in dB [default: automatic]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = "Radio")]
+    #[serde(deserialize_with = "setting::from_str")]
     gain: Option<f64>,
     /// Antenna port, as the driver names it
     #[arg(long, value_name = "NAME", help_heading = "Radio")]
     antenna: Option<String>,
     /// How fast the radio's crystal runs, in parts per million
     #[arg(long, allow_negative_numbers = true, help_heading = "Radio")]
+    #[serde(deserialize_with = "setting::from_str")]
     ppm: Option<f64>,
 }
 
+readers! {
+    duration: Duration = quantity::duration;
+}
+
 impl SourceOptions {
+    /// Once the settings are complete, each source has these options to itself.
+    fn path(&self) -> &Path {
+        self.source.first().map_or(Path::new(""), PathBuf::as_path)
+    }
+
+    pub fn address(&self) -> String {
+        self.path().display().to_string()
+    }
+
     pub fn is_simulated(&self) -> bool {
-        self.source == Path::new(SIMULATION)
+        self.path() == Path::new(SIMULATION)
+    }
+
+    pub fn is_network(&self) -> bool {
+        Broker::is_named_by(&self.address())
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.path().is_file()
+    }
+
+    /// Whether it is a device or a server that may just not be there yet.
+    pub fn may_appear_later(&self) -> bool {
+        self.is_device() || self.address().starts_with("rtl_tcp://")
+    }
+
+    /// A driver can be left in a state that only a new process gets it out of. Without a supervisor
+    /// there would be no new process, and it is better to go on trying.
+    pub fn exit_after(&self) -> Option<Duration> {
+        let is_supervised = std::env::var_os("INVOCATION_ID").is_some();
+        let usual = (self.is_device() && is_supervised).then_some(USUAL_EXIT_AFTER);
+        self.exit_after.or(usual).filter(|it| !it.is_zero())
+    }
+
+    /// `number` is its place among a station's sources, if there are several.
+    pub fn traits(&self, number: Option<usize>) -> Result<Traits> {
+        let is_fit = self.label.as_deref().is_none_or(station::is_station_name);
+        ensure!(is_fit, "give a label of 1 to 64 bytes with no /, + or #");
+        let (address, is_pipe) = (self.address(), self.path() == Path::new("-"));
+        Ok(Traits {
+            label: number.map(|number| self.label.clone().unwrap_or(number.to_string())),
+            // A shorter pause is no more than a sender's buffering.
+            squelch: Some(self.squelch.unwrap_or(DEAF_AFTER).max(DEAF_AFTER / 5)),
+            may_pause: is_pipe || address.starts_with("udp://"),
+            is_pipe,
+            address,
+        })
+    }
+
+    fn is_device(&self) -> bool {
+        ["soapy:", "audio:"].iter().any(|prefix| self.address().starts_with(prefix))
     }
 }
 
@@ -47,7 +119,7 @@ pub fn open(
     pipeline: &Pipeline,
     place: Option<Place>,
 ) -> Result<Box<dyn Source>> {
-    let name = args.source.to_string_lossy();
+    let name = args.address();
     ensure!(
         !args.stereo || name.starts_with("udp://"),
         "--stereo is for udp:// only; leave it out"
@@ -82,10 +154,10 @@ pub fn open(
         "this kind of source is unknown; give soapy:ARGS, rtl_tcp://HOST:PORT, udp://HOST:PORT, \
          audio:DEVICE, mqtt://HOST, simulation:, - or a file"
     );
-    if args.source == Path::new("-") {
+    if args.path() == Path::new("-") {
         return Ok(Box::new(Feed::pipe(input::open_stdin(&overrides)?)?));
     }
-    Ok(Box::new(Paced::replay(input::open_file(&args.source, &overrides)?)))
+    Ok(Box::new(Paced::replay(input::open_file(args.path(), &overrides)?)))
 }
 
 fn radio_settings(

@@ -2,18 +2,23 @@
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
+use std::time::Duration;
 use std::{env, fs, process};
 
 use anyhow::{Result, ensure};
 
+use crate::cli::quantity;
+use crate::cli::setting::{self, readers};
 use crate::geo::Place;
-use crate::station::Broker;
-use crate::station::{self, Announcement, Outlet, Settings, Simulation, Web};
+use crate::station::{self, Announcement, Destination, Outlet, Settings, Simulation, Web};
 
 const LEAST_TOKEN_LEN: usize = 16;
+const USUAL_GPSD: &str = "127.0.0.1:2947";
+const USUAL_PORT: &str = "8406";
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, serde::Deserialize)]
 #[command(next_help_heading = "Station")]
+#[serde(default)]
 pub struct StationOptions {
     /// Keep every burst, alert and gap in this SQLite file
     #[arg(long, value_name = "FILE")]
@@ -23,15 +28,19 @@ pub struct StationOptions {
     name: Option<String>,
     /// Where the station is, such as 59.65,17.92
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
+    #[serde(deserialize_with = "setting::from_str")]
     station: Option<Place>,
     /// Take the station's place from gpsd [default: 127.0.0.1:2947]
-    #[arg(long, value_name = "HOST:PORT", num_args = 0..=1, default_missing_value = "127.0.0.1:2947")]
+    #[arg(long, value_name = "HOST:PORT", num_args = 0..=1, default_missing_value = USUAL_GPSD)]
+    #[serde(deserialize_with = "read::gpsd")]
     gpsd: Option<String>,
     /// Home in on one beacon: the start of its Hex ID, or its registration
-    #[arg(long, value_name = "ID", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    #[arg(long, value_name = "ID", value_parser = beacon)]
+    #[serde(deserialize_with = "read::beacon")]
     follow: Option<String>,
     /// Serve the console, on a port or an address [default: 127.0.0.1:8406]
-    #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = "8406", value_parser = address)]
+    #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = USUAL_PORT, value_parser = address)]
+    #[serde(deserialize_with = "read::address")]
     web: Option<SocketAddr>,
     /// The console's token, needed beyond loopback. Other users can see it here, but not in RX406_TOKEN
     /// or the settings
@@ -42,32 +51,46 @@ pub struct StationOptions {
     web_host: Vec<String>,
     /// Map tiles for the console: a URL with {z}, {x} and {y}
     #[arg(long, value_name = "URL", value_parser = station::check_tiles)]
+    #[serde(deserialize_with = "read::tiles")]
     tiles: Option<String>,
     /// The credit that the tiles' maker asks for
     #[arg(long, value_name = "TEXT")]
     tiles_credit: Option<String>,
-    /// Publish bursts and alerts to mqtt://[USER:PASSWORD@]HOST[:PORT][/PREFIX]
-    #[arg(long, value_name = "URL")]
-    // Text, because clap would print a faulty URL with its password.
-    mqtt: Option<String>,
-    /// Post alerts to this URL as JSON
-    #[arg(long, value_name = "URL", value_parser = station::check_webhook)]
-    webhook: Option<String>,
-    /// Run this program with each alert on its standard input. Repeat the option for each argument
-    #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
-    alert_command: Vec<String>,
     /// Let owners' details leave the machine this way
     #[arg(long, value_name = "WAY", value_delimiter = ',')]
-    share_owners: Vec<Outlet>,
+    #[serde(deserialize_with = "setting::choices")]
+    pub share_owners: Vec<Outlet>,
     /// A step of the alerts' checklist, in place of the usual ones; may be repeated
     #[arg(long, value_name = "TEXT")]
     checklist: Vec<String>,
-    /// A test that raises no alert; may be repeated
+    /// Raise an alert for a swept tone, as on 121.5 MHz, that lasts longer than this
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration)]
+    #[serde(deserialize_with = "read::duration")]
+    sweep_alert: Option<Duration>,
+    /// A test that raises no alert, by Hex ID or registration; may be repeated
     #[arg(long, value_name = "ID,FROM,TO")]
+    #[serde(deserialize_with = "setting::each_from_str")]
     announce: Vec<Announcement>,
 }
 
+readers! {
+    gpsd: String = super::gpsd;
+    beacon: String = super::beacon;
+    address: SocketAddr = super::address;
+    tiles: String = station::check_tiles;
+    duration: Duration = quantity::duration;
+}
+
+fn gpsd(text: &str) -> Result<String, &'static str> {
+    Ok(if text.is_empty() { USUAL_GPSD } else { text }.into())
+}
+
+fn beacon(text: &str) -> Result<String, &'static str> {
+    (!text.is_empty()).then(|| text.into()).ok_or("give the start of a Hex ID, or a registration")
+}
+
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let text = if text.is_empty() { USUAL_PORT } else { text };
     let port = text.strip_prefix("localhost:").unwrap_or(text).parse::<u16>();
     port.map(|port| (Ipv4Addr::LOCALHOST, port).into())
         .or_else(|_| text.parse())
@@ -75,8 +98,20 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 }
 
 impl StationOptions {
-    /// `None` if nothing asks for a station.
-    pub fn settings(&self, simulated: bool, merges: bool) -> Result<Option<Settings>> {
+    /// Whether one of these options asks for a station.
+    pub fn is_wanted(&self) -> bool {
+        let texts = [&self.follow, &self.gpsd];
+        let is_kept = self.web.is_some() || self.log.is_some();
+        is_kept
+            || texts.iter().any(|it| it.is_some())
+            || self.sweep_alert.is_some()
+            || !self.announce.is_empty()
+    }
+
+    /// Adds these options to settings that say what the sources and the sinks are.
+    pub fn complete(&self, begun: Settings, fault_delay: Duration) -> Result<Settings> {
+        let simulated = begun.simulated;
+        let publishes = begun.sinks.iter().any(|it| matches!(it.destination, Destination::Mqtt(_)));
         let token =
             self.token.clone().or_else(|| env::var("RX406_TOKEN").ok().filter(|it| !it.is_empty()));
         ensure!(
@@ -86,10 +121,13 @@ impl StationOptions {
             "a token has at least {LEAST_TOKEN_LEN} ASCII characters and no spaces; try `openssl rand -hex 16`"
         );
         ensure!(
-            !simulated || self.mqtt.is_none(),
+            !simulated || !publishes,
             "other stations would take a simulated band for real; leave out --mqtt"
         );
-        let name = self.name.clone().unwrap_or_else(|| self.usual_name(simulated, merges));
+        let name = self
+            .name
+            .clone()
+            .unwrap_or_else(|| self.usual_name(simulated, publishes || begun.merges));
         ensure!(
             station::is_station_name(&name),
             "give a --name of 1 to 64 bytes with no /, + or #"
@@ -98,39 +136,26 @@ impl StationOptions {
             address,
             token,
             hosts: self.web_host.clone(),
+            shares_owners: self.share_owners.contains(&Outlet::Web),
             tiles: self.tiles.clone(),
             tiles_credit: self.tiles_credit.clone(),
         });
-        let mqtt = self.mqtt.as_deref().map(str::parse::<Broker>).transpose();
-        let mqtt = mqtt.map_err(|cause| anyhow::anyhow!("--mqtt: {cause}"))?;
-        let has_sink =
-            self.mqtt.is_some() || self.webhook.is_some() || !self.alert_command.is_empty();
-        let is_wanted = merges
-            || has_sink
-            || self.follow.is_some()
-            || self.gpsd.is_some()
-            || web.is_some()
-            || self.log.is_some()
-            || !self.announce.is_empty();
-        Ok(is_wanted.then(|| Settings {
+        Ok(Settings {
             name,
             place: self.station.or(simulated.then_some(Simulation::PLACE)),
             gpsd: self.gpsd.clone(),
             follow: self.follow.clone(),
-            simulated,
-            merges,
             log: self.log.clone(),
             web,
-            mqtt,
-            webhook: self.webhook.clone(),
-            command: self.alert_command.clone(),
-            share_owners: self.share_owners.clone(),
+            fault_delay,
+            sweep_alert_s: self.sweep_alert.map(|it| it.as_secs_f64()),
             checklist: self.checklist.clone(),
             announcements: self.announce.clone(),
-        }))
+            ..begun
+        })
     }
 
-    fn usual_name(&self, simulated: bool, merges: bool) -> String {
+    fn usual_name(&self, simulated: bool, has_broker: bool) -> String {
         let host = fs::read_to_string("/etc/hostname")
             .or_else(|_| env::var("COMPUTERNAME"))
             .unwrap_or_default();
@@ -138,7 +163,7 @@ impl StationOptions {
         let host = host.unwrap_or("station".into());
         if simulated {
             return "simulation".into();
-        } else if self.mqtt.is_none() && !merges {
+        } else if !has_broker {
             return host;
         }
         // A broker lets in one client of a name, and one computer may run several.

@@ -22,7 +22,7 @@ use crate::input::{self, Overrides};
 use crate::output::printable;
 pub use args::Args;
 use case::{Case, SUFFIX, Verdict};
-pub use save::SaveOptions;
+pub use save::{SaveOptions, Saving};
 
 pub fn run(args: Args) -> Result<Status> {
     let (mut cases, mut empty) = (Vec::new(), Vec::new());

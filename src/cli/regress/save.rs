@@ -25,7 +25,8 @@ const QUEUED_BURSTS: usize = 32;
 const START_TOLERANCE_S: f64 = 0.01;
 const OFFSET_TOLERANCE_HZ: f64 = 25.0;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, serde::Deserialize)]
+#[serde(default)]
 pub struct SaveOptions {
     /// Keep each burst, read or not, as a small SigMF recording that `regress` can check
     #[arg(long, value_name = "DIR")]
@@ -175,7 +176,7 @@ fn metadata(excerpt: &Excerpt, heard: &Value) -> Metadata {
 /// read more, and a neighbour leaves the list open.
 fn expected_file(case: &Case, heard: &Value) -> Result<Value> {
     const PLACE: [&str; 2] = ["start_s", "offset_hz"];
-    const BAND_REACH_HZ: f64 = 10e3;
+    const BAND_RANGE_HZ: f64 = 10e3;
     let mut file = json!({
         "input": { "unverified": true },
         "tolerances": { "start_s": START_TOLERANCE_S, "offset_hz": OFFSET_TOLERANCE_HZ },
@@ -184,9 +185,9 @@ fn expected_file(case: &Case, heard: &Value) -> Result<Value> {
     });
     if let Some(hz) = heard["frequency_hz"].as_f64().map(f64::round)
         && !DISTRESS_BAND_HZ.contains(&hz)
-        && hz > 3.0 * BAND_REACH_HZ
+        && hz > 3.0 * BAND_RANGE_HZ
     {
-        file["input"]["band"] = format!("{}-{}", hz - BAND_REACH_HZ, hz + BAND_REACH_HZ).into();
+        file["input"]["band"] = format!("{}-{}", hz - BAND_RANGE_HZ, hz + BAND_RANGE_HZ).into();
     }
     let records = case.decode(&Expected::parse(&file)?, &[], 1)?.records;
 

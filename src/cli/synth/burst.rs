@@ -132,19 +132,19 @@ pub fn identify(burst: &Transmission) -> (String, String) {
 }
 
 impl Settings {
-    /// Changes what is given. `reach_hz` is the greatest offset.
-    pub fn apply(&self, burst: &mut Transmission, reach_hz: f64) -> Result<()> {
+    /// Changes what is given. `range_hz` is the greatest offset.
+    pub fn apply(&self, burst: &mut Transmission, range_hz: f64) -> Result<()> {
         let (mut phase_deg, channel) = (burst.phase_rad.to_degrees(), &mut burst.channel);
         for (option, given, range, value) in [
             ("--cn0", self.cn0, LEVELS_DBHZ, &mut burst.cn0_dbhz),
-            ("--offset", self.offset, -reach_hz..=reach_hz, &mut burst.offset_hz),
+            ("--offset", self.offset, -range_hz..=range_hz, &mut burst.offset_hz),
             ("--drift", self.drift, DRIFTS_HZ_PER_S, &mut burst.drift_hz_per_s),
             ("--bit-rate", self.bit_rate, BIT_RATES_BPS, &mut burst.transmitter.bit_rate_bps),
             ("--chip-rate", self.chip_rate, CHIP_RATES_HZ, &mut burst.chips.rate_hz),
             ("--phase", self.phase, PHASES_DEG, &mut phase_deg),
             ("--start", self.start, STARTS_S, &mut burst.start_s),
             ("--deviation", self.deviation, 0.1..=2.0, &mut burst.transmitter.deviation_rad),
-            ("--fsk", self.fsk, 100.0..=2.0 * reach_hz, &mut burst.transmitter.shift_hz),
+            ("--fsk", self.fsk, 100.0..=2.0 * range_hz, &mut burst.transmitter.shift_hz),
             ("--fading", self.fading, 0.0..=200.0, &mut channel.doppler_hz),
             ("--linewidth", self.linewidth, 0.0..=200.0, &mut channel.linewidth_hz),
             ("--pull", self.pull, -2e3..=2e3, &mut channel.pull_hz),

@@ -89,7 +89,7 @@ impl Args {
     fn scene(&self, receiver: Option<FmReceiver>) -> Result<Scene> {
         /// The main lobe of the modulation, to either side of the carrier.
         const SIDEBAND_HZ: f64 = 800.0;
-        let reach_hz = receiver.map_or(self.rate, |fm| fm.bandwidth_hz) / 2.0 - SIDEBAND_HZ;
+        let range_hz = receiver.map_or(self.rate, |fm| fm.bandwidth_hz) / 2.0 - SIDEBAND_HZ;
         let mut rng = fastrand::Rng::with_seed(self.seed);
         let mut channel_seeds = fastrand::Rng::with_seed(!self.seed);
         let mut bursts = Vec::new();
@@ -103,9 +103,9 @@ impl Args {
             }
             // The channels have a sequence of their own, so a seed's other draws do not depend on them.
             burst.channel.seed = channel_seeds.u64(..);
-            self.settings.apply(&mut burst, reach_hz)?;
+            self.settings.apply(&mut burst, range_hz)?;
             burst.start_s = self.settings.start.unwrap_or(MARGIN_S) + index as f64 * self.interval;
-            own.apply(&mut burst, reach_hz).with_context(name)?;
+            own.apply(&mut burst, range_hz).with_context(name)?;
             bursts.push(burst);
         }
         Ok(Scene {

@@ -160,7 +160,7 @@ impl<'a> Facts<'a> {
             (Fact::Country, code.state),
             (Fact::CountryCode, Some(code.digits.as_str())),
         ];
-        debug_assert!(values.iter().enumerate().all(|(place, (fact, _))| *fact as usize == place));
+        assert!(values.iter().enumerate().all(|(place, (fact, _))| *fact as usize == place));
         Self { values: values.map(|(_, value)| value), states: [code.state, aircraft_state] }
     }
 

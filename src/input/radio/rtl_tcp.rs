@@ -83,10 +83,10 @@ pub fn open_rtl_tcp(settings: RadioSettings) -> Result<Box<dyn Source>> {
 
 fn connect(place: &str, commands: &[(Command, u32)], rate_hz: f64) -> Result<Connection> {
     let addresses = address::resolve(place, DEFAULT_PORT)?;
-    let reach = |address| TcpStream::connect_timeout(address, ANSWER_WITHIN);
+    let connect = |address| TcpStream::connect_timeout(address, ANSWER_WITHIN);
     let mut socket = addresses[1..]
         .iter()
-        .fold(reach(&addresses[0]), |reached, next| reached.or_else(|_| reach(next)))
+        .fold(connect(&addresses[0]), |connected, next| connected.or_else(|_| connect(next)))
         .context("cannot connect; check that rtl_tcp runs there, and its -a and -p")?;
     socket.set_read_timeout(Some(ANSWER_WITHIN))?;
     let mut greeting = [0; GREETING_BYTES];

@@ -142,7 +142,7 @@ fn first_generation_uncertainties_cover_the_truth() {
         (0..trials).flat_map(|seed| [40, 50, 60, 70].map(|cn0| (100 * seed + u64::from(cn0), cn0)))
     {
         let shape = [Shape::Straight, Shape::Sine][rng.usize(..2)];
-        let mut draw = |middle, reach| within(&mut rng, middle, reach);
+        let mut draw = |middle, spread| within(&mut rng, middle, spread);
         let beacon = Beacon {
             cn0_dbhz: cn0_dbhz.into(),
             offset_hz: draw(0.0, 30e3),

@@ -51,8 +51,8 @@ fn reports(tasks: Tasks, rate_hz: f64, channels: usize, values: Vec<f32>) -> Vec
     reports
 }
 
-fn within(rng: &mut fastrand::Rng, middle: f64, reach: f64) -> f64 {
-    middle + reach * (2.0 * rng.f64() - 1.0)
+fn within(rng: &mut fastrand::Rng, middle: f64, spread: f64) -> f64 {
+    middle + spread * (2.0 * rng.f64() - 1.0)
 }
 
 /// How many times a simulation is run. `RX406_TRIALS` asks for more.

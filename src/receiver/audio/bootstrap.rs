@@ -9,7 +9,7 @@ use crate::dsp::{Complex, Spectrum, fft_len_for};
 use crate::receiver::first::format::{
     BIT_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,
 };
-use crate::receiver::first::timing::{Search, Timing};
+use crate::receiver::first::timing::{Timing, TimingSearch};
 use crate::receiver::stats::{Integral, best_by, mean, median};
 
 /// The data's main lobe, and its second for a receiver that cuts the first.
@@ -38,17 +38,17 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
         (6.0 * across * (1.0 - across)).clamp(0.0, 1.0)
     });
     let integral = Integral::new(band.iter().copied());
-    let reach = MARGIN_S * clip.rate_hz;
+    let margin_len = MARGIN_S * clip.rate_hz;
     let longest = SYNC_BITS as f64 * bit_len * (1.0 + DAMAGED_BIT_RATE_ERROR);
-    let mut outputs = integral.biphases(bit_len, (2.0 * reach + longest) as usize + 1);
+    let mut outputs = integral.biphases(bit_len, (2.0 * margin_len + longest) as usize + 1);
     // Noise in place of the first bits may be far louder than the data.
     let in_data = (SYNC_BITS..SHORT_BITS)
-        .map(|bit| integral.biphase(reach + 0.99 * bit as f64 * bit_len, bit_len));
+        .map(|bit| integral.biphase(margin_len + 0.99 * bit as f64 * bit_len, bit_len));
     let limit = 2.0 * median(&in_data.map(|it| it.norm_sqr()).collect::<Vec<_>>());
     for output in outputs.iter_mut().filter(|output| output.norm_sqr() > 2.0 * limit) {
         *output *= limit / output.norm_sqr();
     }
-    let starts = (0.5 * reach) as usize..(1.5 * reach) as usize;
+    let starts = (0.5 * margin_len) as usize..(1.5 * margin_len) as usize;
     let best_start = |(stretch, self_test): (f64, bool)| {
         let (bit_len, mut sums) = (bit_len * (1.0 + stretch), vec![Complex::ZERO; starts.len()]);
         for (bit, sign) in sync_signs(self_test).into_iter().enumerate() {
@@ -69,7 +69,7 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
     let level = mean(
         (0..SHORT_BITS).map(|bit| signal.biphase(start + bit as f64 * bit_len, bit_len).abs()),
     );
-    let search = Search {
+    let search = TimingSearch {
         signal: &signal,
         len: band.len(),
         nominal_bit_len: bit_len,

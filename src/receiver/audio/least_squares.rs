@@ -34,15 +34,15 @@ pub fn leave_one_out(
     kernels::orthonormalise(Level::new(), &mut columns, &all_weights);
 
     let weighted: Vec<f32> = targets.iter().zip(weights).map(|(a, b)| a * b).collect();
-    let (mut fits, mut reaches) = (vec![0.0; rows], vec![0.0; rows]);
+    let (mut fits, mut leverages) = (vec![0.0; rows], vec![0.0; rows]);
     for unit in columns.chunks_exact(len) {
         let share = dot(&unit[..rows], &weighted);
-        for ((fit, reach), value) in fits.iter_mut().zip(&mut reaches).zip(unit) {
-            (*fit, *reach) = (*fit + share * value, *reach + value * value);
+        for ((fit, leverage), value) in fits.iter_mut().zip(&mut leverages).zip(unit) {
+            (*fit, *leverage) = (*fit + share * value, *leverage + value * value);
         }
     }
     let predict = |row: usize| {
-        let leverage = (weights[row] * reaches[row]).min(0.98);
+        let leverage = (weights[row] * leverages[row]).min(0.98);
         (fits[row] - leverage * targets[row]) / (1.0 - leverage)
     };
     (0..rows).map(predict).collect()

@@ -14,7 +14,7 @@ const DRIFT_STEP_HZ_S: f64 = 4.0;
 /// The evidence, in nats, that any drift needs over none.
 const DRIFT_PENALTY: f32 = 5.0;
 /// How far the detector's frequency may be out.
-const FREQUENCY_REACH_HZ: f64 = 25.0;
+const FREQUENCY_RANGE_HZ: f64 = 25.0;
 
 /// The means of `count` bit-long spans, which hold the carrier and little of the data.
 pub fn bit_means(cut: &Cut, start_s: f64, count: usize) -> Vec<Complex> {
@@ -48,7 +48,7 @@ pub struct Carrier {
 
 impl Carrier {
     /// Fits the whole burst: a fifth of the power stays in the carrier under the data.
-    pub fn fit(cut: &Cut, data_start_s: f64, drift_reach_hz_s: f64) -> Self {
+    pub fn fit(cut: &Cut, data_start_s: f64, drift_range_hz_s: f64) -> Self {
         const MERGED: usize = 4;
         const BINS: usize = 256;
         let start_s = data_start_s - CARRIER_S;
@@ -73,16 +73,17 @@ impl Carrier {
             |drift_hz_s| means.iter().zip(chirp(drift_hz_s)).map(|(mean, chirp)| mean * chirp);
 
         let bin_hz = 1.0 / (BIT_S * (MERGED * BINS) as f64);
-        let (reach, steps) =
-            ((FREQUENCY_REACH_HZ / bin_hz) as i64, (drift_reach_hz_s / DRIFT_STEP_HZ_S) as i32);
-        let mut trial: Vec<Complex> = dechirped(-drift_reach_hz_s).collect();
+        let (half_width, steps) =
+            ((FREQUENCY_RANGE_HZ / bin_hz) as i64, (drift_range_hz_s / DRIFT_STEP_HZ_S) as i32);
+        let mut trial: Vec<Complex> = dechirped(-drift_range_hz_s).collect();
         let one_step: Vec<Complex> = chirp(DRIFT_STEP_HZ_S).collect();
         let (mut spectrum, level) = (Spectrum::new(BINS), Level::new());
         let mut best = (f32::MIN, 0.0, 0.0);
         for step in -steps..=steps {
             spectrum.of(trial.chunks(MERGED).map(|merged| merged.iter().sum()));
             let power = |bin: i64| spectrum.values[bin as usize % BINS].norm_sqr();
-            let (bin, top) = best_by(-reach..=reach, |&bin| power(bin)).unwrap_or_default();
+            let (bin, top) =
+                best_by(-half_width..=half_width, |&bin| power(bin)).unwrap_or_default();
             let evidence = top / (norm * noise) - if step == 0 { 0.0 } else { DRIFT_PENALTY };
             if evidence > best.0 {
                 let bin = bin as f64 + vertex(power(bin - 1), top, power(bin + 1));

@@ -11,7 +11,7 @@ use super::format::{
     sync_signs,
 };
 use super::soft::{MOST_DISTORTION, SoftBits};
-use super::timing::{Search, Timing};
+use super::timing::{Timing, TimingSearch};
 use super::{deviation, reading};
 use crate::dsp::{Complex, phasor};
 use crate::receiver::cut::Cut;
@@ -59,7 +59,7 @@ impl Baseband<'_> {
     fn read(&self, data_start_s: f64) -> Result<Demodulated, DropReason> {
         let cut = self.cut;
         let amplitude = DATA_AMPLITUDE * self.carrier.amplitude;
-        let search = Search {
+        let search = TimingSearch {
             signal: &Integral::new(cut.samples.iter().map(|sample| sample.im)),
             len: cut.samples.len(),
             nominal_bit_len: BIT_S * cut.rate_hz,

@@ -7,7 +7,7 @@ use super::detector::Detector;
 use super::ending::Ending;
 use super::fixtures::{DATA_START_S, RATE_HZ, START_S, cut, scene};
 use super::preamble::{self, Preamble};
-use super::timing::Search;
+use super::timing::TimingSearch;
 use super::{keyed, steady, tracked};
 use crate::dsp::{Complex, Ring, phasor};
 use crate::receiver::cut::Cut;
@@ -68,7 +68,7 @@ fn the_timing_search_gives_start_rate_sense_and_pattern() {
         burst.self_test = true;
     });
     let amplitude = 0.89 * mean(cut.samples[2500..3500].iter().map(|sample| sample.re));
-    let search = Search {
+    let search = TimingSearch {
         signal: &Integral::new(cut.samples.iter().map(|sample| sample.im)),
         len: cut.samples.len(),
         nominal_bit_len: 20.0,

@@ -56,7 +56,7 @@ impl Timing {
 }
 
 /// Biphase data of a known amplitude in noise of a known variance.
-pub struct Search<'a> {
+pub struct TimingSearch<'a> {
     pub signal: &'a Integral<f32>,
     pub len: usize,
     pub nominal_bit_len: f64,
@@ -66,7 +66,7 @@ pub struct Search<'a> {
     pub may_be_long: bool,
 }
 
-impl Search<'_> {
+impl TimingSearch<'_> {
     /// The likely timings that start in `starts`, best first.
     pub fn timings(&self, starts: Range<f64>) -> Vec<Timing> {
         let scale = self.amplitude / self.variance;

@@ -40,10 +40,10 @@ pub fn average(cut: &Cut, fit: &Fit, span_s: Range<f64>) -> [MeanEdge; 2] {
 }
 
 impl MeanEdge {
-    /// Times from the edge's middle, and the mean phase within `reach` steps of each.
-    fn smoothed(&self, reach: usize) -> impl Iterator<Item = (f64, f64)> {
+    /// Times from the edge's middle, and the mean phase within `half_width` steps of each.
+    fn smoothed(&self, half_width: usize) -> impl Iterator<Item = (f64, f64)> {
         // Where a bit lasts a whole number of samples, most steps are empty.
-        self.sums.windows(2 * reach + 1).filter_map(|steps| {
+        self.sums.windows(2 * half_width + 1).filter_map(|steps| {
             let (sum, times_s, count) = steps
                 .iter()
                 .fold((Complex::ZERO, 0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1, a.2 + b.2));
@@ -58,19 +58,20 @@ impl MeanEdge {
             .collect()
     }
 
-    /// `reach_hz` is how far the recording goes to either side of the carrier.
-    pub fn time_s(&self, fit: &Fit, kind: usize, rate_hz: f64, reach_hz: f64) -> Estimate {
+    /// `range_hz` is how far the recording goes to either side of the carrier.
+    pub fn time_s(&self, fit: &Fit, kind: usize, rate_hz: f64, range_hz: f64) -> Estimate {
         let ramp = fit.estimate(RAMP + kind);
         let straight = ramp.scaled(0.8).widened(SHAPE_SHARE * 0.8 * ramp.value);
         let [high, low] = [0, 1].map(|side| fit.model.values[DEVIATION + side]);
-        let reach = (0.08 * ramp.value / STEP_S) as usize;
+        let half_width = (0.08 * ramp.value / STEP_S) as usize;
         let (window_s, edges) = (
-            (2 * reach + 1) as f64 * STEP_S,
+            (2 * half_width + 1) as f64 * STEP_S,
             self.count as f64 / (STEPS as f64 * STEP_S * rate_hz),
         );
         let noise_rad = (fit.noise_density / (edges * window_s)).sqrt();
         let found = if noise_rad < MOST_NOISE_RAD && ramp.value * rate_hz > 3.0 {
-            let near = self.smoothed(reach).filter(|(time_s, _)| time_s.abs() < 1.5 * ramp.value);
+            let near =
+                self.smoothed(half_width).filter(|(time_s, _)| time_s.abs() < 1.5 * ramp.value);
             let shares: Vec<_> =
                 near.map(|(time_s, phase)| (time_s, (phase - low) / (high - low))).collect();
             let time_within = |margin: f64| {
@@ -96,7 +97,7 @@ impl MeanEdge {
             straight
         };
         // The recording's own filter lengthens an edge, and may be all that is seen of it.
-        let own_s = 0.45 / reach_hz;
+        let own_s = 0.45 / range_hz;
         let shortest_s = (found.low().max(0.0).powi(2) - own_s * own_s).max(0.0).sqrt();
         Estimate { uncertainty: found.uncertainty.max(found.value - shortest_s), ..found }
     }

@@ -51,9 +51,9 @@ impl Envelope {
             (index, sum)
         });
         let ((middle, _), _) = best_by(gains, |it| it.1)?;
-        let reach = (0.02 / self.step_s) as usize;
-        let first = middle.saturating_sub(reach);
-        let near = &self.levels[first..self.levels.len().min(middle + reach)];
+        let half_width = (0.02 / self.step_s) as usize;
+        let first = middle.saturating_sub(half_width);
+        let near = &self.levels[first..self.levels.len().min(middle + half_width)];
         // The worse side counts. Differences of means over a few steps are blind to the ramp.
         let noise = |levels: &[f32]| {
             let sums: Vec<f32> = levels.chunks_exact(4).map(|run| run.iter().sum()).collect();

@@ -73,7 +73,7 @@ pub fn examine(cut: Cut, waveform: &Waveform, view: &View) -> Option<Examination
             [0, 1].map(|side| wandering(fit.estimate(DEVIATION + side)).widened(0.001)),
         ),
         edges_s: Some(
-            [0, 1].map(|kind| mean_edges[kind].time_s(&fit, kind, cut.rate_hz, view.reach_hz())),
+            [0, 1].map(|kind| mean_edges[kind].time_s(&fit, kind, cut.rate_hz, view.range_hz())),
         ),
         asymmetry: Some(asymmetry(&fit)),
         ..Examination::default()

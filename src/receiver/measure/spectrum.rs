@@ -38,7 +38,7 @@ pub struct View {
 }
 
 impl View {
-    pub fn reach_hz(&self) -> f64 {
+    pub fn range_hz(&self) -> f64 {
         self.clean_hz.end.min(-self.clean_hz.start).max(1.0)
     }
 }
@@ -106,7 +106,7 @@ pub fn examine(
         high = high.max((heard - noise + deviation) / limit(mask, hz(bin)));
     }
     found.mask_share = (frames > 0).then(|| Estimate::between(low.into(), high.into()));
-    found.holds_mask = view.reach_hz() > f64::from(mask[mask.len() - 2][0]) * 1e3;
+    found.holds_mask = view.range_hz() > f64::from(mask[mask.len() - 2][0]) * 1e3;
     let point = |run: &[i64]| {
         let top = run.iter().map(|&bin| at(&powers, bin)).fold(1e-12, f32::max);
         [mean(run.iter().map(|&bin| hz(bin) as f32 / 1e3)), 10.0 * top.log10()]

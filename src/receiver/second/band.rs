@@ -44,14 +44,14 @@ impl Band {
     pub fn sampled(&self, offset_hz: f64, first_s: f64, step_s: f64, len: usize) -> Vec<Complex> {
         let cut = &self.0;
         let edge = EDGE_HZ.min(cut.rate_hz / 2.0) / cut.rate_hz;
-        let reach = (1.25 / edge).ceil() as usize;
-        let taps: Vec<f32> = (0..PHASES * 2 * reach)
+        let half_len = (1.25 / edge).ceil() as usize;
+        let taps: Vec<f32> = (0..PHASES * 2 * half_len)
             .map(|index| {
-                let after = (index / (2 * reach)) as f64 / PHASES as f64 + 0.5 / PHASES as f64;
-                tap((index % (2 * reach)) as f64 + 1.0 - reach as f64 - after, edge)
+                let after = (index / (2 * half_len)) as f64 / PHASES as f64 + 0.5 / PHASES as f64;
+                tap((index % (2 * half_len)) as f64 + 1.0 - half_len as f64 - after, edge)
             })
             .collect();
-        let end = (cut.position(first_s + len as f64 * step_s) as usize + reach + 1)
+        let end = (cut.position(first_s + len as f64 * step_s) as usize + half_len + 1)
             .min(cut.samples.len());
         let mut mixed = cut.samples[..end].to_vec();
         rotate(&mut mixed, |position| -offset_hz / cut.rate_hz * position);
@@ -59,10 +59,15 @@ impl Band {
         let (first, step) = (cut.position(first_s), cut.rate_hz * step_s);
         let output = |index: usize| {
             let phases = ((first + index as f64 * step) * PHASES as f64) as usize;
-            let start = (phases / PHASES + 1).checked_sub(reach)?;
-            let taps = &taps[phases % PHASES * 2 * reach..][..2 * reach];
+            let start = (phases / PHASES + 1).checked_sub(half_len)?;
+            let taps = &taps[phases % PHASES * 2 * half_len..][..2 * half_len];
             Some(
-                mixed.get(start..start + 2 * reach)?.iter().zip(taps).map(|(s, tap)| s * tap).sum(),
+                mixed
+                    .get(start..start + 2 * half_len)?
+                    .iter()
+                    .zip(taps)
+                    .map(|(s, tap)| s * tap)
+                    .sum(),
             )
         };
         (0..len).map(|index| output(index).unwrap_or(Complex::ZERO)).collect()

@@ -42,8 +42,8 @@ impl Lock {
         let mut spectrum = Spectrum::new(BINS);
         spectrum.of(chips);
         let (bin_hz, power) = (CHIP_RATE_HZ / BINS as f64, |bin| spectrum.bin(bin).norm_sqr());
-        let reach = (preamble.reach_hz / bin_hz) as i64;
-        let (bin, top) = best_by(-reach..=reach, |&bin| power(bin))?;
+        let last_bin = (preamble.range_hz / bin_hz) as i64;
+        let (bin, top) = best_by(-last_bin..=last_bin, |&bin| power(bin))?;
         let offset_hz = preamble.offset_hz
             + (bin as f64 + vertex(power(bin - 1), top, power(bin + 1))) * bin_hz;
         (top > LEAST_ENERGY * noise)

@@ -28,39 +28,39 @@ pub struct Preamble {
     pub chip_s: f64,
     pub offset_hz: f64,
     /// How far `offset_hz` may be out.
-    pub reach_hz: f64,
+    pub range_hz: f64,
     pub self_test: bool,
     /// -1 where the spectrum is inverted.
     pub sense: f32,
     pub score: f32,
 }
 
-pub struct Search {
+pub struct PreambleSearch {
     level: Level,
     lags: usize,
     step_hz: f64,
     offsets_hz: Vec<f64>,
 }
 
-impl Search {
+impl PreambleSearch {
     /// One run tries the starts within this time, and needs the samples of `BLOCK_S`.
     pub const STARTS_S: f64 = STARTS as f64 / HALF_CHIP_RATE_HZ;
     pub const BLOCK_S: f64 = BLOCK as f64 / HALF_CHIP_RATE_HZ;
 
     /// Enough for what the gate notices.
-    pub fn quick(reach_hz: f64) -> Self {
-        Self::new(4, reach_hz)
+    pub fn quick(range_hz: f64) -> Self {
+        Self::new(4, range_hz)
     }
 
     /// Enough for any burst that can be read.
-    pub fn deep(reach_hz: f64) -> Self {
-        Self::new(MOST_LAGS, reach_hz)
+    pub fn deep(range_hz: f64) -> Self {
+        Self::new(MOST_LAGS, range_hz)
     }
 
-    fn new(lags: usize, reach_hz: f64) -> Self {
+    fn new(lags: usize, range_hz: f64) -> Self {
         // Halfway between two frequencies this loses 1 dB.
         let step_hz = 0.5 * HALF_CHIP_RATE_HZ / lags as f64;
-        let steps = (reach_hz / step_hz - 0.501).ceil() as i32;
+        let steps = (range_hz / step_hz - 0.501).ceil() as i32;
         let offsets_hz = (-steps..=steps).map(|step| f64::from(step) * step_hz).collect();
         Self { level: Level::new(), lags, step_hz, offsets_hz }
     }
@@ -103,7 +103,7 @@ impl Search {
                 found.extend(peak.map(|(index, sense, score)| Preamble {
                     chip_s: from_s + ((STARTS - index) * PHASES + phase) as f64 / FILTERED_RATE_HZ,
                     offset_hz,
-                    reach_hz: 1.5 * self.step_hz,
+                    range_hz: 1.5 * self.step_hz,
                     self_test,
                     sense,
                     score,

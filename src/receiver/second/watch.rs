@@ -6,7 +6,7 @@ use super::band::Band;
 use super::demodulator::demodulate;
 use super::despread::{Despread, Lock, PREAMBLE_S, despread};
 use super::gate::{Change, Gate};
-use super::search::{Preamble, Search};
+use super::search::{Preamble, PreambleSearch};
 use crate::dsp::{Complex, Ring, Tuner};
 use crate::message::Generation;
 use crate::message::spreading::{CHIP_RATE_HZ, CHIPS};
@@ -18,7 +18,7 @@ use crate::receiver::panorama::Panorama;
 use crate::receiver::stats::{decibels, mean};
 
 /// A cheap dongle's error and the beacon's own.
-const REACH_HZ: f64 = 12e3;
+const RANGE_HZ: f64 = 12e3;
 /// The main lobe at any such offset.
 const WIDTH_HZ: f64 = 104e3;
 const BURST_S: f64 = CHIPS as f64 / CHIP_RATE_HZ;
@@ -56,7 +56,7 @@ impl View<'_> {
 
 /// A search, and the start up to which it has run.
 struct Sweep {
-    search: Search,
+    search: PreambleSearch,
     done_s: f64,
 }
 
@@ -81,16 +81,17 @@ impl Watch {
             center_hz,
             gate: Gate::default(),
             open_s: f64::MIN,
-            quick: Sweep { search: Search::quick(REACH_HZ), done_s: EARLIEST_START_S },
+            quick: Sweep { search: PreambleSearch::quick(RANGE_HZ), done_s: EARLIEST_START_S },
             deep: None,
             locks: Vec::new(),
         })
     }
 
-    /// Starts or stops the deep search, which covers `reach_hz` to either side of nominal.
-    pub fn search_deeply(&mut self, reach_hz: Option<f64>) {
-        let sweep = |reach_hz| Sweep { search: Search::deep(reach_hz), done_s: EARLIEST_START_S };
-        self.deep = reach_hz.map(|reach_hz| self.deep.take().unwrap_or_else(|| sweep(reach_hz)));
+    /// Starts or stops the deep search, which covers `range_hz` to either side of nominal.
+    pub fn search_deeply(&mut self, range_hz: Option<f64>) {
+        let sweep =
+            |range_hz| Sweep { search: PreambleSearch::deep(range_hz), done_s: EARLIEST_START_S };
+        self.deep = range_hz.map(|range_hz| self.deep.take().unwrap_or_else(|| sweep(range_hz)));
     }
 
     pub fn advance(
@@ -120,9 +121,9 @@ impl Watch {
                 sweep.done_s = sweep.done_s.max(now_s - LATEST_GATE_S);
             }
             while sweep.done_s < wanted_s - PREAMBLE_S / 2.0
-                && (ended || sweep.done_s + Search::BLOCK_S + MARGIN_S <= now_s)
+                && (ended || sweep.done_s + PreambleSearch::BLOCK_S + MARGIN_S <= now_s)
             {
-                let band = view.band(sweep.done_s..sweep.done_s + Search::BLOCK_S);
+                let band = view.band(sweep.done_s..sweep.done_s + PreambleSearch::BLOCK_S);
                 for preamble in sweep.search.run(&band, sweep.done_s) {
                     if !self.locks.iter().any(|(lock, _)| lock.preamble.is_same_as(&preamble)) {
                         match Lock::new(&band, preamble) {
@@ -133,7 +134,7 @@ impl Watch {
                         }
                     }
                 }
-                sweep.done_s += Search::STARTS_S;
+                sweep.done_s += PreambleSearch::STARTS_S;
             }
         }
         self.read_locks(&view, now_s, ended, out);

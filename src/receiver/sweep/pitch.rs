@@ -11,7 +11,7 @@ const FRAME_S: f64 = 0.02;
 pub const HOP_S: f64 = 0.005;
 /// 300 to 1600 Hz, with a margin.
 const BAND_HZ: Range<f64> = 240.0..1700.0;
-const TONE_REACH_HZ: f64 = 75.0;
+const TONE_RANGE_HZ: f64 = 75.0;
 /// Of the band's power. Noise gives about a quarter.
 const LEAST_SHARE: f32 = 0.42;
 
@@ -61,12 +61,12 @@ impl Pitch {
             .map(|(it, window)| Complex::from((it - middle) * window)));
         let bin_hz = self.rate_hz / bins.len() as f64;
         let power = |bin: usize| bins[bin].norm_sqr();
-        let (band, reach) = (
+        let (band, half_width) = (
             (BAND_HZ.start / bin_hz) as usize..(BAND_HZ.end / bin_hz) as usize,
-            (TONE_REACH_HZ / bin_hz) as usize,
+            (TONE_RANGE_HZ / bin_hz) as usize,
         );
         let tone_hz = best_by(band.clone(), |&bin| power(bin)).and_then(|(bin, top)| {
-            let near: f32 = (bin - reach..=bin + reach).map(power).sum();
+            let near: f32 = (bin - half_width..=bin + half_width).map(power).sum();
             (near > LEAST_SHARE * band.map(power).sum::<f32>())
                 .then(|| (bin as f64 + vertex(power(bin - 1), top, power(bin + 1))) * bin_hz)
         });

@@ -12,7 +12,7 @@ use crate::synth::{ChipShape, Chips, Scene, Transmission};
 const RATE_HZ: f64 = 120e3;
 
 /// At the limits of T.018, through a sample clock that is up to 50 ppm off.
-fn series(seed: u64, count: usize, cn0_dbhz: f64, reach_hz: f64, shape: ChipShape) -> Scene {
+fn series(seed: u64, count: usize, cn0_dbhz: f64, range_hz: f64, shape: ChipShape) -> Scene {
     let mut rng = Rng::with_seed(seed);
     let burst = |index| {
         let mut bits = Bits::zeros(250);
@@ -21,7 +21,7 @@ fn series(seed: u64, count: usize, cn0_dbhz: f64, reach_hz: f64, shape: ChipShap
         let chips = Chips::random(&mut rng);
         Transmission {
             self_test: rng.bool(),
-            offset_hz: within(&mut rng, reach_hz),
+            offset_hz: within(&mut rng, range_hz),
             drift_hz_per_s: within(&mut rng, 18.0),
             phase_rad: within(&mut rng, 3.0),
             cn0_dbhz,

@@ -8,8 +8,8 @@ use crate::message::{Bits, bch};
 use crate::receiver::{self, Burst, Combiner, Content, Detections, Settings};
 use crate::synth::{Scene, Transmission, Transmitter};
 
-pub fn within(rng: &mut Rng, reach: f64) -> f64 {
-    reach * (2.0 * rng.f64() - 1.0)
+pub fn within(rng: &mut Rng, spread: f64) -> f64 {
+    spread * (2.0 * rng.f64() - 1.0)
 }
 
 /// A long serial user-location message of random content.

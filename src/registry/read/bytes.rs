@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::limits;
 use crate::registry::problem::Problem;
-use crate::registry::room;
+use crate::registry::reserve;
 
 pub const SQLITE: &[u8] = b"SQLite format 3\0";
 pub const GZIP: &[u8] = b"\x1F\x8B";
@@ -50,7 +50,7 @@ fn rest(
     fault: impl Fn(io::Error) -> Problem,
 ) -> Result<Option<Vec<u8>>, Problem> {
     while bytes.len() as u64 <= max_bytes {
-        room::for_items(&mut bytes, STEP_BYTES)?;
+        reserve::for_items(&mut bytes, STEP_BYTES)?;
         if input.by_ref().take(STEP_BYTES as u64).read_to_end(&mut bytes).map_err(&fault)? == 0 {
             bytes.shrink_to_fit();
             return Ok(Some(bytes));

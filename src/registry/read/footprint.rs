@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use super::bytes::max_unpacked_bytes;
 use crate::limits;
 use crate::registry::problem::Problem;
-use crate::registry::room;
+use crate::registry::reserve;
 
 pub const FORMAT: &str = "XLSX or ODS";
 
@@ -28,7 +28,7 @@ pub fn check(bytes: &[u8]) -> Result<(), Problem> {
     if memory_bytes > limits::WORKBOOK_MEMORY_BYTES as f64 {
         return Err(Problem::WorkbookTooLarge);
     }
-    room::check(memory_bytes as usize)
+    reserve::check(memory_bytes as usize)
 }
 
 /// In floats, which no count of repeats can overflow.

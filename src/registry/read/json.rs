@@ -11,7 +11,7 @@ use crate::limits;
 use crate::registry::columns::may_be_key;
 use crate::registry::key::KeyKind;
 use crate::registry::problem::Problem;
-use crate::registry::room;
+use crate::registry::reserve;
 use crate::registry::table::Table;
 
 /// An entry's kind of key, the key's length, and the headings of its values if they are a list.
@@ -24,7 +24,7 @@ const ENTRIES: [(KeyKind, usize, &[&str]); 4] = [
 
 pub fn read(text: &str) -> Result<Table, Problem> {
     // The parser buffers a name, or the brackets that are open, at any length.
-    room::check(text.len().saturating_mul(2))?;
+    reserve::check(text.len().saturating_mul(2))?;
     let mut rows = Rows { table: Table::new(std::iter::empty()), count: 0, problem: None };
     let mut json = serde_json::Deserializer::from_str(text);
     while json.end().is_err() {

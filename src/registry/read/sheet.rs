@@ -6,7 +6,7 @@ use super::headings::Start;
 use crate::limits;
 use crate::registry::layout::Layout;
 use crate::registry::problem::Problem;
-use crate::registry::room;
+use crate::registry::reserve;
 use crate::registry::table::Table;
 
 #[derive(Default)]
@@ -40,9 +40,9 @@ impl Sheet {
         } else if span[1] > limits::EXPORT_BYTES {
             return Err(Problem::TooLarge);
         }
-        room::for_text(&mut self.text, text.len())?;
+        reserve::for_text(&mut self.text, text.len())?;
         self.text.push_str(&text);
-        room::push(&mut self.cells, Cell { row, column, span: span.map(|at| at as u32) })
+        reserve::push(&mut self.cells, Cell { row, column, span: span.map(|at| at as u32) })
     }
 
     /// `None` if no row is one of headings.

@@ -4,7 +4,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::registry::problem::Problem;
-use crate::registry::room;
+use crate::registry::reserve;
 use crate::registry::warning::Warning;
 
 /// The file's text, with plain line feeds. `label` names the encoding of what is not Unicode.
@@ -44,7 +44,7 @@ pub fn decode(
         return Err(if is_binary || line == 1 { Problem::NotText } else { Problem::Nul(line) });
     }
     if text.contains('\r') && !text.contains('\n') {
-        room::check(text.len())?;
+        reserve::check(text.len())?;
         text = text.replace('\r', "\n");
     }
     // Byte-order marks, zero-width spaces and the end-of-file mark of DOS are invisible to users.
@@ -62,7 +62,7 @@ fn line_at(bytes: &[u8], at: usize) -> usize {
 
 fn converted(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Problem> {
     let most_bytes = encoding.new_decoder().max_utf8_buffer_length(bytes.len());
-    room::check(most_bytes.unwrap_or(usize::MAX))?;
+    reserve::check(most_bytes.unwrap_or(usize::MAX))?;
     let mut text = encoding.decode(bytes).0.into_owned();
     text.shrink_to_fit();
     Ok(text)
@@ -83,7 +83,7 @@ fn mended(bytes: &[u8]) -> Result<String, Problem> {
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         let stray = WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
-        room::for_text(&mut text, chunk.valid().len() + stray.len())?;
+        reserve::for_text(&mut text, chunk.valid().len() + stray.len())?;
         text.extend([chunk.valid(), &stray]);
     }
     Ok(text)

@@ -3,17 +3,18 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use jiff::{SignedDuration, Timestamp};
-use rusqlite::{Connection, OpenFlags, Params, Row, params};
+use jiff::Timestamp;
+use rusqlite::{Connection, OpenFlags, Params, Row};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::{Logged, PATIENCE, schema};
+use super::connect::PATIENCE;
+use super::schema;
 use crate::identity::plain;
+use crate::limits;
 use crate::receiver::measure::Traces;
 use crate::record::{Class, Hearing, Record, Sweep};
-use crate::station::activation::Activation;
-use crate::station::alert::Alert;
+use crate::station::desk::{Activation, Alert, Announcement, Gap, Ids, Logged, Resumed};
 
 pub struct Reader {
     pub(super) database: Connection,
@@ -31,13 +32,6 @@ pub struct Filter {
     pub activation: Option<i64>,
     /// Only the latest so many.
     pub limit: Option<u32>,
-}
-
-#[derive(Clone, Debug, serde::Serialize)]
-pub struct Gap {
-    pub time: Timestamp,
-    pub lost_s: f64,
-    pub cause: String,
 }
 
 impl Filter {
@@ -60,6 +54,18 @@ impl Filter {
         ([&["1"], &texts[..]].concat().join(" AND "), values)
     }
 
+    fn chooses_bursts(&self) -> bool {
+        let by_class = self.class.is_some_and(|class| class != Class::Distress);
+        by_class || self.id.is_some() || self.registration.is_some() || self.activation.is_some()
+    }
+
+    /// A condition that a column lies within the filter's times, and that `also` holds.
+    fn of_time(&self, column: &str, also: &str) -> String {
+        let since_ms = self.since.map_or(i64::MIN + 1, Timestamp::as_millisecond);
+        let until_ms = self.until.map_or(i64::MAX, Timestamp::as_millisecond);
+        format!("{column} BETWEEN {since_ms} AND {until_ms} AND {also}")
+    }
+
     /// The IDs of the latest rows of `from`, by `order`.
     fn latest(&self, from: &str, order: &str) -> String {
         format!(
@@ -77,7 +83,7 @@ pub(super) fn state<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T> 
     serde_json::from_str(row.get_ref(column)?.as_str()?).context("an entry is damaged")
 }
 
-fn logged(row: &Row) -> Result<Logged> {
+pub(super) fn logged(row: &Row) -> Result<Logged> {
     Ok(Logged { id: row.get(0)?, time: time(row, 1)?, record: state(row, 2)? })
 }
 
@@ -149,8 +155,12 @@ impl Reader {
     ) -> Result<()> {
         let (condition, values) = filter.condition();
         let tables = if alerts_only { "activations JOIN alerts USING (id)" } else { "activations" };
+        // The activation of a swept tone has no bursts.
+        let is_sweep = "activations.state ->> 'sweep' NOT NULL";
+        let sweeps =
+            if filter.chooses_bursts() { "0".into() } else { filter.of_time("last_ms", is_sweep) };
         let from = format!(
-            "{tables} WHERE EXISTS (SELECT 1 FROM bursts WHERE activation = activations.id AND {condition})"
+            "{tables} WHERE EXISTS (SELECT 1 FROM bursts WHERE activation = activations.id AND {condition}) OR {sweeps}"
         );
         let query = format!(
             "SELECT activations.state, coalesce(alerts.state, 'null') FROM activations LEFT JOIN alerts USING (id) \
@@ -175,6 +185,23 @@ impl Reader {
         self.timed("record", "sweeps", filter, |row| take(state(row, 0)?))
     }
 
+    /// Those whose window overlaps the filter's times, withdrawn or not, oldest first.
+    pub fn announcements(&self, filter: &Filter) -> Result<Vec<Announcement>> {
+        let mut all: Vec<Announcement> = if self.has_table("announcements")? {
+            let since_ms = filter.since.map_or(i64::MIN, Timestamp::as_millisecond);
+            let query = "SELECT state FROM announcements WHERE to_ms >= ? ORDER BY id";
+            self.all(query, [since_ms], |row| state(row, 0))?
+        } else {
+            let listed: Vec<Announcement> = self.mark("announcements").unwrap_or_default();
+            (1..).zip(listed).map(|(id, it)| Announcement { id, ..it }).collect()
+        };
+        all.retain(|it| {
+            filter.since.is_none_or(|at| it.to >= at) && filter.until.is_none_or(|at| it.from <= at)
+        });
+        all.drain(..all.len().saturating_sub(filter.limit.map_or(usize::MAX, |it| it as usize)));
+        Ok(all)
+    }
+
     /// An older log is read as it is, and lacks the later tables.
     pub(super) fn has_table(&self, name: &str) -> Result<bool> {
         Ok(self.database.table_exists(None, name)?)
@@ -196,39 +223,44 @@ impl Reader {
         self.each(&query, rusqlite::params_from_iter(values), take)
     }
 
-    pub(super) fn bursts_near(
-        &self,
-        hex_id: &str,
-        time: Timestamp,
-        reach: SignedDuration,
-    ) -> Result<Vec<Logged>> {
-        let query = "SELECT id, time_ms, record FROM bursts WHERE hex_id = ?1 AND time_ms BETWEEN ?2 - ?3 AND ?2 + ?3";
-        self.all(query, params![hex_id, time.as_millisecond(), reach.as_millis() as i64], logged)
+    /// The number of the first of the bursts or of the sweeps from a time on.
+    pub fn first_since(&self, table: &'static str, time: Timestamp) -> Option<i64> {
+        let query = format!("SELECT min(id + 0) FROM {table} WHERE time_ms >= ?");
+        self.database.query_row(&query, [time.as_millisecond()], |row| row.get(0)).ok()?
     }
 
-    pub(super) fn bursts_after(&self, id: i64, count: usize) -> Result<Vec<Logged>> {
-        self.all(
-            "SELECT id, time_ms, record FROM bursts WHERE id > ? ORDER BY id LIMIT ?",
-            [id, count as i64],
-            logged,
-        )
-    }
-
-    pub(super) fn hearing_time(&self, burst: i64, station: &str) -> Option<Timestamp> {
-        let query = "SELECT time_ms FROM hearings WHERE burst = ? AND station = ?";
-        self.all(query, params![burst, station], |row| time(row, 0)).ok()?.pop()
-    }
-
-    /// The ID of the first burst from a time on.
-    pub fn first_burst_since(&self, time: Timestamp) -> Option<i64> {
-        let query = "SELECT min(id + 0) FROM bursts WHERE time_ms >= ?";
-        self.database.query_row(query, [time.as_millisecond()], |row| row.get(0)).ok()?
-    }
-
-    /// The highest ID of a burst, and of an activation.
-    pub fn last_ids(&self) -> Result<[i64; 2]> {
-        let query = "SELECT (SELECT coalesce(max(id), 0) FROM bursts), (SELECT coalesce(max(id), 0) FROM activations)";
-        Ok(self.database.query_row(query, [], |row| Ok([row.get(0)?, row.get(1)?]))?)
+    /// What a station goes on from.
+    pub(super) fn resume(&self) -> Result<Resumed> {
+        let last = |table: &str| -> Result<i64> {
+            let query = format!("SELECT coalesce(max(id), 0) FROM {table}");
+            Ok(if self.has_table(table)? {
+                self.database.query_row(&query, [], |row| row.get(0))?
+            } else {
+                0
+            })
+        };
+        let query = "SELECT activations.state, alerts.id NOT NULL FROM activations \
+                     LEFT JOIN alerts USING (id) ORDER BY id DESC LIMIT ?";
+        let latest = self.all(query, [limits::RECENT_ACTIVATIONS as i64], |row| {
+            Ok(Activation { has_alerted: row.get(1)?, ..state(row, 0)? })
+        })?;
+        let (alerts, of_alerts): (Vec<_>, Vec<_>) = self.live_alerts()?.into_iter().unzip();
+        // Not by time, because the clock may be wrong now.
+        let newest = Filter { limit: Some(2 * limits::ANNOUNCEMENTS as u32), ..Filter::default() };
+        let announcements = self.announcements(&newest)?;
+        let ids = Ids {
+            burst: last("bursts")?,
+            activation: last("activations")?,
+            sweep: last("sweeps")?,
+            gap: last("gaps")?,
+            announcement: announcements.last().map_or(0, |it| it.id),
+        };
+        Ok(Resumed {
+            activations: latest.into_iter().chain(of_alerts).map(|it| (it.id, it)).collect(),
+            alerts: alerts.into_iter().map(|it| (it.id, it)).collect(),
+            announcements: announcements.into_iter().map(|it| (it.id, it)).collect(),
+            ids,
+        })
     }
 
     /// Those that are open, or that a sink has yet to be told of.
@@ -243,10 +275,11 @@ impl Reader {
             .pop()
     }
 
-    /// The first of a beacon's activations that went on until a time or later.
-    pub fn activations_since(&self, hex_id: &str, time_ms: i64) -> Vec<Activation> {
-        let query = "SELECT state FROM activations WHERE hex_id = ? AND last_ms >= ? ORDER BY last_ms LIMIT 8";
-        self.all(query, params![hex_id, time_ms], |row| state(row, 0)).unwrap_or_default()
+    /// The number of the alert that has this number or this `uid`.
+    pub fn find_alert(&self, name: &str) -> Result<Option<i64>> {
+        let query =
+            "SELECT id FROM alerts WHERE CAST(id AS TEXT) = ?1 OR state ->> 'uid' = lower(?1)";
+        Ok(self.all(query, [name], |row| Ok(row.get(0)?))?.pop())
     }
 
     pub fn alert(&self, id: i64) -> Option<Alert> {

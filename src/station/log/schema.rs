@@ -30,6 +30,17 @@ const STEPS: &[&str] = &["
         id INTEGER PRIMARY KEY, activation INTEGER NOT NULL, time_ms INTEGER NOT NULL, state TEXT NOT NULL);
     CREATE INDEX bearings_by_activation ON bearings (activation, time_ms);
     CREATE TABLE sweeps (id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, record TEXT NOT NULL);
+", "
+    CREATE INDEX hearings_by_stamp ON hearings (station, time_ms);
+    CREATE INDEX sweeps_by_time ON sweeps (time_ms);
+    CREATE TABLE announcements (id INTEGER PRIMARY KEY, to_ms INTEGER NOT NULL, state TEXT NOT NULL);
+    INSERT INTO announcements
+        SELECT list.key + 1, CAST(unixepoch(list.value ->> 'to', 'subsec') * 1000 AS INTEGER),
+            json_set(list.value, '$.id', list.key + 1)
+        FROM marks, json_each(marks.value) AS list
+        WHERE marks.name = 'announcements' AND json_valid(marks.value)
+            AND list.type = 'object' AND unixepoch(list.value ->> 'to') NOT NULL;
+    CREATE TABLE requests (id INTEGER PRIMARY KEY AUTOINCREMENT, request TEXT NOT NULL, answer TEXT);
 "];
 
 /// 0 for an empty database.

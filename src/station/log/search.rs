@@ -3,11 +3,10 @@
 use anyhow::Result;
 use jiff::Timestamp;
 
-use super::reader::state;
-use super::{Filter, Reader};
+use super::reader::{Filter, Reader, state};
 use crate::direction_finding::{Bearing, Search, is_new_place};
 use crate::geo::{ARCSECOND_M, Place, Position};
-use crate::station::activation::Activation;
+use crate::station::desk::Activation;
 
 /// A day of an ELT(DT).
 const LONGEST_TRACK: i64 = 3000;

@@ -1,99 +1,276 @@
-//! Takes all stations' bursts from the broker into one log.
+//! Takes all stations' bursts and swept tones from the broker into one log.
 
+use std::collections::BTreeMap;
 use std::sync::PoisonError;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use jiff::{SignedDuration, Timestamp};
-use rumqttc::{Packet, Publish, QoS, SubscribeReasonCode};
-use serde::Deserialize;
-use serde_json::json;
+use rumqttc::{Packet, Publish, QoS, SubscribeFilter, SubscribeReasonCode};
 
+use super::messages::{
+    self, BEAT, BURST, Beat, Cursor, RESEND, Resend, STATUS, SWEEP, Sequence, Status,
+};
+use super::peers::{Kept, Peers};
 use super::session::{BATCH, Session};
 use crate::decoder::SharedRegistry;
-use crate::geo::Place;
 use crate::limits;
-use crate::record::{Record, Relayed};
-use crate::registry::Registry;
+use crate::record::{Record, Relayed, Sweep};
 use crate::station::broker::Broker;
-use crate::station::heard::now;
+use crate::station::clock::{in_words, now};
+use crate::station::desk::{Entry, Heard};
+use crate::station::health::Peer;
 use crate::station::hub::Hub;
-use crate::station::log::Entry;
+use crate::station::printer::Printer;
 use crate::station::settings::is_station_name;
 
 /// The mark that holds the last time at which the broker was known to be delivering.
 const MERGED: &str = "merged";
-const MARK_EVERY: SignedDuration = SignedDuration::from_mins(1);
-/// For clocks that differ, and for a connection that broke unnoticed.
+const MARK_EVERY: Duration = Duration::from_secs(60);
+/// For a connection that broke unnoticed.
 const OVERLAP: SignedDuration = SignedDuration::from_mins(5);
+/// A record that was older than this came from a backlog, and says nothing of its station's clock.
+const LONGEST_LAG_S: i64 = 86_400;
+/// A clock that is off by less is corrected without a word.
+const LEAST_CLOCK_FAULT_S: f64 = 5.0;
 const POLL: Duration = Duration::from_millis(100);
 
-#[derive(Deserialize)]
-struct Status {
-    online: bool,
-    place: Option<Place>,
+/// A burst from another station, with when it was sent by this one's clock.
+struct Arrived {
+    station: String,
+    record: Record,
+    time: Timestamp,
+    sequence: Option<i64>,
 }
 
-/// Runs until `stop`, and gives `show` each burst once.
+struct Merger<'a> {
+    hub: &'a Hub,
+    printer: &'a Printer,
+    broker: &'a Broker,
+    registry: &'a SharedRegistry,
+    peers: Peers,
+    merged: Timestamp,
+    marked: Instant,
+}
+
+/// Runs until `stop`, and has each burst printed once.
 pub fn merge(
     hub: &Hub,
+    printer: &Printer,
     broker: &Broker,
     registry: &SharedRegistry,
     stop: &AtomicBool,
-    mut show: impl FnMut(Record),
 ) {
     let mut options = broker.options("console", &hub.settings.name);
     // The broker keeps what comes while this console is away, and what it has not yet logged.
     options.set_clean_session(false).set_manual_acks(true);
-    let mut merged: Timestamp = hub.state().desk.log.reader.mark(MERGED).unwrap_or_else(now);
+    let mark = peers_mark(broker);
+    let resumed = hub.ask(move |books| (books.log.mark(MERGED), books.log.mark::<Kept>(&mark)));
+    let (merged, kept) = resumed.unwrap_or_default();
+    let (peers, merged) = (Peers::new(kept.unwrap_or_default()), merged.unwrap_or_else(now));
+    let mut merger =
+        Merger { hub, printer, broker, registry, peers, merged, marked: Instant::now() };
+    let set_fault = |fault| hub.set_deafness("network", fault);
     Session::keep(
-        (hub, "network"),
+        "console",
         (broker, options),
+        set_fault,
         || stop.load(Relaxed),
         |session| {
-            for kind in ["burst", "status"] {
-                session.client.subscribe(broker.topic("+", kind), QoS::AtLeastOnce)?;
-            }
-            // A broker that restarted has lost what it kept, and one that did not keeps only so much.
-            let request =
-                json!({"type": "resend", "schema": 1, "since": merged.checked_sub(OVERLAP)?});
-            session.client.publish(
-                broker.topic(&hub.settings.name, "resend"),
-                QoS::AtLeastOnce,
-                false,
-                request.to_string(),
-            )?;
-            let mut marked = now();
-            hub.change(|state| {
-                state.desk.log.add(Entry::Mark { name: MERGED, value: json!(merged) })
-            });
+            merger.greet(session)?;
             while !stop.load(Relaxed) {
-                let messages = next_batch(session)?;
-                let registry = registry.read().unwrap_or_else(PoisonError::into_inner);
-                let reports = messages.iter().filter_map(|message| {
-                    read(hub, broker, message, &registry)
-                        .inspect_err(|error| {
-                            hub.warn(format!("{:.100} is ignored: {error:#}", message.topic))
-                        })
-                        .unwrap_or_default()
-                });
-                let reports: Vec<_> = reports.collect();
-                drop(registry);
-                if !reports.is_empty() {
-                    hub.hear(reports).into_iter().for_each(&mut show);
-                }
-                messages.iter().try_for_each(|message| session.client.ack(message))?;
-                if messages.is_empty() && now().duration_since(marked) > MARK_EVERY {
-                    (merged, marked) = (now(), now());
-                    hub.change(|state| {
-                        state.desk.log.add(Entry::Mark { name: MERGED, value: json!(merged) })
-                    });
-                }
+                merger.take_batch(session)?;
             }
             Ok(())
         },
     );
+    drop(merger.save());
+}
+
+fn peers_mark(broker: &Broker) -> String {
+    format!("peers on {broker}")
+}
+
+impl Merger<'_> {
+    fn greet(&mut self, session: &Session) -> Result<()> {
+        let filter = |kind| SubscribeFilter::new(self.broker.topic("+", kind), QoS::AtLeastOnce);
+        session.client.subscribe_many([BURST, STATUS, SWEEP, BEAT].map(filter))?;
+        // A station of an earlier release goes by time, and by its own clock.
+        let lags_s = self.peers.kept.lags_s.values().copied().filter(|it| *it < LONGEST_LAG_S);
+        let overlap = OVERLAP + SignedDuration::from_secs(lags_s.fold(0, i64::max));
+        // A broker that restarted has lost what it kept, and one that did not keeps only so much.
+        let since = self.merged.min(now()).checked_sub(overlap)?;
+        self.ask_again(session, Some(since), self.peers.kept.cursors.clone())?;
+        self.save()
+    }
+
+    fn ask_again(
+        &self,
+        session: &Session,
+        since: Option<Timestamp>,
+        after: BTreeMap<String, Cursor>,
+    ) -> Result<()> {
+        let request = messages::json(RESEND, Resend { since, time: Some(now()), after });
+        let topic = self.broker.topic(&self.hub.settings.name, RESEND);
+        Ok(session.client.publish(topic, QoS::AtLeastOnce, false, request)?)
+    }
+
+    fn take_batch(&mut self, session: &Session) -> Result<()> {
+        let (messages, mut bursts) = (next_batch(session)?, Vec::new());
+        let known = self.peers.kept.cursors.len() + self.peers.kept.lags_s.len();
+        for message in &messages {
+            match self.read(message) {
+                Ok(burst) => bursts.extend(burst),
+                Err(error) => {
+                    self.hub.note(format!("{:.100} is ignored: {error:#}", message.topic))
+                }
+            }
+        }
+        self.file(bursts)?;
+        messages.iter().try_for_each(|message| session.client.ack(message))?;
+        let incomplete = self.peers.take_incomplete();
+        if !incomplete.is_empty() {
+            self.ask_again(session, None, incomplete)?;
+        }
+        if !messages.is_empty() {
+            self.judge_peers();
+        }
+        // A cursor that is saved late only has a few bursts sent twice, but a station that is not
+        // saved at all would be asked by time.
+        let has_new_station = self.peers.kept.cursors.len() + self.peers.kept.lags_s.len() != known;
+        if messages.is_empty() && self.marked.elapsed() > MARK_EVERY {
+            (self.merged, self.marked) = (now(), Instant::now());
+            self.save()?;
+        } else if has_new_station {
+            self.save()?;
+        }
+        Ok(())
+    }
+
+    /// In one commit.
+    fn file(&self, bursts: Vec<Arrived>) -> Result<()> {
+        if bursts.is_empty() {
+            return Ok(());
+        }
+        let filed = self.hub.submit(move |books| {
+            let file = |Arrived { station, record, time, sequence }| {
+                let mut heard = Heard::new(record, &station, books.clock.read());
+                (heard.time, heard.arrival.sequence) = (time, sequence);
+                books.hear(heard, true)
+            };
+            bursts.into_iter().filter_map(file).collect::<Vec<_>>()
+        });
+        let (new, is_logged) = filed.blocking_recv().context("the station is stopping")?;
+        for record in new {
+            self.printer.show(Record { logged: (!is_logged).then_some(false), ..record }, true);
+        }
+        Ok(())
+    }
+
+    fn save(&self) -> Result<()> {
+        let entries = [
+            Entry::mark(MERGED, &self.merged),
+            Entry::mark(&peers_mark(self.broker), &self.peers.kept),
+        ];
+        self.hub.ask(|books| books.desk.entries.extend(entries))
+    }
+
+    /// Returns a burst, and deals with anything else itself.
+    fn read(&mut self, message: &Publish) -> Result<Option<Arrived>> {
+        let (station, kind) = self.broker.parts(&message.topic).context("no station is named")?;
+        let (payload, settings) = (&message.payload, &self.hub.settings);
+        ensure!(
+            is_station_name(station),
+            "the station's name is too long or holds control characters"
+        );
+        ensure!(payload.len() <= limits::MQTT_RECORD_BYTES, "it is too large for a record");
+        // A station that both receives and merges gets back what it publishes.
+        if settings.receives && station == settings.name {
+            return Ok(None);
+        }
+        let admitted = self.peers.admits(station);
+        match kind {
+            STATUS if payload.is_empty() => {
+                self.hub.board().health.peers.remove(station);
+                self.peers.forget(station);
+            }
+            STATUS => {
+                let Status { online, place } = serde_json::from_slice(payload)?;
+                let place = place.filter(|it| it.is_on_earth());
+                self.update(station, |it| {
+                    (it.has_status, it.online, it.place) = (true, online, place)
+                });
+            }
+            BEAT if admitted => {
+                let Beat { time, published, deaf } = serde_json::from_slice(payload)?;
+                ensure!(
+                    published.log.len() <= limits::STATION_NAME_BYTES,
+                    "its log's name is too long"
+                );
+                self.peers.note_beat(station, time.duration_since(now()), &published);
+                self.update(station, |it| it.deaf = deaf.map(|text| format!("{text:.300}")));
+            }
+            SWEEP => self.take_sweep(station, serde_json::from_slice(payload)?)?,
+            BURST => return self.read_burst(station, payload, admitted).map(Some),
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    fn read_burst(&mut self, station: &str, payload: &[u8], is_admitted: bool) -> Result<Arrived> {
+        let mut sequence: Sequence = serde_json::from_slice(payload).unwrap_or_default();
+        sequence.follows.take_if(|it| it.log.len() > limits::STATION_NAME_BYTES);
+        let registry = self.registry.read().unwrap_or_else(PoisonError::into_inner).clone();
+        let record = serde_json::from_slice::<Relayed>(payload).map_err(|error| error.to_string());
+        let record = record.and_then(|it| it.checked(&registry));
+        let stamp = record.as_ref().ok().and_then(|it| it.time);
+        // Even a record that is ignored has come, and must not be asked for again and again.
+        let time = match is_admitted {
+            true => self.peers.note_record(station, stamp.unwrap_or_else(now), &sequence, now()),
+            false => stamp.map_or_else(now, |it| it.min(now())),
+        };
+        let record = record.map_err(|cause| anyhow!(cause))?;
+        ensure!(stamp.is_some(), "it has no time");
+        self.update(station, |peer| peer.last_burst = Some(time));
+        Ok(Arrived { station: station.into(), record, time, sequence: sequence.burst_id })
+    }
+
+    fn take_sweep(&self, station: &str, sweep: Sweep) -> Result<()> {
+        ensure!(sweep.time.is_some(), "it has no time");
+        let (sweep, station) = (sweep.relayed_by(station), station.to_owned());
+        let (own, longest_test_s) = (sweep.clone(), self.hub.settings.sweep_alert_s);
+        if self.hub.ask(move |books| books.hear_sweep(&own, &station, longest_test_s))? {
+            self.printer.show_sweep(sweep);
+        }
+        Ok(())
+    }
+
+    fn update(&self, station: &str, change: impl FnOnce(&mut Peer)) {
+        if let Some(peer) = self.hub.board().health.peer(station) {
+            change(peer);
+            peer.clock_ahead_s = self.peers.clock_ahead(station).map(|it| it.as_secs_f64().round());
+        }
+    }
+
+    /// A console hears only through its stations, so their troubles are its own.
+    fn judge_peers(&self) {
+        let board = self.hub.board();
+        let peers = || board.health.peers.iter();
+        let wrong_clock = peers().find_map(|(name, peer)| {
+            let ahead_s = peer.clock_ahead_s.filter(|it| it.abs() >= LEAST_CLOCK_FAULT_S)?;
+            let amount = in_words(SignedDuration::from_secs(ahead_s as i64));
+            let way = if ahead_s > 0.0 { "ahead of" } else { "behind" };
+            Some(format!("that of {name} is {amount} {way} this one's; set whichever is wrong"))
+        });
+        let hears = |peer: &Peer| peer.online && peer.deaf.is_none();
+        let has_statuses = peers().any(|(_, peer)| peer.has_status);
+        let is_deaf = has_statuses && !peers().any(|(_, peer)| hears(peer));
+        drop(board);
+        self.hub.set_fault("agreement of the stations' clocks", wrong_clock);
+        let cause = "none of them is online and can hear; see /api/stations";
+        self.hub.set_deafness("reception through other stations", is_deaf.then(|| cause.into()));
+    }
 }
 
 /// All that has come, so that many bursts share one commit.
@@ -102,8 +279,9 @@ fn next_batch(session: &Session) -> Result<Vec<Publish>> {
     while messages.len() < BATCH {
         match session.next(if messages.is_empty() { POLL } else { Duration::ZERO })? {
             Some(Packet::Publish(message)) => messages.push(message),
+            // An access list that was written for an earlier release allows only the first two.
             Some(Packet::SubAck(answer)) => ensure!(
-                !answer.return_codes.contains(&SubscribeReasonCode::Failure),
+                answer.return_codes.iter().take(2).all(|it| *it != SubscribeReasonCode::Failure),
                 "it refuses the subscription; check its access list"
             ),
             Some(_) => {}
@@ -111,31 +289,4 @@ fn next_batch(session: &Session) -> Result<Vec<Publish>> {
         }
     }
     Ok(messages)
-}
-
-/// A burst with its station, or nothing for a status.
-fn read(
-    hub: &Hub,
-    broker: &Broker,
-    message: &Publish,
-    registry: &Registry,
-) -> Result<Option<(String, Record)>> {
-    let (station, kind) = broker.parts(&message.topic).context("no station is named")?;
-    ensure!(is_station_name(station), "the station's name is too long or holds control characters");
-    ensure!(message.payload.len() <= limits::MQTT_RECORD_BYTES, "it is too large for a record");
-    if kind == "status" {
-        if message.payload.is_empty() {
-            hub.state().health.peers.remove(station);
-            return Ok(None);
-        }
-        let Status { online, place } = serde_json::from_slice(&message.payload)?;
-        if let Some(peer) = hub.state().health.peer(station) {
-            (peer.online, peer.place) = (online, place.filter(|it| it.is_on_earth()));
-        }
-        return Ok(None);
-    }
-    let record: Relayed = serde_json::from_slice(&message.payload)?;
-    let report = record.checked(registry).map_err(|cause| anyhow!(cause))?;
-    ensure!(report.time.is_some(), "it has no time");
-    Ok(Some((station.into(), report)))
 }

@@ -1,8 +1,12 @@
-//! Stations that meet on an MQTT 3.1.1 broker. docs/network.md lists the topics.
+//! Stations that meet on an MQTT broker. docs/network.md lists the topics.
 
+mod confirm;
 mod merge;
+mod messages;
+mod peers;
 mod publish;
 mod session;
 
+pub use confirm::Visit;
 pub use merge::merge;
-pub(super) use publish::{is_caught_up, publish};
+pub use publish::start_publishing;

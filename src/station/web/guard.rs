@@ -11,7 +11,7 @@ use axum::response::{Html, IntoResponse, Response};
 use subtle::ConstantTimeEq;
 
 use super::PAGE;
-use super::api::Refusal;
+use super::reply::Refusal;
 use crate::limits;
 use crate::station::settings::Web;
 

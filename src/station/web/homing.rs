@@ -8,11 +8,10 @@ use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::api::{Answer, Body, Refusal, Shared, missing, unusable};
+use super::reply::{Answer, Body, Refusal, Shared, activation, answer, change, read_log, unusable};
 use crate::direction_finding::{Bearing, Follower, Search};
 use crate::limits;
 use crate::output::export::{Format, export};
-use crate::record::Record;
 use crate::station::hub::Hub;
 use crate::station::log::Filter;
 
@@ -28,7 +27,7 @@ pub fn routes() -> Router<Arc<Hub>> {
 }
 
 async fn homing(hub: Shared) -> Answer {
-    Ok(Json(hub.homing().map_or(json!({}), |view| json!(view))))
+    hub.homing().map_or_else(|| answer(json!({})), answer)
 }
 
 #[derive(Deserialize)]
@@ -41,44 +40,48 @@ async fn follow(hub: Shared, body: Body<Choice>) -> Answer {
     if follow.trim().is_empty() || follow.len() > limits::STATION_NAME_BYTES {
         return Err(unusable("give the start of a Hex ID, or a registration"));
     }
-    let (mut follower, limit) = (Follower::new(&follow), Some(RECALLED));
-    for filter in [
-        Filter { id: Some(follow.clone()), ..Filter::default() },
-        Filter { registration: Some(follow), ..Filter::default() },
-    ] {
-        let recall = |record: Record| {
-            follower.observe(&record);
-            Ok(())
-        };
-        hub.with_reader(|reader| reader.bursts(&Filter { limit, ..filter }, recall))?;
-    }
-    hub.state().follower = Some(follower);
+    let recalled = read_log(&hub, move |reader| {
+        let (mut follower, limit) = (Follower::new(&follow), Some(RECALLED));
+        let by_id = Filter { id: Some(follow.clone()), limit, ..Filter::default() };
+        for filter in [by_id, Filter { registration: Some(follow), limit, ..Filter::default() }] {
+            reader.bursts(&filter, |record| {
+                follower.observe(&record);
+                Ok(())
+            })?;
+        }
+        Ok(follower)
+    });
+    let follower = recalled.await?;
+    hub.board().follower = Some(follower);
     homing(hub).await
 }
 
 /// With the reason why it has no fix.
-fn crossed(hub: &Hub, id: i64) -> Result<(Search, Option<String>), Refusal> {
-    let activation = hub.state().desk.activation(id).ok_or_else(|| missing("activation"))?;
-    let mut search = hub.with_reader(|reader| reader.search(&activation, &Filter::default()))?;
-    let lack = search.cross_bearings().err().map(|it| it.to_string());
-    Ok((search, lack))
+async fn crossed(hub: &Arc<Hub>, id: i64) -> Result<(Search, Option<String>), Refusal> {
+    let activation = activation(hub, id).await?;
+    let read = read_log(hub, move |reader| {
+        let mut search = reader.search(&activation, &Filter::default())?;
+        let lack = search.cross_bearings().err().map(|it| it.to_string());
+        Ok((search, lack))
+    });
+    read.await
 }
 
 async fn search(hub: Shared, Path(id): Path<i64>) -> Answer {
-    let (search, lack) = crossed(&hub, id)?;
-    Ok(Json(match lack {
+    let (search, lack) = crossed(&hub, id).await?;
+    answer(match lack {
         None => json!({"bearings": search.bearings, "fix": search.fix}),
         Some(lack) => json!({"bearings": search.bearings, "no_fix": lack}),
-    }))
+    })
 }
 
 async fn add_bearing(hub: Shared, Path(id): Path<i64>, body: Body<Bearing>) -> Answer {
     let bearing = body?.0.checked().map_err(unusable)?;
-    hub.state().desk.activation(id).ok_or_else(|| missing("activation"))?;
-    hub.change(|state| state.desk.add_bearing(id, bearing));
+    activation(&hub, id).await?;
+    change(&hub, move |books| books.desk.add_bearing(id, bearing)).await?;
     search(hub, Path(id)).await
 }
 
 async fn exported(hub: Shared, Path((id, format)): Path<(i64, Format)>) -> Result<String, Refusal> {
-    Ok(export(&[crossed(&hub, id)?.0], format))
+    Ok(export(&[crossed(&hub, id).await?.0], format))
 }

@@ -1,9 +1,12 @@
-//! The console's server. It has a thread of its own, which is the only one with an async runtime.
+//! The console's server. It has a thread of its own, which never waits for the disk.
 
 mod api;
+mod events;
 mod guard;
 mod homing;
 mod metrics;
+mod reply;
+mod stall;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -56,11 +59,15 @@ pub(super) fn start(hub: &Arc<Hub>) -> Result<()> {
         format!("cannot serve on {}; give --web another address or port", web.address)
     })?;
     listener.set_nonblocking(true)?;
-    hub.warn(format!("the console is at http://{}/", listener.local_addr()?));
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    hub.note(format!("the console is at http://{}/", listener.local_addr()?));
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .max_blocking_threads(limits::WEB_QUERIES)
+        .enable_all()
+        .build()?;
     let listener = runtime.block_on(async { TcpListener::from_std(listener) })?;
     let mut router = api::routes()
         .merge(homing::routes())
+        .route("/api/events", events::route())
         .route("/", get(axum::response::Html(PAGE)))
         .route("/metrics", get(metrics::metrics));
     for &(path, kind, text) in ASSETS {
@@ -69,7 +76,7 @@ pub(super) fn start(hub: &Arc<Hub>) -> Result<()> {
     let router = (router.with_state(hub.clone()))
         .layer(DefaultBodyLimit::max(limits::WEB_BODY_BYTES))
         .layer(middleware::from_fn_with_state(Arc::new(web), guard::guard));
-    super::spawn("web", hub, move |_| runtime.block_on(serve(listener, router)))
+    Ok(hub.spawn("web", move |_| runtime.block_on(serve(listener, router)))?)
 }
 
 async fn serve(listener: TcpListener, router: Router) {
@@ -84,7 +91,10 @@ async fn serve(listener: TcpListener, router: Router) {
         let connection = (http1::Builder::new().timer(TokioTimer::new()))
             .header_read_timeout(limits::WEB_REQUEST_TIME)
             .max_buf_size(limits::WEB_HEAD_BYTES)
-            .serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone()));
+            .serve_connection(
+                TokioIo::new(stall::StallGuard::new(stream)),
+                TowerToHyperService::new(router.clone()),
+            );
         tokio::spawn(async move { drop((connection.await, place)) });
     }
 }

@@ -1,70 +1,140 @@
-//! Alerts on their way to a webhook and a command.
+//! Alerts that people act on, and that outlast what goes wrong with the log.
 
-use std::net::TcpListener;
+use std::fs;
 
+use serde_json::json;
 use tempfile::tempdir;
 
+use super::stand_in::StandIn;
 use super::*;
 use crate::recordings::HEX_ID;
+use crate::{records, rx406, stderr};
 
-/// Answers one request, and returns its body.
-fn answer(server: &TcpListener, status: u16) -> Value {
-    server.set_nonblocking(true).unwrap();
-    let stream = eventually("a request", || server.accept().ok()).0;
-    stream.set_nonblocking(false).unwrap();
-    let mut reader = BufReader::new(&stream);
-    let head = reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty());
-    let lengths: Vec<usize> = head
-        .filter_map(|it| it.to_lowercase().strip_prefix("content-length: ")?.parse().ok())
-        .collect();
-    let mut body = vec![0; lengths[0]];
-    reader.read_exact(&mut body).unwrap();
-    write!(&stream, "HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: 0\r\n\r\n")
-        .unwrap();
-    serde_json::from_slice(&body).unwrap()
+fn alert(log: &Path, words: &str) -> std::process::Output {
+    rx406().arg("alert").args(words.split(' ')).arg("--log").arg(log).output().unwrap()
 }
 
 #[test]
-fn a_webhook_is_tried_until_it_takes_the_alert_even_across_a_restart() {
-    let (folder, server) = (tempdir().unwrap(), TcpListener::bind("127.0.0.1:0").unwrap());
-    let (log, address) = (folder.path().join("log"), server.local_addr().unwrap());
-    let options = format!("{PIPE} --log {} --webhook http://{address}/hook", log.display());
+fn an_alert_is_listed_acknowledged_and_closed_whether_or_not_the_station_runs() {
+    let (folder, server) = (tempdir().unwrap(), StandIn::taking_all());
+    let log = folder.path().join("log");
+    let options = format!("{PIPE} --log {} --webhook {}", log.display(), server.url);
     let mut station = Running::listen(&options);
     station.send_burst();
-    let refused = answer(&server, 500);
-    assert_eq!([&refused["event"], &refused["facts"]["hex_id"]], ["raised", HEX_ID]);
-    assert!(!refused.to_string().contains(OWNER));
-    assert_eq!(answer(&server, 302)["event"], "raised");
-    station.says("THE WEBHOOK HAS FAILED");
+    let uid = server.gets(&[HEX_ID]).json()["uid"].as_str().unwrap().to_owned();
+    assert_eq!(records(&alert(&log, "list --json"))[0]["uid"], uid);
+    assert!(alert(&log, "acknowledge 1 --name Operator").status.success());
+    server.gets(&["Acknowledged by Operator"]);
+    assert!(stderr(&alert(&log, "ack 2 --name Operator")).contains("there is no alert 2"));
     station.kill();
 
-    let station = Running::listen(&format!("{options} --share-owners webhook --web 0"));
-    assert!(answer(&server, 200)["facts"]["owner"].as_str().unwrap().contains(OWNER));
-    let close = r#"{"name": "Operator", "action": "close", "decision": "Inadvertent"}"#;
-    assert_eq!(station.console().ask("POST /api/alerts/1", "", close).0, 200);
-    let closed = answer(&server, 200);
-    assert_eq!([&closed["event"], &closed["closed"]["name"]], ["closed", "Operator"]);
-    assert_eq!(query(&log, "--alerts")[0]["open"], false);
+    let close = format!("close {uid} --name Deputy --decision Inadvertent");
+    assert!(alert(&log, &close).status.success());
+    assert!(stderr(&alert(&log, &close)).contains("is closed"));
+    assert!(stderr(&alert(&log, "list")).contains("no alert is open"));
+    let _station = Running::listen(&options);
+    server.gets(&["Closed by Deputy: Inadvertent"]);
+}
+
+#[test]
+fn an_alert_that_a_locked_log_would_not_take_is_there_after_a_kill() {
+    let folder = tempdir().unwrap();
+    let log = folder.path().join("log");
+    let options = format!("{PIPE} --web 0 --log {}", log.display());
+    let mut station = Running::listen(&options);
+    let (console, other) = (station.console(), rusqlite::Connection::open(&log).unwrap());
+    other.busy_timeout(Duration::from_secs(10)).unwrap();
+    other.execute_batch("BEGIN IMMEDIATE").unwrap();
+    station.send_burst();
+    assert_eq!(station.records(1)[0]["logged"], false);
+    let first = console.get("/api/alerts/1");
+    station.kill();
+    drop(other);
+
+    let mut station = Running::listen(&options);
+    station.says("are restored");
+    station.send(&other_beacon());
+    station.records(1);
+    let alerts = query(&log, "--alerts");
+    assert_eq!([&alerts[0]["uid"], &alerts[1]["id"]], [&first["uid"], &json!(2)]);
+}
+
+#[test]
+fn an_alert_that_could_be_kept_nowhere_is_named_and_its_number_is_not_used_again() {
+    let folder = tempdir().unwrap();
+    let log = folder.path().join("log");
+    let options = format!("{PIPE} --web 0 --log {}", log.display());
+    // The rescue file cannot be made, as on a full disk.
+    fs::create_dir(folder.path().join("log-unwritten.new")).unwrap();
+    let mut station = Running::listen(&options);
+    station.console();
+    let other = rusqlite::Connection::open(&log).unwrap();
+    other.busy_timeout(Duration::from_secs(10)).unwrap();
+    other.execute_batch("BEGIN IMMEDIATE").unwrap();
+    station.send_burst();
+    station.records(1);
+    station.kill();
+    drop(other);
+
+    let mut station = Running::listen(&options);
+    assert!(station.says("NOT KEPT").contains(&format!("OPEN ALERTS 1 from {HEX_ID}")));
+    station.send(&other_beacon());
+    assert_eq!(station.records(1)[0]["activation_id"], 2);
 }
 
 #[cfg(unix)]
 #[test]
-fn a_command_gets_the_alert_on_its_input_and_no_shell() {
+fn a_station_that_starts_on_a_full_disk_has_its_open_alerts() {
     let folder = tempdir().unwrap();
-    let file = folder.path().join("$HOME;x");
-    let mut station =
-        Running::listen(&format!("{PIPE} --alert-command tee --alert-command {}", file.display()));
+    let options = format!("{PIPE} --web 0 --log {}", folder.path().join("log").display());
+    let mut station = Running::listen(&options);
     station.send_burst();
-    let alert: Value =
-        eventually("the file", || serde_json::from_slice(&std::fs::read(&file).ok()?).ok());
-    assert!(alert["facts"]["owner"].as_str().unwrap().contains(OWNER));
+    station.records(1);
+    station.kill();
 
-    let mut station = Running::listen(&format!(
-        "{PIPE} --alert-command {}",
-        file.with_extension("none").display()
-    ));
-    station.send_burst();
-    station.says("THE COMMAND HAS FAILED");
-    station.send_burst();
-    assert_eq!(station.records(2).len(), 2);
+    let mut command = Command::new("sh");
+    command.args(["-c", "ulimit -f 1; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_rx406")]);
+    let mut station = Running::listen_as(command, &options);
+    station.send(&other_beacon());
+    station.says("THE LOG HAS FAILED");
+    assert_eq!(station.records(1)[0]["activation_id"], 2);
+    assert_eq!(station.console().get("/api/alerts")[0]["facts"]["hex_id"], HEX_ID);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_log_has_one_station_by_whatever_name() {
+    let folder = tempdir().unwrap();
+    let [log, link, second_name] = ["log", "link", "second"].map(|it| folder.path().join(it));
+    std::os::unix::fs::symlink("log", &link).unwrap();
+    let listen = |path: &Path| Running::listen(&format!("{PIPE} --web 0 --log {}", path.display()));
+    let first = listen(&log);
+    first.console();
+    listen(&link).says("another station is writing it");
+    fs::hard_link(&log, &second_name).unwrap();
+    listen(&second_name).says("another station is writing it");
+}
+
+#[test]
+fn announcements_are_withdrawn_singly_and_stay_in_the_log() {
+    let folder = tempdir().unwrap();
+    let log = folder.path().join("log");
+    let mut station = Running::listen(&format!("{PIPE} --web 0 --log {}", log.display()));
+    let console = station.console();
+    let announce = |from_h: i64, to_h: i64| {
+        let [from, to] =
+            [from_h, to_h].map(|it| jiff::Timestamp::now() + jiff::SignedDuration::from_hours(it));
+        let test = json!({"registration": "se-abc", "from": from, "to": to, "name": "Workshop"});
+        console.ask("POST /api/announcements", "", &test.to_string())
+    };
+    assert!(announce(-2, -1).1.contains("already over"));
+    assert_eq!([announce(-1, 1).0, announce(5, 6).0], [200, 200]);
+    station.send(&other_beacon());
+    assert_eq!(station.records(1)[0]["class"], "announced-test");
+    assert_eq!(console.ask("DELETE /api/announcements/1?name=Operator", "", "").0, 200);
+    assert_eq!(console.get("/api/announcements").as_array().unwrap().len(), 1);
+    station.send(&other_beacon());
+    station.says("ALERT 2: distress");
+    let logged = query(&log, "--announcements");
+    assert_eq!([&logged[0]["name"], &logged[0]["withdrawn"]["name"]], ["Workshop", "Operator"]);
 }

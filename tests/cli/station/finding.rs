@@ -137,6 +137,17 @@ fn an_arrays_bearing_is_logged_and_crossed_with_typed_ones() {
     );
 }
 
+/// Three sweeps a second, 10 kHz above the centre, as `cf32` at 48 kS/s.
+pub fn swept_tone(sweeps: usize) -> Vec<u8> {
+    let mut turns = 0.0;
+    let samples = (0..16_000 * sweeps).flat_map(|n| {
+        turns = (turns + (1500.0 - (n % 16_000) as f32 / 16.0) / 48e3).fract();
+        let (im, re) = (TAU * (n % 24) as f32 * 5.0 / 24.0).sin_cos();
+        [re, im].map(|it| (it * 0.1 * (1.0 + 0.9 * (TAU * turns).sin())).to_le_bytes())
+    });
+    samples.flatten().collect()
+}
+
 #[test]
 fn a_swept_tone_is_held_against_the_swedish_rule() {
     let folder = tempdir().unwrap();
@@ -153,13 +164,7 @@ fn a_swept_tone_is_held_against_the_swedish_rule() {
         (4, "--center 121.64M --homing-frequency 121.65M --station-country SE", Some("")),
         (4, "--center 121.64M", None),
     ] {
-        let mut turns = 0.0;
-        let samples = (0..16_000 * sweeps).flat_map(|n| {
-            turns = (turns + (1500.0 - (n % 16_000) as f32 / 16.0) / 48e3).fract();
-            let (im, re) = (TAU * (n % 24) as f32 * 5.0 / 24.0).sin_cos();
-            [re, im].map(|it| (it * 0.1 * (1.0 + 0.9 * (TAU * turns).sin())).to_le_bytes())
-        });
-        fs::write(&path, samples.flatten().collect::<Vec<_>>()).unwrap();
+        fs::write(&path, swept_tone(sweeps)).unwrap();
         let found = records(
             &rx406()
                 .args(["decode", "--json", "--rate", "48k"])

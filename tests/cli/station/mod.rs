@@ -1,9 +1,15 @@
 //! `rx406 listen` as a station. Every server here is on loopback, and started by its test.
 
 mod alerts;
+#[cfg(target_os = "linux")]
+mod clocks;
 mod finding;
 mod log;
 mod network;
+mod sinks;
+mod sources;
+mod stand_in;
+mod tls;
 mod web;
 
 use std::io::{BufRead, BufReader, Read, Write};
@@ -25,6 +31,21 @@ static BURST: LazyLock<Vec<u8>> = LazyLock::new(|| {
 });
 const PIPE: &str = "- --format cs16 --rate 8k --registry testdata/registry.csv";
 const OWNER: &str = "Example Sailing School";
+
+/// A distress burst of SE-ABC, in the same format.
+fn other_beacon() -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("other.cs16");
+    let encoded = crate::rx406().args(["encode", "--json", "--registration", "SE-ABC"]).output();
+    let message = crate::records(&encoded.unwrap())[0]["message"].as_str().unwrap().to_owned();
+    let mut command = crate::rx406();
+    command
+        .args(["synth", &message, "--rate", "8k", "--cn0", "50", "-o"])
+        .arg(&path)
+        .assert()
+        .success();
+    std::fs::read(path).unwrap()
+}
 
 /// Asks until there is an answer.
 #[track_caller]
@@ -64,7 +85,10 @@ impl Running {
 
     /// `rx406 listen --json`. A pipe is given a little silence, from which its format is judged.
     fn listen(options: &str) -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rx406"));
+        Self::listen_as(Command::new(env!("CARGO_BIN_EXE_rx406")), options)
+    }
+
+    fn listen_as(mut command: Command, options: &str) -> Self {
         let mut running =
             Self::start(command.args(["listen", "--json"]).args(options.split_whitespace()));
         drop(running.child.stdin.as_mut().unwrap().write_all(&[0; 4096]));
@@ -72,7 +96,15 @@ impl Running {
     }
 
     fn send_burst(&mut self) {
-        self.child.stdin.as_mut().unwrap().write_all(&BURST).unwrap();
+        self.send(&BURST);
+    }
+
+    fn send(&mut self, samples: &[u8]) {
+        self.child.stdin.as_mut().unwrap().write_all(samples).unwrap();
+    }
+
+    fn has_said(&self, text: &str) -> bool {
+        self.err.lock().unwrap().iter().any(|it| it.contains(text))
     }
 
     /// The rest of the first line on standard error that holds `text`.

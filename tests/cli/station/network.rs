@@ -1,17 +1,32 @@
 //! Stations on a real broker.
 
+use std::fs;
 use std::net::TcpListener;
 
 use tempfile::tempdir;
 
 use super::*;
 
-fn start_broker(port: u16) -> Running {
-    // Without a settings file it listens on loopback alone, and keeps nothing on disk.
+pub fn free_port() -> u16 {
+    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+/// Without a settings file it listens on loopback alone, and keeps nothing on disk.
+pub fn start_broker(port: u16) -> Running {
+    mosquitto(["-p", &port.to_string()])
+}
+
+pub fn start_broker_with(folder: &Path, port: u16, settings: &str) -> Running {
+    let path = folder.join("mosquitto.conf");
+    // Started by root, it would otherwise become a user that cannot read the folder.
+    let usual = format!("user root\nlistener {port} 127.0.0.1\nallow_anonymous true");
+    fs::write(&path, format!("{usual}\n{settings}\n")).unwrap();
+    mosquitto(["-c", path.to_str().unwrap()])
+}
+
+fn mosquitto(arguments: [&str; 2]) -> Running {
     let program = ["/usr/sbin/mosquitto"].into_iter().find(|it| Path::new(it).exists());
-    let broker = Running::start(
-        Command::new(program.unwrap_or("mosquitto")).args(["-p", &port.to_string()]),
-    );
+    let broker = Running::start(Command::new(program.unwrap_or("mosquitto")).args(arguments));
     broker.says(" running");
     broker
 }
@@ -20,7 +35,7 @@ fn start_broker(port: u16) -> Running {
 #[ignore = "needs mosquitto, which .ci/run installs"]
 fn tools_stations_merge_without_loss_or_duplicates_through_a_restart_of_the_broker() {
     let folder = tempdir().unwrap();
-    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let port = free_port();
     let (broker, url, log) =
         (start_broker(port), format!("mqtt://127.0.0.1:{port}"), folder.path().join("log"));
     let merging = format!("{url} --name centre --web 0 --log {}", log.display());
@@ -78,7 +93,7 @@ fn tools_stations_merge_without_loss_or_duplicates_through_a_restart_of_the_brok
 #[test]
 #[ignore = "needs mosquitto, which .ci/run installs"]
 fn tools_an_oversized_message_does_not_deafen_the_console() {
-    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let port = free_port();
     let (_broker, url) = (start_broker(port), format!("mqtt://127.0.0.1:{port}"));
     let centre = Running::listen(&format!("{url} --name centre --web 0"));
     let mut station = Running::listen(&format!("{PIPE} --mqtt {url} --name north"));
@@ -97,4 +112,42 @@ fn tools_an_oversized_message_does_not_deafen_the_console() {
     thread::sleep(Duration::from_secs(3));
     station.send_burst();
     assert_eq!(centre.records(2).len(), 2);
+}
+
+#[test]
+#[ignore = "needs mosquitto, which .ci/run installs"]
+fn tools_an_alert_is_delivered_only_if_the_access_list_lets_it_through() {
+    for (access, is_allowed) in [("read", false), ("write", true), ("readwrite", true)] {
+        let (folder, port) = (tempdir().unwrap(), free_port());
+        let list = folder.path().join("access");
+        fs::write(&list, format!("topic {access} rx406/#\n")).unwrap();
+        let _broker =
+            start_broker_with(folder.path(), port, &format!("acl_file {}", list.display()));
+        let mut station =
+            Running::listen(&format!("{PIPE} --web 0 --mqtt mqtt://127.0.0.1:{port}"));
+        station.send_burst();
+        station.records(1);
+        let is_owed = || station.console().get("/api/alerts/1")["owed"]["mqtt"].is_string();
+        if is_allowed {
+            eventually("the delivery", || (!is_owed()).then_some(()));
+        } else {
+            assert!(station.says("THE MQTT HAS FAILED").contains("access list") && is_owed());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs mosquitto, which .ci/run installs"]
+fn tools_a_swept_tone_reaches_the_centre_and_raises_an_alert_if_it_lasts() {
+    let (folder, port) = (tempdir().unwrap(), free_port());
+    let (_broker, url) = (start_broker(port), format!("mqtt://127.0.0.1:{port}"));
+    let (homer, log) = (folder.path().join("homer.cf32"), folder.path().join("log"));
+    fs::write(&homer, super::finding::swept_tone(12)).unwrap();
+    let centre = Running::listen(&format!("{url} --sweep-alert 3s --log {}", log.display()));
+    let homing = format!("{} --rate 48k --center 121.49M", homer.display());
+    let mut station = Running::listen(&format!("{PIPE} --name north --mqtt {url} --and {homing}"));
+    station.send_burst();
+    centre.says("distress from 121.500 MHz");
+    let sweep = eventually("the sweep", || query(&log, "--sweeps").pop());
+    assert_eq!((&sweep["station"], query(&log, "").len()), (&"north".into(), 1));
 }

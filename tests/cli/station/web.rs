@@ -92,7 +92,11 @@ fn clients_that_read_nothing_hold_up_nothing() {
     let console = station.console();
     let mut idle: Vec<_> = (0..32).map(|_| console.open("GET /api/events", "", "")).collect();
     idle.iter_mut().for_each(|stream| stream.read_exact(&mut [0; 12]).unwrap());
-    assert_eq!(console.ask("GET /api/events", "", "").0, 503);
+    eventually("a stream for one more client", || {
+        let mut status = [0; 12];
+        console.open("GET /api/events", "", "").read_exact(&mut status).unwrap();
+        status.ends_with(b"200").then_some(())
+    });
     (0..200).for_each(|_| station.send_burst());
     assert_eq!(station.records(200).len(), 200);
     assert_eq!(console.get("/api/beacons/1")["count"], 200);

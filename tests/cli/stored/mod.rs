@@ -8,8 +8,16 @@ use tempfile::tempdir;
 
 use crate::{records, rx406, stderr};
 
-pub const LOGS: [&str; 3] =
-    [include_str!("log-1.sql"), include_str!("log-2.sql"), include_str!("log-3.sql")];
+pub const LOGS: [&str; 4] = [
+    include_str!("log-1.sql"),
+    include_str!("log-2.sql"),
+    include_str!("log-3.sql"),
+    include_str!("log-4.sql"),
+];
+
+/// What is shown of each activation, without what the station keeps for itself.
+const ACTIVATIONS: &str = "SELECT json_remove(state, '$.times', '$.record', '$.known', '$.arrival', \
+                           '$.has_alerted', '$.earlier_tests', '$.was_tested') FROM activations";
 
 /// Between them they have every protocol, and nearly every field.
 pub fn stored_messages() -> Vec<Value> {
@@ -72,6 +80,25 @@ fn settings_keep_their_meaning() {
 }
 
 #[test]
+fn settings_with_lists_of_sources_and_sinks_keep_their_meaning() {
+    let heard = run("listen --config tests/cli/stored/settings-2.toml");
+    assert_eq!(heard.len(), 3);
+    assert!(heard.iter().all(|it| it["station"] == "north-field"));
+}
+
+#[test]
+fn the_announcements_of_an_earlier_log_are_still_in_force() {
+    let folder = tempdir().unwrap();
+    let [from, to] =
+        [-1, 1].map(|it| jiff::Timestamp::now() + jiff::SignedDuration::from_hours(it));
+    let kept = json!([{"hex_id": "2125E7CB20FFBFF", "from": from, "to": to, "name": "Workshop"}]);
+    let sql = format!("{}INSERT INTO marks VALUES ('announcements', '{kept}');", LOGS[2]);
+    let log = restored(folder.path(), &sql);
+    let heard = run(&format!("listen testdata/vessel-speaker.wav --log {}", log.display()));
+    assert_eq!(heard[0]["class"], "announced-test");
+}
+
+#[test]
 fn a_log_of_any_version_is_whole_before_and_after_its_upgrade() {
     for (version, sql) in (1..).zip(LOGS) {
         let folder = tempdir().unwrap();
@@ -84,13 +111,17 @@ fn a_log_of_any_version_is_whole_before_and_after_its_upgrade() {
         };
         let stored = [
             ("", "SELECT record FROM bursts"),
-            (" --activations", "SELECT json_remove(state, '$.times', '$.record') FROM activations"),
+            (" --activations", ACTIVATIONS),
             (" --alerts", "SELECT json_object('id', id, 'raised', state ->> 'raised') FROM alerts"),
             (" --gaps", "SELECT json_object('lost_s', lost_s, 'cause', cause) FROM gaps"),
             (" --sweeps", "SELECT record FROM sweeps"),
+            (" --announcements", "SELECT state FROM announcements"),
         ]
         .map(|(option, query)| (option, column(query)));
-        assert_eq!(stored.iter().filter(|it| !it.1.is_empty()).count(), 4 + version / 3);
+        assert_eq!(
+            stored.iter().filter(|it| !it.1.is_empty()).count(),
+            4 + version / 3 + version / 4
+        );
         let check = || {
             for (option, rows) in &stored {
                 let now = json!(run(&format!("log {log}{option}")));

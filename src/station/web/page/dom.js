@@ -54,7 +54,12 @@ export const stamp = (time) => `${time.slice(0, 10)} ${clock(time)}`;
 export const degrees = (place) => `${place.latitude.toFixed(5)}, ${place.longitude.toFixed(5)}`;
 export const length = (m) => (m < 1000 ? `${Math.round(m)} m` : `${+(m / 1000).toFixed(1)} km`);
 export const who = (record) =>
-  record.registration ?? record.mmsi ?? record.call_sign ?? record.hex_id_15 ?? record.hex_id;
+  record.registration ??
+  record.mmsi ??
+  record.call_sign ??
+  record.hex_id_15 ??
+  record.hex_id ??
+  "Swept tone";
 
 let noticeTimer;
 

@@ -11,7 +11,6 @@ import { startSound } from "./sound.js";
 import { addSpectrum, markBurst } from "./waterfall.js";
 
 const KEPT_BEACONS = 1000;
-const CLIPPING_SHARE = 0.02;
 // Other stations' hearings raise no events, so they are fetched this often.
 const NETWORK_MS = 5000;
 
@@ -68,18 +67,24 @@ const showFaults = (texts) =>
 
 function showHealth(health) {
   const item = (text, bad) => html("li", { class: bad ? "error" : "quiet" }, text);
+  const ofSource = ({ label, ok, paused, since_samples_s }) => {
+    const age = since_samples_s.toFixed(0);
+    const text = paused ? `Audio paused for ${age} s` : `Last samples ${age} s ago`;
+    return item(label ? `${label}: ${text}` : text, !ok || (!paused && since_samples_s > 2));
+  };
   const ofReceiver = () => [
     item(`Level ${health.level_dbfs?.toFixed(0) ?? "?"} dBFS`),
     item(
       `Clipping ${(100 * health.clipped_share).toFixed(0)} %`,
-      health.clipped_share > CLIPPING_SHARE,
+      health.overloaded,
     ),
     item(`Gaps ${health.gaps} (${health.lost_s.toFixed(1)} s)`),
-    item(`Last samples ${health.since_samples_s.toFixed(0)} s ago`, health.since_samples_s > 2),
+    ...health.sources.map(ofSource),
   ];
   refill(byId("health"), [
     html("li", { class: health.ok ? "good" : "error" }, health.ok ? "● Working" : "● Fault"),
-    ...(state.station.merges ? [item(`${health.stations_online} stations online`)] : ofReceiver()),
+    ...(state.station.merges ? [item(`${health.stations_online} stations online`)] : []),
+    ...(health.sources.length ? ofReceiver() : []),
     ...(state.station.keeps_log ? [] : [item("No log is kept")]),
   ]);
   showFaults(
@@ -92,8 +97,8 @@ function showAnnouncements(announcements) {
     html(
       "li",
       { class: "row" },
-      `${it.hex_id}, ${stamp(it.from)} to ${stamp(it.to)}, by ${it.name}`,
-      button("Withdraw", () => send(`announcements/${it.hex_id}`, {}, "DELETE")),
+      `${it.hex_id ?? it.registration}, ${stamp(it.from)} to ${stamp(it.to)}, by ${it.name}`,
+      button("Withdraw", () => send(`announcements/${it.id}`, {}, "DELETE")),
     );
   refill(
     byId("announcements"),

@@ -30,7 +30,7 @@ impl<T: Send + 'static> Spool<T> {
         Ok(Self(sender))
     }
 
-    /// Returns whether there was room.
+    /// Returns whether the queue took it.
     pub fn offer(&self, item: T) -> bool {
         self.0.try_send(Job::Item(item)).is_ok()
     }

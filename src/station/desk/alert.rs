@@ -6,7 +6,6 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::activation::Activation;
-use super::heard::now;
 use crate::geo::Position;
 use crate::limits;
 
@@ -60,6 +59,12 @@ pub struct Signed {
     pub text: String,
 }
 
+impl Signed {
+    pub fn new(name: &str, time: Timestamp, text: &str) -> Self {
+        Self { name: name.trim().into(), time, text: text.trim().into() }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     pub text: String,
@@ -71,18 +76,27 @@ pub struct Step {
 pub struct Alert {
     /// Its activation's.
     pub id: i64,
+    /// No other alert has this, at any station. One that was closed before log version 4 has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uid: Option<String>,
     /// Rises with each change that is sent.
     pub revision: u32,
     /// The latest of them.
     pub latest: Cause,
     pub raised: Timestamp,
+    /// When it was last raised again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub renewed: Option<Timestamp>,
+    /// The revision at which that was.
+    #[serde(default)]
+    raised_at_revision: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub acknowledged: Option<Signed>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub closed: Option<Signed>,
     pub entered: BTreeMap<String, String>,
     pub checklist: Vec<Step>,
-    /// All that people did, oldest first.
+    /// All that people did, and each renewal, oldest first.
     pub journal: Vec<Signed>,
     /// What each sink has yet to be told.
     pub owed: BTreeMap<String, Cause>,
@@ -91,7 +105,7 @@ pub struct Alert {
     told_of_cancellation: bool,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "action", rename_all = "lowercase")]
 pub enum Action {
     Acknowledge,
@@ -109,12 +123,15 @@ pub enum Action {
 }
 
 impl Alert {
-    pub fn new(activation: &Activation, checklist: &[String]) -> Self {
+    pub fn new(activation: &Activation, checklist: &[String], now: Timestamp) -> Self {
         Self {
             id: activation.id,
+            uid: Some(random_uid()),
             revision: 0,
             latest: Cause::Raised,
-            raised: now(),
+            raised: now,
+            renewed: None,
+            raised_at_revision: 0,
             acknowledged: None,
             closed: None,
             entered: BTreeMap::new(),
@@ -129,15 +146,36 @@ impl Alert {
         }
     }
 
+    /// Gives one from an earlier release its `uid`.
+    pub fn identify(&mut self) {
+        self.uid.get_or_insert_with(random_uid);
+    }
+
+    /// The distress is heard again after an interruption, and somebody must take it up anew.
+    pub fn renew(&mut self, activation: &Activation, interruption: &str, now: Timestamp) {
+        (self.renewed, self.acknowledged, self.told_position) =
+            (Some(now), None, activation.position);
+        if self.journal.len() < limits::JOURNAL_ENTRIES {
+            self.journal.push(Signed::new(
+                "rx406",
+                now,
+                &format!("Heard again after {interruption}"),
+            ));
+        }
+    }
+
     pub fn is_open(&self) -> bool {
         self.closed.is_none()
     }
 
     /// A sink that is behind is owed only the latest state, but first of all the alert itself.
-    pub fn owe(&mut self, cause: Cause, sinks: &[&str]) {
+    pub fn owe(&mut self, cause: Cause, sinks: &[String]) {
         (self.revision, self.latest) = (self.revision + 1, cause);
-        for &sink in sinks {
-            let owed = self.owed.entry(sink.into()).or_insert(cause);
+        if cause == Cause::Raised {
+            self.raised_at_revision = self.revision;
+        }
+        for sink in sinks {
+            let owed = self.owed.entry(sink.clone()).or_insert(cause);
             if *owed != Cause::Raised {
                 *owed = cause;
             }
@@ -149,7 +187,7 @@ impl Alert {
         if revision == self.revision {
             self.owed.remove(sink);
         } else if let Some(owed) = self.owed.get_mut(sink) {
-            *owed = self.latest;
+            *owed = if revision < self.raised_at_revision { Cause::Raised } else { self.latest };
         }
     }
 
@@ -168,9 +206,13 @@ impl Alert {
         Some(Cause::Moved)
     }
 
-    pub fn act(&mut self, name: &str, action: Action) -> Result<Option<Cause>, String> {
-        let signed =
-            |text: &str| Signed { name: name.trim().into(), time: now(), text: text.trim().into() };
+    pub fn act(
+        &mut self,
+        name: &str,
+        action: Action,
+        now: Timestamp,
+    ) -> Result<Option<Cause>, String> {
+        let signed = |text: &str| Signed::new(name, now, text);
         let texts: Vec<&str> = match &action {
             Action::Acknowledge => Vec::new(),
             Action::Check { result: text, .. } | Action::Close { decision: text } => vec![text],
@@ -184,6 +226,7 @@ impl Alert {
             return Err("the alert is closed".into());
         } else if self.journal.len() >= limits::JOURNAL_ENTRIES
             && !matches!(action, Action::Close { .. })
+            && (self.acknowledged.is_some() || !matches!(action, Action::Acknowledge))
         {
             return Err("the alert's journal is full; it can only be closed".into());
         }
@@ -227,4 +270,13 @@ impl Alert {
         self.entered.retain(|_, text| !text.is_empty());
         Ok(format!("Entered: {}", changes.join("; ")))
     }
+}
+
+/// A version 4 UUID (RFC 9562), from the system's randomness, which a wrong clock does not repeat.
+fn random_uid() -> String {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).unwrap_or_else(|_| fastrand::fill(&mut bytes));
+    (bytes[6], bytes[8]) = (bytes[6] & 0x0F | 0x40, bytes[8] & 0x3F | 0x80);
+    let hex = format!("{:032x}", u128::from_be_bytes(bytes));
+    [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-")
 }

@@ -1,0 +1,5 @@
+//! The desk and its log, without threads or sockets.
+
+mod filing;
+mod fixture;
+mod model;

@@ -1,0 +1,95 @@
+//! What the routes share: answers, refusals, and ways to the books that hold up no other request.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::extract::rejection::{JsonRejection, QueryRejection};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::station::books::Books;
+use crate::station::desk::Activation;
+use crate::station::hub::Hub;
+use crate::station::log::Reader;
+
+pub type Shared = State<Arc<Hub>>;
+pub type Answer = Result<Response, Refusal>;
+pub type Body<T> = Result<Json<T>, JsonRejection>;
+
+pub struct Refusal(pub StatusCode, pub String);
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        (self.0, Json(json!({"error": self.1}))).into_response()
+    }
+}
+
+impl From<anyhow::Error> for Refusal {
+    fn from(error: anyhow::Error) -> Self {
+        Self(StatusCode::INTERNAL_SERVER_ERROR, format!("{error:#}"))
+    }
+}
+
+impl From<JsonRejection> for Refusal {
+    fn from(rejection: JsonRejection) -> Self {
+        Self(rejection.status(), rejection.body_text())
+    }
+}
+
+impl From<QueryRejection> for Refusal {
+    fn from(rejection: QueryRejection) -> Self {
+        Self(rejection.status(), rejection.body_text())
+    }
+}
+
+pub fn answer(value: impl Serialize) -> Answer {
+    Ok(Json(value).into_response())
+}
+
+pub fn unusable(cause: impl ToString) -> Refusal {
+    Refusal(StatusCode::UNPROCESSABLE_ENTITY, cause.to_string())
+}
+
+pub fn missing(what: &str) -> Refusal {
+    Refusal(StatusCode::NOT_FOUND, format!("there is no such {what}"))
+}
+
+fn stopping<E>(_: E) -> Refusal {
+    Refusal(StatusCode::SERVICE_UNAVAILABLE, "the station is stopping".into())
+}
+
+/// Only the request that makes a change waits for it to be committed.
+pub async fn change<T: Send + 'static>(
+    hub: &Hub,
+    task: impl FnOnce(&mut Books) -> T + Send + 'static,
+) -> Result<T, Refusal> {
+    hub.submit(task).await.map(|it| it.0).map_err(stopping)
+}
+
+/// Reads on a thread and through a connection of its own, where the log allows one.
+pub async fn read_log<T: Send + 'static>(
+    hub: &Arc<Hub>,
+    read: impl FnOnce(&Reader) -> anyhow::Result<T> + Send + 'static,
+) -> Result<T, Refusal> {
+    let hub = hub.clone();
+    let work = move || {
+        let path = hub.settings.log.as_deref().filter(|_| !hub.board().is_log_private);
+        match path.map(Reader::open) {
+            Some(Ok(reader)) => read(&reader),
+            _ => hub.ask(|books| read(&books.log.reader))?,
+        }
+    };
+    Ok(tokio::task::spawn_blocking(work).await.map_err(stopping)??)
+}
+
+pub async fn activation(hub: &Arc<Hub>, id: i64) -> Result<Activation, Refusal> {
+    let recent = hub.board().activations.get(&id).cloned();
+    let found = match recent {
+        None => read_log(hub, move |reader| Ok(reader.activation(id))).await?,
+        recent => recent,
+    };
+    found.ok_or_else(|| missing("activation"))
+}
