@@ -99,6 +99,18 @@ pub fn vertex(before: f32, middle: f32, after: f32) -> f64 {
     }
 }
 
+/// The noise variance about each bit, from its own and its neighbours' squared errors.
+pub fn local_variances(squared_errors: &[f32], half_width: usize) -> Vec<f32> {
+    let sums = moving_sum(squared_errors, half_width);
+    sums.iter().map(|sum| sum / (2 * half_width + 1) as f32).collect()
+}
+
+/// The log-likelihood ratio of a symbol that was sent as plus or minus `amplitude`. The local variance
+/// counts only where it is `disturbed` times the usual one, since it is itself a noisy estimate.
+pub fn antipodal_llr(value: f32, amplitude: f32, [usual, local]: [f32; 2], disturbed: f32) -> f32 {
+    2.0 * amplitude * value / if local > disturbed * usual { local } else { usual }
+}
+
 /// The sum of each value and its neighbours within `half_width`.
 pub fn moving_sum<T: Copy + Sum>(values: &[T], half_width: usize) -> Vec<T> {
     let around =

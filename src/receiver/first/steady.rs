@@ -16,7 +16,9 @@ use super::{deviation, reading};
 use crate::dsp::{Complex, phasor};
 use crate::receiver::cut::Cut;
 use crate::receiver::dropped::DropReason;
-use crate::receiver::stats::{Integral, ln_cosh, mean, moving_sum, noise_power};
+use crate::receiver::stats::{
+    Integral, antipodal_llr, ln_cosh, local_variances, mean, noise_power,
+};
 use crate::receiver::track::PhaseTrack;
 
 /// How far the start of data that the preamble gave may be out.
@@ -200,18 +202,16 @@ impl Symbols {
         /// The estimates have errors of their own, which would make the bits look too sure.
         const CAUTION: f32 = 0.94;
         let errors: Vec<f32> = (0..LONG_BITS).map(|bit| self.error(bit).unwrap_or(0.0)).collect();
-        let nearby = moving_sum(&errors, HALF_WIDTH);
+        let (local, amplitude) = (local_variances(&errors, HALF_WIDTH), CAUTION * self.amplitude);
         let llrs = from_fn(|bit| {
-            let local = nearby[bit] / (2 * HALF_WIDTH + 1) as f32;
-            let variance = if local > DISTURBED * self.variance { local } else { self.variance };
-            self.data(bit).map_or(0.0, |data| CAUTION * 2.0 * self.amplitude * data.re / variance)
+            let variances = [self.variance, local[bit]];
+            self.data(bit).map_or(0.0, |it| antipodal_llr(it.re, amplitude, variances, DISTURBED))
         });
         let soft = SoftBits::new(llrs, self.ending(), self.timing.evidence);
         // The last bit may lose some of its end to the transmitter's turning off.
         let sent = if soft.tail_sent() { LONG_BITS } else { SHORT_BITS } - 1;
-        let worst = moving_sum(&errors[..sent], HALF_WIDTH).into_iter().fold(0.0, f32::max);
-        let misfit =
-            mean(errors[..sent].iter().copied()).max(worst / (2 * HALF_WIDTH + 1) as f32 / 2.0);
+        let worst = local_variances(&errors[..sent], HALF_WIDTH).into_iter().fold(0.0, f32::max);
+        let misfit = mean(errors[..sent].iter().copied()).max(worst / 2.0);
         // A sound transmitter's edges and a low sample rate leave this share of the power over.
         let explained = noise_density / (2.0 * BIT_S as f32) + 0.003 * self.amplitude.powi(2);
         let distortion = (misfit / (1.5 * explained)).powi(2).clamp(1.0, MOST_DISTORTION);

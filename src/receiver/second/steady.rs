@@ -3,7 +3,7 @@
 use super::despread::{PART_S, PARTS_A_BIT, PREAMBLE_BITS, PREAMBLE_S};
 use super::reading::LLR_LIMIT;
 use crate::dsp::{Complex, phasor};
-use crate::receiver::stats::{best_by, mean, median, moving_sum};
+use crate::receiver::stats::{antipodal_llr, best_by, local_variances, mean, median};
 use crate::receiver::track::PhaseTrack;
 
 /// T.018 2.3.1.1 allows 18 Hz/s, and a low satellite adds up to 100.
@@ -88,17 +88,14 @@ fn soft_bits(values: &[Complex], amplitude: f32, errors: &[Complex]) -> Vec<f32>
     /// The decisions hide a little of the noise.
     const CAUTION: f32 = 0.9;
     let spread: Vec<f32> = values.iter().map(|value| value.im * value.im).collect();
-    let nearby: Vec<f32> = moving_sum(&spread, HALF_WIDTH)
-        .iter()
-        .map(|sum| sum / (2 * HALF_WIDTH + 1) as f32)
-        .collect();
+    let nearby = local_variances(&spread, HALF_WIDTH);
     let variance = mean(errors.iter().map(|error| error.im * error.im))
         .min(1.2 * median(&nearby))
         .max(amplitude * amplitude * 1e-4)
         .max(f32::MIN_POSITIVE);
     let llr = |(value, &local): (&Complex, &f32)| {
-        let variance = if local > DISTURBED * variance { local } else { variance };
-        (-CAUTION * 2.0 * amplitude * value.re / variance).clamp(-LLR_LIMIT, LLR_LIMIT)
+        antipodal_llr(-value.re, CAUTION * amplitude, [variance, local], DISTURBED)
+            .clamp(-LLR_LIMIT, LLR_LIMIT)
     };
     values.iter().zip(&nearby).map(llr).map(|llr| if llr.is_nan() { 0.0 } else { llr }).collect()
 }
