@@ -207,9 +207,10 @@ impl SinkEntry {
                 url.parse().map_err(|cause: &str| anyhow!("{cause}"))?,
             )]);
         }
-        let Some(url) = &self.smtp else {
+        if !self.command.is_empty() {
             return Ok(vec![Destination::Command(self.command.clone())]);
-        };
+        }
+        let url = self.smtp.as_ref().context("it names no destination")?;
         let Some(from) = self.from.as_ref().filter(|_| !self.to.is_empty()) else {
             bail!("give the sender's address as from, and the recipients' as to");
         };
