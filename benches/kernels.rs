@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
+use rx406::_bench::dsp::byte_stage::ByteStage;
 use rx406::_bench::dsp::fir::Fir;
 use rx406::_bench::dsp::fixtures::{Noise, levels};
 use rx406::_bench::dsp::integer_stage::IntegerStage;
 use rx406::_bench::dsp::{
-    Complex, Level, Samples, Tuner, design, half_band, kernels, phasor, plain,
+    Complex, Level, Polyphase, Samples, Tuner, correlating, design, half_band, kernels, phasor,
+    plain,
 };
 
 const FACTOR: usize = 10;
@@ -50,6 +52,21 @@ fn conversion(criterion: &mut Criterion) {
             |level, out| kernels::to_float(level, input, out),
         );
     }
+    let words: Vec<i16> = noise.integers(len);
+    compare(
+        criterion,
+        ("headroom", INPUTS),
+        0,
+        |out| *out = plain::headroom(black_box(&words)),
+        |level, out| *out = kernels::headroom(level, black_box(&words)),
+    );
+    compare(
+        criterion,
+        ("shift_up", INPUTS),
+        vec![0; len],
+        |out| plain::shift_up(&words, 3, out),
+        |level, out| kernels::shift_up(level, &words, 3, out),
+    );
     compare(
         criterion,
         ("widen_unsigned", INPUTS),
@@ -85,12 +102,40 @@ fn mixing(criterion: &mut Criterion) {
         |out| plain::times_conjugate(black_box(&phasors), &phasors, out),
         |level, out| kernels::times_conjugate(level, &phasors, &phasors, out),
     );
+}
+
+/// The sizes are those of the deep search for second-generation bursts.
+fn spread_search(criterion: &mut Criterion) {
+    const BINS: usize = 32_768;
+    let mut noise = Noise::new();
+    let spectra: Vec<_> = (0..24).map(|_| noise.complex(BINS)).collect();
+    let factors: Vec<_> = spectra.chunks(2).map(|pair| [&*pair[0], &*pair[1]]).collect();
+    let weights = noise.complex(5 * factors.len());
     compare(
         criterion,
-        ("add_products", OUTPUTS),
-        noise.complex(OUTPUTS),
-        |out| plain::add_products(black_box(&phasors), &phasors, common, out),
-        |level, out| kernels::add_products(level, &phasors, &phasors, common, out),
+        ("sum_products", BINS),
+        noise.complex(5 * BINS),
+        |out| plain::sum_products(&factors, &weights, &mut Vec::from_iter(out.chunks_mut(BINS))),
+        |level, out| {
+            let mut outs = Vec::from_iter(out.chunks_mut(BINS));
+            correlating::sum_products(level, &factors, &weights, &mut outs);
+        },
+    );
+    compare(
+        criterion,
+        ("peak_quadrature_power", BINS),
+        0.0,
+        |out| *out = plain::peak_quadrature_power(&spectra[0], &spectra[1]),
+        |level, out| *out = correlating::peak_quadrature_power(level, &spectra[0], &spectra[1]),
+    );
+    let response = |away: f64| (1.0 - away.abs() / 3.0) as f32;
+    let filter = Polyphase::new(3, response);
+    compare(
+        criterion,
+        ("polyphase", BINS),
+        noise.complex(BINS),
+        |out| plain::polyphase((3, response), &spectra[0], (9.0, 0.78), out),
+        |level, out| filter.run(level, &spectra[0], 9.0, 0.78, out),
     );
 }
 
@@ -108,6 +153,15 @@ fn filtering(criterion: &mut Criterion) {
         |out| plain::decimate(&taps, FACTOR, &floats, out),
         |level, out| filter.run(level, bytemuck::cast_slice(&floats), out),
     );
+    // Its plain reference is that of `fir`.
+    if let Some(stage) = ByteStage::new(Level::new(), &taps, FACTOR, OUTPUTS) {
+        let (bytes, mut out) = (noise.integers(4 * INPUTS), zeros(OUTPUTS));
+        let mut group = criterion.benchmark_group("byte_stage");
+        group.throughput(Throughput::Elements(INPUTS as u64));
+        group.bench_function("avx512", |bencher| {
+            bencher.iter(|| stage.run(&bytes, black_box(&mut out)))
+        });
+    }
     let mut stage = IntegerStage::new(&low, FACTOR, 0.1, OUTPUTS);
     let bytes: Vec<u8> = noise.integers(stage.memory() + 2 * INPUTS);
     compare(
@@ -210,6 +264,6 @@ criterion_group! {
     config = Criterion::default()
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = conversion, mixing, filtering, detection, tuner
+    targets = conversion, mixing, filtering, spread_search, detection, tuner
 }
 criterion_main!(benches);

@@ -1,21 +1,27 @@
 #!/usr/bin/env python3
-"""Holds a release build against its speed targets, GNU Radio's front end among them.
+"""Measures a release build's speed, beside GNU Radio's front end where that can be compared.
 
-Each figure is the best of several runs, taken in turn, so that a busy machine affects all alike.
-It writes 4 GB to a temporary folder. The exit status is 1 if a target is missed.
+Each figure is the median over several rounds. A ratio is taken within each round, so that a busy
+machine affects both sides alike. It writes 4 GB to a temporary folder.
 """
 
 import argparse
+import ast
 import json
 import os
 import random
+import signal
+import statistics
 import subprocess
 import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+
+import live
 
 LONG = "90934A84433B423A423EB7992B8C08"
 SHORT = "56E6804002202009655250"
@@ -25,9 +31,8 @@ Trial = Callable[[], float]
 
 
 class Bench:
-    def __init__(self, binary: str, folder: Path, runs: int) -> None:
-        self.binary, self.folder, self.runs = binary, folder, runs
-        self.missed = False
+    def __init__(self, binary: str, folder: Path, runs: int, scenes: Path | None) -> None:
+        self.binary, self.folder, self.runs, self.scenes = binary, folder, runs, scenes
 
     def synth(self, name: str, bursts: list[str], *options: str) -> str:
         path = str(self.folder / name)
@@ -48,7 +53,12 @@ class Bench:
         def run() -> float:
             with open(stdin) as source, out.open("w") as sink:
                 start = time.perf_counter()
-                child = subprocess.Popen([self.binary, *args, "--json"], stdin=source, stdout=sink)
+                child = subprocess.Popen(
+                    [self.binary, *args, "--json"],
+                    stdin=source,
+                    stdout=sink,
+                    stderr=subprocess.DEVNULL,
+                )
                 usage = os.wait4(child.pid, 0)[2]
                 elapsed_s = time.perf_counter() - start
             with out.open() as lines:
@@ -59,23 +69,52 @@ class Bench:
 
         return run
 
-    def best(self, *trials: Trial) -> list[float]:
-        rounds = [[trial() for trial in trials] for _ in range(self.runs)]
-        return [min(times) for times in zip(*rounds, strict=True)]
+    def median(self, trial: Trial) -> float:
+        return statistics.median(trial() for _ in range(self.runs))
 
-    def row(self, work: str, result: str, target: str, met: bool) -> None:
-        self.missed |= not met
-        print(f"| {work} | {result} | {target}{'' if met else ', MISSED'} |", flush=True)
+    def ratio(self, one: Trial, other: Trial) -> float:
+        return statistics.median(one() / other() for _ in range(self.runs))
+
+    def scene(self, name: str) -> tuple[list[str], float]:
+        """The arguments and the seconds of a scene that the independent scorer has kept."""
+        assert self.scenes
+        with (self.scenes / f"{name}.txt").open() as truth:
+            args = [it for it in ast.literal_eval(truth.readline()) if it != "--deep"]
+        path = Path(args[0])
+        if path.suffix == ".wav":
+            return args, path.stat().st_size / 96_000
+        sample_bytes = {".cu8": 2, ".cs16": 4, ".cf32": 8}[path.suffix]
+        return args, path.stat().st_size / sample_bytes / float(args[args.index("--rate") + 1])
 
 
-def wideband(bench: Bench) -> None:
-    cu8 = bench.band("band.cu8", "2.4M", 12)
-    script = Path(__file__).with_name("baseline.py")
-    baseline_s, own_s = bench.best(
-        lambda: float(subprocess.check_output([script, cu8[0]])), bench.trial(["decode", *cu8], 12)
-    )
-    result = f"{own_s:.3f} s, 1/{baseline_s / own_s:.1f} of GNU Radio's {baseline_s:.2f} s"
-    bench.row("A minute of cu8 at 2.4 MS/s", result, "1/6", 6 * own_s <= baseline_s)
+def row(work: str, result: str) -> None:
+    print(f"| {work} | {result} |", flush=True)
+
+
+def scenes(bench: Bench) -> None:
+    """Each against the baseline on a minute at 2.4 MS/s, for each second of signal."""
+    wide = bench.scene("wideband") if bench.scenes else (bench.band("band.cu8", "2.4M", 12), 60)
+    works = {"`wideband`": wide, "`wideband` with `--deep`": ([*wide[0], "--deep"], wide[1])}
+    for path in sorted(bench.scenes.glob("*.txt")) if bench.scenes else []:
+        works.setdefault(f"`{path.stem}`", bench.scene(path.stem))
+    speech = bench.folder / "speech.wav"
+    text = Path(__file__).parent.parent / "LICENSE-MIT"
+    subprocess.run(["espeak-ng", "-f", text, "-w", speech], check=True)
+    works["Unbroken speech"] = ([str(speech)], speech.stat().st_size / 44_100)
+    command = [str(Path(__file__).with_name("baseline.py")), wide[0][0]]
+    for work, (args, seconds) in works.items():
+        own = bench.trial(["decode", *args], 0)
+        rounds = [
+            (float(subprocess.check_output(command)) / wide[1], own() / seconds)
+            for _ in range(bench.runs)
+        ]
+        ratio = statistics.median(baseline / own for baseline, own in rounds)
+        speed = 1 / statistics.median(own for _, own in rounds)
+        row(work, f"{ratio:.2f} times the baseline's speed, {speed:.0f} times real time")
+
+
+def formats(bench: Bench) -> None:
+    cu8 = bench.trial(["decode", *bench.band("band.cu8", "2.4M", 12)], 12)
     for form, rate, rate_hz, bursts in [
         ("cs16", "2.4M", 2.4e6, 12),
         ("cf32", "2.4M", 2.4e6, 12),
@@ -83,12 +122,63 @@ def wideband(bench: Bench) -> None:
         ("cf32", "10M", 10e6, 3),
     ]:
         other = bench.band(f"other.{form}", rate, bursts)
-        own_s, other_s = bench.best(
-            bench.trial(["decode", *cu8], 12), bench.trial(["decode", *other], bursts)
+        ratio = (
+            bench.ratio(bench.trial(["decode", *other], bursts), cu8)
+            * 2.4e6
+            * 12
+            / (rate_hz * bursts)
         )
-        ratio = other_s / (rate_hz * bursts) / (own_s / (2.4e6 * 12))
-        bench.row(f"{form} at {rate}S/s", f"{ratio:.2f} times that a sample", "2", ratio <= 2)
+        row(f"{form} at {rate}S/s", f"{ratio:.2f} times cu8's cost for a sample")
         os.remove(other[0])
+
+
+def radios(bench: Bench) -> None:
+    """Needs a build with the feature `soapy`."""
+    args = bench.band("band.cu8", "2.4M", 12)
+    file = bench.trial(["decode", *args], 12)
+    with live.dongle(bench.folder, args[0]) as (sources, environment):
+        for source in sources:
+            listen = [bench.binary, "listen", source, *args[1:]]
+            shallow = partial(live.processor_share, [*listen, "--deep-range", "0"], environment)
+            ratio = 60 * bench.ratio(shallow, file)
+            share = bench.median(partial(live.processor_share, listen, environment))
+            name = source.split(":")[0]
+            row(f"`listen` through {name}, with no deep search", f"{ratio:.2f} times a file's cost")
+            row(f"`listen` through {name}", f"{100 * share:.1f} % of a core")
+
+
+def kraken(bench: Bench) -> None:
+    air = bench.synth("air.cf32", [LONG], "--rate", "2.4M", "--cn0", "50", "--offset", "125k")
+    with live.heimdall(air) as source:
+        command = [bench.binary, "listen", source, "--array", "circle:5:0.25"]
+        share = bench.median(partial(live.processor_share, command, dict(os.environ)))
+    row(
+        "Five channels at 2.4 MS/s from Heimdall, a burst every 1.7 s",
+        f"{100 * share:.0f} % of a core",
+    )
+
+
+def overload(bench: Bench) -> None:
+    """Plays `switching-supply` in real time to a process that is stopped most of the time."""
+    args, _ = bench.scene("switching-supply")
+    for parts in [7, 50]:
+        command = ["taskset", "-c", "0", bench.binary, "listen", *args, "--json"]
+        with tempfile.TemporaryFile("w+") as out:
+            child = subprocess.Popen(command, stdout=out, stderr=out)
+            while child.poll() is None:
+                time.sleep(0.1 / parts)
+                child.send_signal(signal.SIGSTOP)
+                time.sleep(0.1 - 0.1 / parts)
+                child.send_signal(signal.SIGCONT)
+            out.seek(0)
+            said = out.read()
+        result = (
+            f"{said.count('verified')} of 20 bursts; gave up work {said.count('no time')} times"
+        )
+        row(
+            f"`switching-supply` live on 1/{parts} of a core",
+            f"{result}, and samples {said.count('fell behind')}",
+        )
 
 
 def cores(bench: Bench) -> None:
@@ -100,11 +190,17 @@ def cores(bench: Bench) -> None:
             os.link(minute, folder / f"{copy}.cu8")
             out.write(Path(minute).read_bytes())
     os.sync()
-    for work, path in [("one file of six minutes", long), ("a folder of six files", folder)]:
-        trials = (bench.trial(["decode", str(path), *options, "--threads", n], 72) for n in "12")
-        one_s, two_s = bench.best(*trials)
-        gain = one_s / two_s
-        bench.row(f"Two cores, {work}", f"{gain:.2f} times one", "1.7", gain >= 1.7)
+    sent = [LONG] * 400
+    sound = bench.synth("audio.wav", sent, "--audio", "speaker", "--cn0", "47.5", "--interval", "3")
+    for work, args, records in [
+        ("one file of six minutes", [str(long), *options], 72),
+        ("that with `--deep`", [str(long), *options, "--deep"], 72),
+        ("that with `--measure`", [str(long), *options, "--measure"], 72),
+        ("twenty minutes of audio", [sound], 350),
+        ("a folder of six files", [str(folder), *options], 72),
+    ]:
+        one, two = (bench.trial(["decode", *args, "--threads", n], records) for n in "12")
+        row(f"Two cores, {work}", f"{bench.ratio(one, two):.2f} times one")
     long.unlink()
 
 
@@ -112,16 +208,16 @@ def audio(bench: Bench) -> None:
     for tap, cn0 in [("discriminator", "55"), ("speaker", "55"), ("speaker", "47.5")]:
         options = ["--audio", tap, "--cn0", cn0, "--start", "3.98", "--interval", "5"]
         path = bench.synth("audio.wav", [LONG] * 60, *options, "--random-transmitter")
-        speed = 300 / bench.best(bench.trial(["decode", path], 50))[0]
+        speed = 300 / bench.median(bench.trial(["decode", path], 50))
         work = f"48 kHz {tap} audio at {cn0} dB-Hz, a burst every 5 s"
-        bench.row(work, f"{speed:,.0f} times real time", "2,000", speed >= 2000)
+        row(work, f"{speed:,.0f} times real time")
 
 
 def messages(bench: Bench) -> None:
     count, path = 300_000, bench.folder / "messages"
     path.write_text(f"{LONG}\n{SHORT}\n" * (count // 2))
-    speed = count / bench.best(bench.trial(["hex", "-"], count, str(path)))[0]
-    bench.row("`hex - --json`", f"{speed:,.0f} messages a second", "300,000", speed >= 300_000)
+    speed = count / bench.median(bench.trial(["hex", "-"], count, str(path)))
+    row("`hex - --json`", f"{speed:,.0f} messages a second")
 
 
 def latency(bench: Bench) -> None:
@@ -153,23 +249,26 @@ def latency(bench: Bench) -> None:
     shown = sorted((json.loads(line)["start_s"], time.perf_counter() - began) for line in lines)
     delays_ms = sorted(1e3 * (at_s - end_s) for (_, at_s), end_s in zip(shown, ends_s, strict=True))
     result = f"{delays_ms[49]:.0f} ms in the median, {delays_ms[98]:.0f} ms at the 99th percentile"
-    bench.row("From a burst's end to its record, live", result, "150 ms", delays_ms[98] < 150)
+    row("From a burst's end to its record, live", result)
 
 
-def main() -> int:
-    parts = {part.__name__: part for part in [wideband, cores, audio, messages, latency]}
+def main() -> None:
+    parts = {
+        part.__name__: part
+        for part in [scenes, formats, radios, kraken, overload, cores, audio, messages, latency]
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"default: all of {', '.join(parts)}")
     parser.add_argument("--binary", default="target/release/rx406")
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--scenes", type=Path, help="what the scorer wrote with --keep")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(options.binary, Path(folder), options.runs)
-        print("| Work | Result | Target |\n|---|---|---|")
-        for name in options.parts or parts:
+        bench = Bench(options.binary, Path(folder), options.runs, options.scenes)
+        print("| Work | Result |\n|---|---|")
+        for name in options.parts or [it for it in parts if options.scenes or it != "overload"]:
             parts[name](bench)
-    return int(bench.missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -70,6 +70,8 @@ pub const DELIVERY_TIME: Duration = Duration::from_secs(10);
 
 // Direction finding.
 pub const ELEMENTS: usize = 16;
+/// Six times a usual frame of five channels.
+pub const HEIMDALL_FRAME_BYTES: usize = 256 << 20;
 pub const GPSD_LINE_BYTES: u64 = 64 << 10;
 
 // The console.

@@ -1,12 +1,14 @@
-//! `rx406 devices`: the radios and sound cards that `listen` can open.
+//! `rx406 devices`: the radios and sound cards that `listen` can open, and a check of one.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
+use super::listen;
 use super::status::{self, Status};
-use crate::input;
+use crate::input::{self, Description};
 use crate::output::printable;
 
 /// The arguments that pick out one radio, where its driver gives them.
@@ -20,14 +22,23 @@ pub struct Args {
     /// Print one JSON object a line
     #[arg(long)]
     json: bool,
+    /// Listen for a few seconds, and tell whether the set-up can hear. What follows is a source and
+    /// its options, as for `listen`
+    #[arg(long, value_name = "SOURCE", num_args = 0.., allow_hyphen_values = true)]
+    check: Option<Vec<OsString>>,
 }
 
 struct Device {
     source: String,
-    args: Vec<(String, String)>,
+    args: Description,
 }
 
 pub fn run(args: Args) -> Result<Status> {
+    if let Some(words) = args.check {
+        let named = Some(args.filter).filter(|it| !it.is_empty()).map(OsString::from);
+        let json = args.json.then(|| "--json".into());
+        return listen::check(named.into_iter().chain(words).chain(json));
+    }
     let searches = match args.filter.as_str() {
         "" => vec![radios(""), cards()],
         "audio" | "audio:" => vec![cards()],
@@ -48,10 +59,11 @@ pub fn run(args: Args) -> Result<Status> {
 fn radios(filter: &str) -> Result<Vec<Device>> {
     let radios = input::list_radios(filter)?;
     if radios.is_empty() {
-        status::note("no radio found; plug one in and install its SoapySDR module");
+        status::note(&input::why_no_radio());
     }
-    let device = |args: Vec<_>| {
-        let pick = |key: &&str| Some(format!("{key}={}", value(&args, key)?));
+    input::shared_serial(&radios).iter().for_each(|text| status::warn(text));
+    let device = |args: Description| {
+        let pick = |key: &&str| Some(format!("{key}={}", args.get(key)?));
         let picks: Vec<_> = IDENTIFYING.iter().filter_map(pick).collect();
         Device { source: format!("soapy:{}", picks.join(",")), args }
     };
@@ -65,21 +77,17 @@ fn cards() -> Result<Vec<Device>> {
     }
     let device = |(name, label)| Device {
         source: format!("audio:{name}"),
-        args: vec![("label".into(), label)],
+        args: Description(vec![("label".into(), label)]),
     };
     Ok(cards.into_iter().map(device).collect())
 }
 
-fn value<'a>(args: &'a [(String, String)], key: &str) -> Option<&'a str> {
-    args.iter().find(|pair| pair.0 == key).map(|pair| pair.1.as_str())
-}
-
 fn print(Device { source, args }: Device, json: bool) -> io::Result<()> {
     let line = if json {
-        let all: Map<_, _> = args.into_iter().map(|(k, v)| (k, Value::from(v))).collect();
+        let all: Map<_, _> = args.0.into_iter().map(|(k, v)| (k, Value::from(v))).collect();
         json!({"type": "device", "schema": 1, "source": source, "args": all}).to_string()
     } else {
-        printable(&format!("{source}  {}", value(&args, "label").unwrap_or_default()))
+        printable(&format!("{source}  {}", args.get("label").unwrap_or_default()))
     };
     writeln!(io::stdout(), "{line}")
 }

@@ -20,10 +20,11 @@ pub struct DirectionOptions {
     #[arg(long, value_name = "SHAPE", help_heading = "Direction finding")]
     #[serde(deserialize_with = "setting::from_str")]
     array: Option<Geometry>,
-    /// Where the array points, clockwise from true north [default: 0]
-    #[arg(long, value_name = "DEGREES", value_parser = degrees, allow_negative_numbers = true, help_heading = "Direction finding")]
-    #[serde(deserialize_with = "read::degrees")]
-    heading: Option<f64>,
+    /// Where the array points, clockwise from true north; or gps, or such as gps+90, to follow the
+    /// track from --gpsd [default: 0]
+    #[arg(long, value_name = "DEGREES", value_parser = heading, allow_negative_numbers = true, help_heading = "Direction finding")]
+    #[serde(deserialize_with = "read::heading")]
+    heading: Option<Heading>,
     /// The phase that each channel adds: degrees, or the records of a run with --calibrate
     #[arg(long, value_name = "FILE", help_heading = "Direction finding")]
     array_calibration: Option<PathBuf>,
@@ -46,7 +47,7 @@ pub struct DirectionOptions {
 }
 
 readers! {
-    degrees: f64 = super::degrees;
+    heading: Heading = super::heading;
     known_bearing: (String, f64) = super::known_bearing;
     hertz: f64 = quantity::hertz;
     country: String = super::country;
@@ -58,6 +59,22 @@ fn degrees(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|it: &f64| it.abs() <= 360.0)
         .ok_or("give degrees from -360 to 360")
+}
+
+#[derive(Clone, Copy, Default)]
+struct Heading {
+    degrees: f64,
+    /// Whether that counts from a vehicle's track.
+    moves: bool,
+}
+
+fn heading(text: &str) -> Result<Heading, &'static str> {
+    let text = text.trim().to_ascii_lowercase();
+    let (rest, moves) = text.strip_prefix("gps").map_or((&*text, false), |rest| (rest, true));
+    let found = if moves && rest.is_empty() { Ok(0.0) } else { degrees(rest) };
+    found
+        .map(|degrees| Heading { degrees, moves })
+        .or(Err("give degrees from -360 to 360, gps, or such as gps+90"))
 }
 
 fn known_bearing(text: &str) -> Result<(String, f64), &'static str> {
@@ -115,13 +132,19 @@ impl DirectionOptions {
             );
             return Ok(None);
         };
+        let Heading { degrees: heading_deg, moves } = self.heading.unwrap_or_default();
+        ensure!(
+            !moves || self.calibrate.is_none(),
+            "calibrate while standing still, with --heading in degrees"
+        );
         let count = geometry.0.len();
         let read =
             |path: &PathBuf| phases_deg(path, count).with_context(|| path.display().to_string());
         let phases_deg = self.array_calibration.as_ref().map_or(Ok(vec![0.0; count]), read)?;
         Ok(Some(Array {
             geometry,
-            heading_deg: self.heading.unwrap_or(0.0),
+            heading_deg,
+            moves,
             phases_deg,
             reference: self.calibrate.clone(),
         }))

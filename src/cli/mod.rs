@@ -55,7 +55,7 @@ enum Command {
     Report(Box<report::Args>),
     /// Cross bearings into a position
     Fix(fix::Args),
-    /// List the radios that are plugged in
+    /// List the radios that are plugged in, or check that one can hear
     Devices(devices::Args),
     /// Hold recordings against their expected bursts
     Regress(regress::Args),

@@ -18,6 +18,10 @@ pub struct StyleOptions {
 }
 
 impl StyleOptions {
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
     pub fn writer(&self) -> io::Result<Writer<Stdout>> {
         let style = match (self.json, self.csv) {
             // The two meet only where one is a setting. A station's usual setting is JSON.

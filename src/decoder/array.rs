@@ -18,6 +18,9 @@ const EDGE: f64 = 4.0;
 const RIVAL: f64 = 12.0;
 /// Nor can one whose phases differ so little that no real array could tell it apart.
 const SAME_PHASES: f64 = 0.98;
+/// A reflection pulls the bearing by more than its misfit shows. With this weight the uncertainty holds
+/// the truth 19 times in 20, as the test with two paths in `pipeline/tests/array.rs` measures.
+const SITE_ERROR_WEIGHT: f64 = 4.0;
 
 /// Each element's metres to the right of the middle, and ahead of it.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,7 +62,9 @@ impl FromStr for Geometry {
 #[derive(Clone, Debug)]
 pub struct Array {
     pub geometry: Geometry,
+    /// From true north, or if the array `moves` from its vehicle's nose.
     pub heading_deg: f64,
+    pub moves: bool,
     /// What each channel adds to the phase.
     pub phases_deg: Vec<f64>,
     /// A Hex ID and the true bearing of that beacon, whose bursts then set the phases.
@@ -151,7 +156,7 @@ impl Array {
         // More misfit than noise gives is the array's or the site's, and the bearing suffers alike.
         let freedom = (2 * heard.len() - 3) as f64;
         let scale = if least > freedom + 3.0 * (2.0 * freedom).sqrt() {
-            least / (freedom / 2.0)
+            SITE_ERROR_WEIGHT * least / freedom
         } else {
             1.0
         };

@@ -5,7 +5,7 @@ use std::sync::{Arc, RwLock};
 
 use super::array::Array;
 use super::sweep::SweepChannel;
-use crate::message::channels::{self, DISTRESS_BAND_HZ};
+use crate::message::channels::{self, DISPLACED_BAND_HZ, DISTRESS_BAND_HZ};
 use crate::receiver;
 use crate::registry::Registry;
 use crate::stream::{Content, StreamInfo};
@@ -55,6 +55,13 @@ impl Config {
         self.tasks.band_hz.is_some() && self.band_offsets_hz().is_none()
     }
 
+    /// Whether the input is known to lie wholly outside the band.
+    pub fn is_off_band(&self) -> bool {
+        self.info.center_hz.is_some()
+            && self.info.content != Content::Audio
+            && self.band_offsets_hz().is_none()
+    }
+
     pub fn watches_sweeps(&self) -> bool {
         self.tasks.sweeps.as_ref().is_some_and(|channel| channel.is_in(&self.info))
     }
@@ -83,6 +90,11 @@ impl Config {
     pub(super) fn receiver_settings(&self) -> receiver::Settings {
         receiver::Settings {
             band_hz: self.band_offsets_hz(),
+            outer_band_hz: (self.info.center_hz.filter(|_| self.tasks.band_hz.is_none())).map(
+                |center_hz| {
+                    DISPLACED_BAND_HZ.start() - center_hz..=DISPLACED_BAND_HZ.end() - center_hz
+                },
+            ),
             spread_offset_hz: self.spread_offset_hz(),
             deep_range_hz: self.tasks.deep_range_hz,
             slack_s: if self.is_live { 0.0 } else { RECORDING_SLACK_S },

@@ -15,7 +15,7 @@ use super::excerpt::Excerpt;
 use super::history::History;
 use super::monitor::Monitor;
 use super::sweep::ChannelWatch;
-use crate::receiver::{Burst, Detections, Receiver};
+use crate::receiver::{Burst, Detections, Effort, Receiver};
 use crate::stream::Block;
 
 /// No burst that started this long before another can overlap it or any that is still to come.
@@ -124,14 +124,20 @@ impl Finder {
         mem::take(&mut self.found)
     }
 
+    /// Begins anew where it stands in the stream.
+    pub(super) fn retune(&mut self, config: &Config) {
+        let (received_s, lost_s, effort) = (self.received_s, self.lost_s, self.receiver.effort());
+        *self = Self { received_s, lost_s, ..Self::new(config, received_s + lost_s) };
+        self.set_effort(effort);
+    }
+
     /// A live stream's start is known better as it goes on.
     pub fn set_start_time(&mut self, time: Option<Timestamp>) {
         self.config.info.start_time = time;
     }
 
-    /// Stops or resumes the deep search, where the configuration asks for one.
-    pub fn allow_deep_search(&mut self, is_allowed: bool) {
-        self.receiver.search_deeply(self.config.tasks.deep_range_hz.filter(|_| is_allowed));
+    pub fn set_effort(&mut self, effort: Effort) {
+        self.receiver.set_effort(effort);
     }
 
     /// Whether a deep search was asked for, and the input holds the band for it.

@@ -11,6 +11,7 @@ mod array;
 pub mod clipping;
 mod closeup;
 mod config;
+mod crystal;
 mod diagnosis;
 mod event;
 mod excerpt;
@@ -21,6 +22,7 @@ mod reporter;
 pub mod segments;
 mod sweep;
 
+pub use crate::receiver::Effort;
 pub use array::{Array, Geometry};
 pub use config::{Config, SharedRegistry, Tasks};
 pub use diagnosis::Evidence;
@@ -39,6 +41,14 @@ pub struct Decoder {
 impl Decoder {
     pub fn new(config: &Config) -> Self {
         Self { finder: Finder::new(config, 0.0), reporter: Reporter::new(config) }
+    }
+
+    /// Ends what is under way, and goes on with a stream of another rate or centre.
+    pub fn retune(&mut self, config: &Config) -> Vec<Event> {
+        let events = self.push(Input::End);
+        self.finder.retune(config);
+        self.reporter.retune(config);
+        events
     }
 
     /// Returns all that this input completes.

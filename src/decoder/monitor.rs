@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::clipping::{self, Clipping};
 use crate::dsp::Samples;
-use crate::receiver::Receiver;
+use crate::receiver::{Receiver, dot};
 use crate::stream::StreamInfo;
 
 const PERIOD_S: f64 = 0.25;
@@ -19,6 +19,8 @@ pub struct Signal {
     pub arrived_s: f64,
     /// Whether those samples held neither signal nor noise.
     pub is_constant: bool,
+    /// The least by which two values differed, which shows the converter's resolution.
+    pub least_step: f32,
     /// Audio has none.
     pub spectrum: Option<Spectrum>,
 }
@@ -36,7 +38,7 @@ pub struct Spectrum {
 #[derive(Default)]
 pub struct Monitor {
     clipping: Clipping,
-    varies: bool,
+    least_step: Option<f32>,
     arrived_s: f64,
     energy: f32,
     densities: Vec<f32>,
@@ -49,8 +51,9 @@ impl Monitor {
         self.arrived_s += arrived_s;
         clipping::probe(samples, usize::MAX, |values| {
             self.clipping.count(values);
-            self.varies |= clipping::varies(values);
-            self.energy += values.iter().map(|value| value * value).sum::<f32>();
+            self.least_step =
+                self.least_step.into_iter().chain(least_step(values)).reduce(f32::min);
+            self.energy += dot(values, values);
         });
         if let Some(panorama) = receiver.panorama() {
             self.densities.resize(panorama.densities().count(), 0.0);
@@ -66,7 +69,7 @@ impl Monitor {
         if now_s < self.due_s {
             return None;
         }
-        let Self { clipping, varies, arrived_s, energy, densities, .. } =
+        let Self { clipping, least_step, arrived_s, energy, densities, .. } =
             std::mem::replace(self, Self { due_s: now_s + PERIOD_S, ..Self::default() });
         let decibels = |power: f32| (10.0 * power.log10()).max(SILENCE_DB);
         let spectrum = receiver.panorama().filter(|_| !densities.is_empty()).map(|panorama| {
@@ -84,6 +87,21 @@ impl Monitor {
         // A full-scale sine, real or complex, has a mean square of a half in each value.
         let level_dbfs = (10.0 * decibels(2.0 * energy / clipping.values as f32)).round() / 10.0;
         let clipped_share = clipping.share() as f32;
-        Some(Signal { level_dbfs, clipped_share, arrived_s, is_constant: !varies, spectrum })
+        Some(Signal {
+            level_dbfs,
+            clipped_share,
+            arrived_s,
+            is_constant: least_step.is_none(),
+            least_step: least_step.unwrap_or(0.0),
+            spectrum,
+        })
     }
+}
+
+/// `None` if each of one or two interleaved channels is constant.
+fn least_step(values: &[f32]) -> Option<f32> {
+    // Sizes are in the order of their bits, and taking 1 away puts zero last.
+    let key = |(earlier, later): (&f32, &f32)| (later - earlier).abs().to_bits().wrapping_sub(1);
+    let least = values.iter().zip(values.get(2..)?).map(key).fold(u32::MAX, u32::min);
+    least.checked_add(1).map(f32::from_bits)
 }

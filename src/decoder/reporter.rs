@@ -7,6 +7,7 @@ use std::sync::PoisonError;
 
 use super::closeup::Examined;
 use super::config::Config;
+use super::crystal::CrystalError;
 use super::diagnosis::{Evidence, UnreadBursts};
 use super::event::Event;
 use super::finder::{Found, Sighting};
@@ -19,6 +20,7 @@ pub struct Reporter {
     config: Config,
     combiner: Combiner,
     tester: Option<Tester>,
+    crystal: CrystalError,
     bursts_read: u64,
     unread: UnreadBursts,
 }
@@ -29,6 +31,7 @@ impl Reporter {
             config: config.clone(),
             combiner: Combiner::default(),
             tester: config.tasks.instrument.clone().map(Tester::new),
+            crystal: CrystalError::default(),
             bursts_read: 0,
             unread: UnreadBursts::default(),
         }
@@ -39,6 +42,10 @@ impl Reporter {
         found.sightings.into_iter().for_each(|sighting| self.report(sighting, &mut events));
         events.extend(found.events);
         events
+    }
+
+    pub(super) fn retune(&mut self, config: &Config) {
+        self.config.info.clone_from(&config.info);
     }
 
     pub fn bursts_read(&self) -> u64 {
@@ -68,7 +75,13 @@ impl Reporter {
         if burst.reading.is_some() || self.config.tasks.reports_unread {
             self.config.info.start_time = start_time;
             let examined = closeup.map_or(examined, |closeup| closeup.examine(&burst));
-            events.push(Event::Record(self.record(&burst, examined).into()));
+            let record = self.record(&burst, examined);
+            let in_band = record
+                .frequency_hz
+                .filter(|_| record.is_verified() && self.config.tasks.band_hz.is_none());
+            let advice = in_band.and_then(|hz| self.crystal.observe(burst.generation, hz));
+            events.push(Event::Record(record.into()));
+            events.extend(advice.map(Event::Warning));
         }
     }
 
@@ -86,7 +99,11 @@ impl Reporter {
         if let Some((array, correlation)) = tasks.array.as_mut().zip(correlation) {
             let frequency_hz =
                 center_hz.unwrap_or(*DISTRESS_BAND_HZ.start()) + burst.offset_hz.unwrap_or(0.0);
-            record.set_direction(array.direction(&correlation, &meaning.hex_id, frequency_hz));
+            let direction = array.direction(&correlation, &meaning.hex_id, frequency_hz);
+            match array.moves {
+                true => record.relative_direction = direction,
+                false => record.set_direction(direction),
+            }
         }
         record
     }

@@ -153,43 +153,51 @@ impl Follower {
         true
     }
 
-    /// The stages that the beacon may be in: its present one first.
-    fn stages_s(&self) -> Option<Vec<[f64; 2]>> {
+    /// For each schedule that the beacon may be keeping, the stages from its present one on.
+    fn schedules_s(&self) -> Option<Vec<Vec<[f64; 2]>>> {
         let beacon = self.beacon.as_ref()?;
-        let all = schedule::stages_s(beacon.generation, beacon.beacon_type);
+        let all = schedule::schedules(beacon.generation, beacon.beacon_type);
         let times: Vec<_> = self.levels.iter().rev().take(4).map(|it| it.time).collect();
         let intervals_s: Vec<f64> = times.windows(2).map(|it| seconds(it[1], it[0])).collect();
-        let is_in = |interval_s: f64, [least, most]: [f64; 2]| {
-            (least - SLACK_S..=most + SLACK_S).contains(&interval_s)
+        let fitting = |&interval_s: &f64| {
+            let holds =
+                |[least, most]: &[f64; 2]| (least - SLACK_S..=most + SLACK_S).contains(&interval_s);
+            let rests = all.iter().filter_map(|it| Some(it[it.iter().position(holds)?..].to_vec()));
+            Some(rests.collect::<Vec<_>>()).filter(|it| !it.is_empty())
         };
-        let known =
-            intervals_s.iter().find_map(|&it| all.iter().position(|&stage| is_in(it, stage)));
-        Some(match (known, &intervals_s[..]) {
-            (Some(stage), _) => all[stage..].into(),
+        let longest_s = all.iter().map(|it| it[it.len() - 1][0]).fold(0.0, f64::max);
+        Some(match (intervals_s.iter().find_map(fitting), &intervals_s[..]) {
+            (Some(fitting), _) => fitting,
             // A training beacon keeps a time of its own.
             (None, &[a, b, ..])
-                if a.max(b) < 1.15 * a.min(b)
-                    && a.min(b) > 1.0
-                    && a < 1.9 * all[all.len() - 1][0] =>
+                if a.max(b) < 1.15 * a.min(b) && a.min(b) > 1.0 && a < 1.9 * longest_s =>
             {
-                vec![[a.min(b) - SLACK_S, a.max(b) + SLACK_S]]
+                vec![vec![[a.min(b) - SLACK_S, a.max(b) + SLACK_S]]]
             }
-            _ => all.into(),
+            _ => all.iter().map(|it| it.to_vec()).collect(),
         })
     }
 
     /// The first time after the last burst, still open at `since_s`, in which another may start.
     fn window_s(&self, since_s: f64) -> Option<[f64; 2]> {
-        let stages = self.stages_s()?;
         // After a miss or two the beacon has more likely gone on to its next stage.
-        let repeats = |(at, stage): (usize, &[f64; 2])| {
+        let repeats = |stage: [f64; 2], is_last: bool| {
             let times = (since_s / stage[1]).ceil().max(1.0);
             // After so many misses the windows run together, and foretell nothing.
             let is_distinct = times * (stage[1] - stage[0]) < stage[0];
-            (times <= 2.0 || at + 1 == stages.len() && is_distinct)
-                .then(|| stage.map(|it| it * times))
+            (times <= 2.0 || is_last && is_distinct).then(|| stage.map(|it| it * times))
         };
-        stages.iter().enumerate().filter_map(repeats).min_by(|a, b| a[0].total_cmp(&b[0]))
+        let schedules = self.schedules_s()?;
+        let stages = schedules
+            .iter()
+            .flat_map(|it| it.iter().zip(1..).map(|(stage, at)| (*stage, at == it.len())));
+        let mut windows: Vec<_> =
+            stages.filter_map(|(stage, is_last)| repeats(stage, is_last)).collect();
+        windows.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        // Windows that overlap are one.
+        windows.into_iter().reduce(|first, next| {
+            [first[0], if next[0] <= first[1] { first[1].max(next[1]) } else { first[1] }]
+        })
     }
 
     pub fn view(&self, now: Timestamp, here: Option<Place>) -> Homing {
@@ -268,6 +276,11 @@ mod tests {
             ("elt-dt-address", &[0.0], 1.0, [3.8, 4.0]),
             ("elt-dt-address", &[0.0, 5.0, 15.0], 16.0, [8.8, 9.0]),
             ("elt-dt-address", &[0.0, 10.0], 35.0, [2.0, 5.0]),
+            // After a crash, and as the automatic part of a combined ELT.
+            ("elt-dt-address", &[0.0, 28.0], 120.0, [16.0, 33.0]),
+            ("elt-dt-address", &[0.0, 28.0, 151.0], 152.0, [114.0, 124.0]),
+            ("elt-dt-address", &[0.0, 117.0, 238.0], 400.0, [68.0, 88.0]),
+            ("elt-dt-address", &[0.0, 51.0], 52.0, [46.5, 51.5]),
         ] {
             let mut follower = Follower::new("se-abc");
             assert!(heard_s.iter().all(|&it| follower.observe(&burst(protocol, it, 0.0, -30.0))));
@@ -277,7 +290,7 @@ mod tests {
                 (Some(due_s), due_s[0] <= 3.0),
                 "{heard_s:?} {now_s}"
             );
-            assert_eq!(follower.view(at(3600.0), None).due_s, None);
+            assert_eq!(follower.view(at(7200.0), None).due_s, None);
         }
     }
 

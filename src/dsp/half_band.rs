@@ -2,7 +2,7 @@
 //! half-band filter is zero, but for the middle one.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, dispatch, f32x8, f64x4, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, f32x16, f64x4, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::{Complex, Values, design};
@@ -96,52 +96,60 @@ pub fn level_and_deal(
 pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out: &mut [Complex]) {
     /// Vectors of outputs at a time.
     const SUMS: usize = 8;
+    /// Taps that are a vector apart share their loads, which are slow for being unaligned. A run of
+    /// taps is this many vectors long.
+    const RUN: usize = 3;
 
-    /// Taps that are a vector apart share their loads, which are slow for being unaligned.
+    /// `LANES` is the length of `V`.
     #[inline(always)]
-    fn add_run<S: Simd, const VECTORS: usize>(
+    fn run<S: Simd, V: SimdFloat<S, Element = f32>, const LANES: usize>(
         simd: S,
-        sums: &mut [f32x8<S>; SUMS],
         taps: &[f32],
-        even: &[f32],
+        [even, odd]: [&[f32]; 2],
+        out: &mut [f32],
     ) {
-        let (taps, even) = (&taps[..4 * VECTORS], &even[..8 * (SUMS + VECTORS - 1) + 6]);
-        for first in 0..4 {
-            for at in 0..SUMS + VECTORS - 1 {
-                let lanes = f32x8::from_slice(simd, &even[2 * first + 8 * at..][..8]);
-                for vector in 0..VECTORS {
-                    if let Some(sum) = sums.get_mut(at.wrapping_sub(vector)) {
-                        *sum = lanes.mul_add(taps[first + 4 * vector], *sum);
+        let (block, runs) = (LANES * SUMS, taps.chunks_exact(RUN * LANES / 2));
+        for (index, (out, odd)) in
+            out.chunks_exact_mut(block).zip(odd.chunks_exact(block)).enumerate()
+        {
+            let mut sums = [V::splat(simd, 0.5); SUMS];
+            for (sum, lanes) in sums.iter_mut().zip(odd.chunks_exact(LANES)) {
+                *sum *= V::from_slice(simd, lanes);
+            }
+            let mut even = &even[block * index..];
+            for taps in runs.clone() {
+                let values = &even[..LANES * (SUMS + RUN) - 2];
+                for first in 0..LANES / 2 {
+                    for at in 0..SUMS + RUN - 1 {
+                        let lanes = V::from_slice(simd, &values[2 * first + LANES * at..][..LANES]);
+                        for vector in 0..RUN {
+                            if let Some(sum) = sums.get_mut(at.wrapping_sub(vector)) {
+                                *sum = lanes.mul_add(taps[first + LANES / 2 * vector], *sum);
+                            }
+                        }
                     }
                 }
-            }
-        }
-    }
-    #[simd]
-    fn run<S: Simd>(simd: S, taps: &[f32], even: &[f32], odd: &[f32], out: &mut [f32]) {
-        let (runs, rest) = taps.as_chunks::<12>();
-        let chunks = out.chunks_exact_mut(8 * SUMS).zip(odd.chunks_exact(8 * SUMS));
-        for (index, (out, odd)) in chunks.enumerate() {
-            let mut sums = [f32x8::splat(simd, 0.5); SUMS];
-            for (sum, lanes) in sums.iter_mut().zip(odd.chunks_exact(8)) {
-                *sum *= f32x8::from_slice(simd, lanes);
-            }
-            let mut even = &even[8 * SUMS * index..];
-            for taps in runs {
-                add_run::<_, 3>(simd, &mut sums, taps, even);
                 even = &even[2 * taps.len()..];
             }
-            for (at, &tap) in rest.iter().enumerate() {
-                for (sum, lanes) in sums.iter_mut().zip(even[2 * at..][..8 * SUMS].chunks_exact(8))
+            for (at, &tap) in runs.remainder().iter().enumerate() {
+                for (sum, lanes) in sums.iter_mut().zip(even[2 * at..][..block].chunks_exact(LANES))
                 {
-                    *sum = f32x8::from_slice(simd, lanes).mul_add(tap, *sum);
+                    *sum = V::from_slice(simd, lanes).mul_add(tap, *sum);
                 }
             }
-            for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(8)) {
+            for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(LANES)) {
                 sum.store_slice(out);
             }
         }
     }
-    let (even, odd) = (cast_slice(even), cast_slice(odd));
-    dispatch!(level, simd => run(simd, taps, even, odd, cast_slice_mut(out)));
+    #[simd]
+    fn widest<S: Simd>(simd: S, taps: &[f32], inputs: [&[f32]; 2], out: &mut [f32]) {
+        if size_of::<S::f32s>() == size_of::<f32x16<S>>() && out.len().is_multiple_of(16 * SUMS) {
+            run::<S, f32x16<S>, 16>(simd, taps, inputs, out);
+        } else {
+            run::<S, f32x8<S>, 8>(simd, taps, inputs, out);
+        }
+    }
+    let inputs = [cast_slice(even), cast_slice(odd)];
+    dispatch!(level, simd => widest(simd, taps, inputs, cast_slice_mut(out)));
 }

@@ -1,4 +1,4 @@
-//! The tuner's first stage for 8-bit input: mixes in 16 bits, then decimates with real taps.
+//! The tuner's first stage for 8-bit and 16-bit input: mixes in 16 bits, then decimates with real taps.
 //!
 //! With four taps a phase, a sample adds to four complex outputs, which fill one vector. Each
 //! output keeps its slot there until it is complete, so the sums need no shuffling.

@@ -1,7 +1,7 @@
 //! Conversion, mixing and power over slices that the caller owns.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, dispatch, f32x8, f32x16, prelude::*, u8x32, u64x4};
+use fearless_simd::{Level, dispatch, f32x8, f32x16, prelude::*, u8x32, u8x64, u64x8};
 use fearless_simd_macros::simd;
 
 use super::{Complex, Samples};
@@ -32,8 +32,27 @@ pub fn widen_unsigned(level: Level, input: &[u8], out: &mut [i16]) {
     dispatch!(level, simd => map(simd, input, out, |v| i16::from_ne_bytes([v, v]) ^ i16::MIN));
 }
 
+/// Undoes `widen_unsigned`.
+pub fn narrow_unsigned(level: Level, input: &[i16], out: &mut [u8]) {
+    dispatch!(level, simd => map(simd, input, out, |v| v as u8));
+}
+
 pub fn widen_signed(level: Level, input: &[i8], out: &mut [i16]) {
     dispatch!(level, simd => map(simd, input, out, |v| 256 * i16::from(v)));
+}
+
+/// How many bits all the values could be shifted up by without overflow.
+pub fn headroom(level: Level, values: &[i16]) -> u32 {
+    #[simd]
+    fn run<S: Simd>(_: S, values: &[i16]) -> i16 {
+        // A bit that differs from the next lower one cannot be shifted out.
+        values.iter().fold(1, |changes, value| changes | (value ^ (value << 1)))
+    }
+    dispatch!(level, simd => run(simd, values)).leading_zeros()
+}
+
+pub fn shift_up(level: Level, input: &[i16], bits: u32, out: &mut [i16]) {
+    dispatch!(level, simd => map(simd, input, out, |v| v.wrapping_shl(bits)));
 }
 
 /// The lanes of each complex sample, picked by their numbers: 0 for real and 1 for imaginary.
@@ -43,12 +62,20 @@ pub(super) fn picked<S: Simd>(simd: S, samples: f32x8<S>, parts: [u8; 2]) -> f32
     samples.swizzle_dyn_within_blocks(u8x32::from_fn(simd, byte))
 }
 
-/// Four complex products.
+/// The same for eight samples.
 #[inline(always)]
-fn times<S: Simd>(simd: S, one: f32x8<S>, other: f32x8<S>) -> f32x8<S> {
-    let signs = u64x4::splat(simd, 1 << 31);
-    let turned = (picked(simd, other, [1, 0]).bitcast::<u64x4<S>>() ^ signs).bitcast::<f32x8<S>>();
-    picked(simd, one, [0, 0]).mul_add(other, picked(simd, one, [1, 1]) * turned)
+pub(super) fn picked_wide<S: Simd>(simd: S, samples: f32x16<S>, parts: [u8; 2]) -> f32x16<S> {
+    let byte = |at: usize| (at % 16 / 8 * 8 + at % 4) as u8 + 4 * parts[at / 4 % 2];
+    samples.swizzle_dyn_within_blocks(u8x64::from_fn(simd, byte))
+}
+
+/// Eight complex products.
+#[inline(always)]
+pub(super) fn times<S: Simd>(simd: S, one: f32x16<S>, other: f32x16<S>) -> f32x16<S> {
+    let signs = u64x8::splat(simd, 1 << 31);
+    let turned = picked_wide(simd, other, [1, 0]).bitcast::<u64x8<S>>() ^ signs;
+    let crossed = picked_wide(simd, one, [1, 1]) * turned.bitcast::<f32x16<S>>();
+    picked_wide(simd, one, [0, 0]).mul_add(other, crossed)
 }
 
 /// Multiplies each sample by its phasor and by `common`.
@@ -56,14 +83,14 @@ pub fn mix(level: Level, samples: &mut [Complex], phasors: &[Complex], common: C
     #[simd]
     fn run<S: Simd>(simd: S, samples: &mut [Complex], phasors: &[Complex], common: Complex) {
         let len = samples.len().min(phasors.len());
-        let (whole, rest) = samples[..len].split_at_mut(len / 4 * 4);
-        let commons = f32x8::from_slice(simd, cast_slice(&[common; 4]));
-        for (lanes, phasors) in whole.chunks_exact_mut(4).zip(phasors.chunks_exact(4)) {
-            let turns = times(simd, f32x8::from_slice(simd, cast_slice(phasors)), commons);
-            let samples = f32x8::from_slice(simd, cast_slice(lanes));
+        let (whole, rest) = samples[..len].split_at_mut(len / 8 * 8);
+        let commons = f32x16::from_slice(simd, cast_slice(&[common; 8]));
+        for (lanes, phasors) in whole.chunks_exact_mut(8).zip(phasors.chunks_exact(8)) {
+            let turns = times(simd, commons, f32x16::from_slice(simd, cast_slice(phasors)));
+            let samples = f32x16::from_slice(simd, cast_slice(lanes));
             times(simd, samples, turns).store_slice(cast_slice_mut(lanes));
         }
-        for (sample, phasor) in rest.iter_mut().zip(&phasors[len / 4 * 4..]) {
+        for (sample, phasor) in rest.iter_mut().zip(&phasors[len / 8 * 8..]) {
             *sample *= phasor * common;
         }
     }
@@ -73,35 +100,23 @@ pub fn mix(level: Level, samples: &mut [Complex], phasors: &[Complex], common: C
 /// Sets `out` to each of `one` times the conjugate of each of `other`.
 pub fn times_conjugate(level: Level, one: &[Complex], other: &[Complex], out: &mut [Complex]) {
     #[simd]
-    fn run<S: Simd>(_: S, one: &[Complex], other: &[Complex], out: &mut [Complex]) {
-        for ((out, one), other) in out.iter_mut().zip(one).zip(other) {
-            *out = one * other.conj();
+    fn run<S: Simd>(simd: S, one: &[Complex], other: &[Complex], out: &mut [Complex]) {
+        let len = out.len().min(one.len()).min(other.len());
+        let (whole, rest) = out[..len].split_at_mut(len / 8 * 8);
+        let signs = u64x8::splat(simd, 1 << 63);
+        for ((out, one), other) in
+            whole.chunks_exact_mut(8).zip(one.chunks_exact(8)).zip(other.chunks_exact(8))
+        {
+            let conjugate =
+                f32x16::from_slice(simd, cast_slice(other)).bitcast::<u64x8<S>>() ^ signs;
+            let one = f32x16::from_slice(simd, cast_slice(one));
+            times(simd, one, conjugate.bitcast()).store_slice(cast_slice_mut(out));
+        }
+        for (out, at) in rest.iter_mut().zip(len / 8 * 8..) {
+            *out = one[at] * other[at].conj();
         }
     }
     dispatch!(level, simd => run(simd, one, other, out));
-}
-
-/// Adds to `out` each of `one` times each of `other` times `common`.
-pub fn add_products(
-    level: Level,
-    one: &[Complex],
-    other: &[Complex],
-    common: Complex,
-    out: &mut [Complex],
-) {
-    #[simd]
-    fn run<S: Simd>(
-        _: S,
-        one: &[Complex],
-        other: &[Complex],
-        common: Complex,
-        out: &mut [Complex],
-    ) {
-        for ((out, one), other) in out.iter_mut().zip(one).zip(other) {
-            *out += one * other * common;
-        }
-    }
-    dispatch!(level, simd => run(simd, one, other, common, out));
 }
 
 /// Sets `out` to the power of each bin after the first, less half of its two neighbours, times

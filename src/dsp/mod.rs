@@ -3,6 +3,8 @@
 //! Each kernel has one source, compiled for every instruction set and chosen at run time by its
 //! `Level` argument. `plain` holds the references that the tests and benchmarks compare with.
 
+pub mod byte_stage;
+pub mod correlating;
 mod decimator;
 pub mod design;
 pub mod fir;
@@ -13,6 +15,7 @@ pub mod integer_stage;
 pub mod kernels;
 #[cfg(any(test, feature = "_bench"))]
 pub mod plain;
+mod polyphase;
 mod regression;
 mod ring;
 mod rotation;
@@ -26,6 +29,7 @@ pub mod windows;
 
 pub use decimator::Decimator;
 pub use fearless_simd::Level;
+pub use polyphase::Polyphase;
 pub use regression::{Regression, Solution};
 pub use ring::Ring;
 pub use rotation::{phasor, rotate};

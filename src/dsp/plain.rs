@@ -27,6 +27,17 @@ pub fn widen_signed(input: &[i8], out: &mut [i16]) {
     }
 }
 
+pub fn headroom(values: &[i16]) -> u32 {
+    let fits = |bits: &u32| values.iter().all(|&it| i16::try_from(i32::from(it) << bits).is_ok());
+    (0..16).rfind(fits).unwrap_or(0)
+}
+
+pub fn shift_up(input: &[i16], bits: u32, out: &mut [i16]) {
+    for n in 0..out.len() {
+        out[n] = (i32::from(input[n]) << bits) as i16;
+    }
+}
+
 pub fn mix(samples: &mut [Complex], phasors: &[Complex], common: Complex) {
     for n in 0..samples.len() {
         samples[n] = samples[n] * phasors[n] * common;
@@ -39,9 +50,31 @@ pub fn times_conjugate(one: &[Complex], other: &[Complex], out: &mut [Complex]) 
     }
 }
 
-pub fn add_products(one: &[Complex], other: &[Complex], common: Complex, out: &mut [Complex]) {
-    for n in 0..out.len() {
-        out[n] += common * one[n] * other[n];
+pub fn sum_products(factors: &[[&[Complex]; 2]], weights: &[Complex], outs: &mut [&mut [Complex]]) {
+    for (out, weights) in outs.iter_mut().zip(weights.chunks(factors.len())) {
+        for n in 0..out.len() {
+            out[n] = factors.iter().zip(weights).map(|([a, b], weight)| a[n] * b[n] * weight).sum();
+        }
+    }
+}
+
+pub fn peak_quadrature_power(ones: &[Complex], others: &[Complex]) -> f32 {
+    let powers =
+        |n: usize| [Complex::I, -Complex::I].map(|turn| (ones[n] + turn * others[n]).norm_sqr());
+    (0..ones.len()).flat_map(powers).fold(0.0, f32::max)
+}
+
+/// The response is taken at each output's exact position, which must lie well within the input.
+pub fn polyphase(
+    (half_len, response): (usize, impl Fn(f64) -> f32),
+    input: &[Complex],
+    (first, step): (f64, f64),
+    out: &mut [Complex],
+) {
+    for (n, out) in out.iter_mut().enumerate() {
+        let position = first + n as f64 * step;
+        let near = position as usize + 1 - half_len..=position as usize + half_len;
+        *out = near.map(|at| input[at] * response(at as f64 - position)).sum();
     }
 }
 

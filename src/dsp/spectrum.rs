@@ -31,10 +31,16 @@ impl Spectrum {
         self.fft.process_with_scratch(&mut self.values, &mut self.scratch);
     }
 
+    /// Transforms the caller's values in place of its own.
+    pub fn transform_other(&mut self, values: &mut [Complex]) {
+        self.fft.process_with_scratch(values, &mut self.scratch);
+    }
+
     /// Transforms `samples` followed by zeros.
     pub fn of(&mut self, samples: impl IntoIterator<Item = Complex>) -> &[Complex] {
-        self.values.fill(Complex::ZERO);
-        self.values.iter_mut().zip(samples).for_each(|(value, sample)| *value = sample);
+        let filled =
+            self.values.iter_mut().zip(samples).map(|(value, sample)| *value = sample).count();
+        self.values[filled..].fill(Complex::ZERO);
         self.transform();
         &self.values
     }

@@ -1,11 +1,12 @@
 //! Conversion, mixing and decimation of one band to baseband.
 //!
-//! Floats go through a band-pass filter that decimates, so that mixing runs at the low rate. Bytes
-//! are mixed first where `IntegerStage` can take them. The work is done in chunks of a fixed length,
+//! Floats go through a band-pass filter that decimates, so that mixing runs at the low rate. Integers
+//! are mixed first where `IntegerStage` can take them, unless `ByteStage` can. The work is done in chunks of a fixed length,
 //! which stay in cache and make the output independent of how the input was cut.
 
 use bytemuck::cast_slice_mut;
 
+use super::byte_stage::ByteStage;
 use super::design::{self, CLEAN_SHARE};
 use super::fir::Fir;
 use super::half_band::HalfBand;
@@ -33,6 +34,11 @@ struct Stages {
     level: Level,
     filter: Option<Fir>,
     integer_stage: Option<IntegerStage>,
+    byte_stage: Option<ByteStage>,
+    /// A window that was gathered from several blocks, as bytes again.
+    narrowed: Vec<u8>,
+    /// A window of quiet 16-bit input, made louder.
+    shifted: Vec<i16>,
     filtered: Vec<Complex>,
     phasors: Vec<Complex>,
     turns: f64,
@@ -61,6 +67,8 @@ impl Tuner {
                 tuner.stages.filter.iter().map(Fir::memory).fold(stage.memory(), usize::max);
             tuner.windows = Windows::new(memory, tuner.windows.step(), true);
             tuner.stages.integer_stage = Some(stage);
+            let taps = band_pass(&first, center_hz / rate_hz);
+            tuner.stages.byte_stage = ByteStage::new(tuner.stages.level, &taps, factor, chunk);
         }
         tuner
     }
@@ -78,8 +86,7 @@ impl Tuner {
     fn with(rate_hz: f64, center_hz: f64, factor: usize, low: &[f32], channels: usize) -> Self {
         let (center, out_rate_hz) = (center_hz / rate_hz, rate_hz / factor as f64);
         let (chunk, step) = (chunk_len(out_rate_hz), -center * factor as f64);
-        let taps: Vec<Complex> =
-            low.iter().enumerate().map(|(at, tap)| phasor(center * at as f64) * tap).collect();
+        let taps = band_pass(low, center);
         let filter = match channels {
             1 => Some(Fir::of_real(&taps, factor)),
             _ => (factor > 1).then(|| Fir::of_complex(&taps, factor)),
@@ -91,6 +98,9 @@ impl Tuner {
                 level: Level::new(),
                 filter,
                 integer_stage: None,
+                byte_stage: None,
+                narrowed: Vec::new(),
+                shifted: Vec::new(),
                 filtered: vec![Complex::ZERO; chunk],
                 phasors: (0..chunk).map(|index| phasor(step * index as f64)).collect(),
                 turns: 0.0,
@@ -114,7 +124,24 @@ impl Tuner {
 
     /// Takes whole frames, and gives each finished chunk to `emit`.
     pub fn push(&mut self, input: Samples, mut emit: impl FnMut(&mut [Complex])) {
-        self.windows.push(input, |window| emit(self.stages.run(window)));
+        self.push_tapped(input, |_| {}, &mut emit);
+    }
+
+    /// The same, and `tap` is given each chunk as the first stage leaves it. That holds more than the
+    /// band, though with a droop and with aliases.
+    pub fn push_tapped(
+        &mut self,
+        input: Samples,
+        mut tap: impl FnMut(&[Complex]),
+        mut emit: impl FnMut(&mut [Complex]),
+    ) {
+        self.windows.push(input, |window| emit(self.stages.run(window, &mut tap)));
+    }
+
+    /// The rate and the length of a tapped chunk, and how many frames of the input it stands for.
+    pub fn tapped_chunk(&self) -> (f64, usize, u64) {
+        let rate_hz = self.rate_hz * if self.stages.half_band.is_some() { 2.0 } else { 1.0 };
+        (rate_hz, self.stages.filtered.len(), (self.windows.step() / self.channels) as u64)
     }
 
     /// How many samples have come out once this many frames have gone in.
@@ -126,9 +153,14 @@ impl Tuner {
     /// Pushes zeros until all the input so far has come out.
     pub fn flush(&mut self, mut emit: impl FnMut(&mut [Complex])) {
         for _ in 0..2 {
-            self.windows.pad(|window| emit(self.stages.run(window)));
+            self.windows.pad(|window| emit(self.stages.run(window, &mut |_| {})));
         }
     }
+}
+
+/// `center` is a share of the rate.
+fn band_pass(low_pass: &[f32], center: f64) -> Vec<Complex> {
+    low_pass.iter().enumerate().map(|(at, tap)| phasor(center * at as f64) * tap).collect()
 }
 
 fn chunk_len(rate_hz: f64) -> usize {
@@ -136,14 +168,45 @@ fn chunk_len(rate_hz: f64) -> usize {
 }
 
 impl Stages {
-    fn run(&mut self, window: Window) -> &mut [Complex] {
+    fn run(&mut self, window: Window, tap: &mut dyn FnMut(&[Complex])) -> &mut [Complex] {
         let filtered = self.half_band.as_mut().map_or(&mut self.filtered[..], HalfBand::input);
         let (level, common) = (self.level, phasor(self.turns));
-        match (window, &mut self.integer_stage) {
-            (Window::Bytes(values), Some(stage)) => {
-                stage.run(level, values, common / kernels::WIDENED_UNSIGNED_SCALE, filtered);
+        let window = match window {
+            // No byte widens to zero, so only a window that was padded holds one.
+            Window::Widened { values: values @ &[first, .., last], full_scale }
+                if self.byte_stage.is_some()
+                    && full_scale == kernels::WIDENED_UNSIGNED_SCALE
+                    && first != 0
+                    && last != 0 =>
+            {
+                self.narrowed.resize(values.len(), 0);
+                kernels::narrow_unsigned(level, values, &mut self.narrowed);
+                Window::Bytes(&self.narrowed)
             }
+            other => other,
+        };
+        match (window, &mut self.integer_stage) {
+            (Window::Bytes(values), Some(stage)) => match &self.byte_stage {
+                Some(faster) => {
+                    faster.run(values, filtered);
+                    kernels::mix(level, filtered, &self.phasors, common);
+                }
+                None => {
+                    stage.run(level, values, common / kernels::WIDENED_UNSIGNED_SCALE, filtered)
+                }
+            },
             (Window::Widened { values, full_scale }, Some(stage)) => {
+                stage.run(level, values, common / full_scale, filtered);
+            }
+            (Window::Words(mut values), Some(stage)) => {
+                // The stage rounds to 15 bits, which would add to the noise of a quiet input.
+                let bits = Some(kernels::headroom(level, values)).filter(|&it| it > 2).unwrap_or(0);
+                if bits > 0 {
+                    self.shifted.resize(values.len(), 0);
+                    kernels::shift_up(level, values, bits, &mut self.shifted);
+                    values = &self.shifted;
+                }
+                let full_scale = kernels::WIDENED_SIGNED_SCALE * (1 << bits) as f32;
                 stage.run(level, values, common / full_scale, filtered);
             }
             (Window::Floats(values), _) => {
@@ -157,6 +220,7 @@ impl Stages {
             }
             (_, None) => unreachable!("only a tuner with an integer stage allows integers"),
         }
+        tap(filtered);
         self.turns = (self.turns + self.turns_per_chunk).fract();
         match &mut self.half_band {
             Some(stage) => stage.run(self.level),

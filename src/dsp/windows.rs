@@ -8,6 +8,7 @@ pub enum Window<'a> {
     Floats(&'a [f32]),
     Widened { values: &'a [i16], full_scale: f32 },
     Bytes(&'a [u8]),
+    Words(&'a [i16]),
 }
 
 #[derive(Clone)]
@@ -20,10 +21,27 @@ pub struct Windows {
     floats: Vec<f32>,
     widened: Vec<i16>,
     held: usize,
-    /// True while all input is in one 8-bit format.
+    /// True while all input is in one integer format.
     allows_integers: bool,
     /// Of `widened`, once there has been input.
-    full_scale: Option<f32>,
+    origin: Option<Origin>,
+}
+
+/// The format that 16-bit values were made from.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    U8,
+    I8,
+    I16,
+}
+
+impl Origin {
+    fn full_scale(self) -> f32 {
+        match self {
+            Self::U8 => kernels::WIDENED_UNSIGNED_SCALE,
+            Self::I8 | Self::I16 => kernels::WIDENED_SIGNED_SCALE,
+        }
+    }
 }
 
 impl Windows {
@@ -39,7 +57,7 @@ impl Windows {
             widened,
             held: overlap,
             allows_integers,
-            full_scale: None,
+            origin: None,
         }
     }
 
@@ -81,6 +99,7 @@ impl Windows {
         match input {
             Samples::F32(values) => Some(Window::Floats(&values[..len])),
             Samples::U8(values) if self.allows_integers => Some(Window::Bytes(&values[..len])),
+            Samples::I16(values) if self.allows_integers => Some(Window::Words(&values[..len])),
             _ => None,
         }
     }
@@ -95,6 +114,7 @@ impl Windows {
             (Samples::I8(values), true) => {
                 kernels::widen_signed(self.level, values, &mut self.widened[target]);
             }
+            (Samples::I16(values), true) => self.widened[target].copy_from_slice(values),
             _ => kernels::to_float(self.level, part, &mut self.floats[target]),
         }
     }
@@ -104,9 +124,11 @@ impl Windows {
             emit(Window::Floats(&self.floats));
             self.floats.copy_within(self.step.., 0);
         } else {
-            emit(Window::Widened {
-                values: &self.widened,
-                full_scale: self.full_scale.unwrap_or(1.0),
+            emit(match self.origin.unwrap_or(Origin::U8) {
+                Origin::I16 => Window::Words(&self.widened),
+                origin => {
+                    Window::Widened { values: &self.widened, full_scale: origin.full_scale() }
+                }
             });
             self.widened.copy_within(self.step.., 0);
         }
@@ -114,15 +136,16 @@ impl Windows {
     }
 
     fn choose_format(&mut self, input: Samples) {
-        let full_scale = match input {
-            Samples::U8(_) => Some(kernels::WIDENED_UNSIGNED_SCALE),
-            Samples::I8(_) => Some(kernels::WIDENED_SIGNED_SCALE),
-            _ => None,
+        let origin = match input {
+            Samples::U8(_) => Some(Origin::U8),
+            Samples::I8(_) => Some(Origin::I8),
+            Samples::I16(_) => Some(Origin::I16),
+            Samples::F32(_) => None,
         };
-        self.full_scale = self.full_scale.or(full_scale);
-        if self.allows_integers && (full_scale.is_none() || full_scale != self.full_scale) {
+        self.origin = self.origin.or(origin);
+        if self.allows_integers && (origin.is_none() || origin != self.origin) {
             self.allows_integers = false;
-            let float = |value| f32::from(value) / self.full_scale.unwrap_or(1.0);
+            let float = |value| f32::from(value) / self.origin.map_or(1.0, Origin::full_scale);
             self.floats = std::mem::take(&mut self.widened).into_iter().map(float).collect();
         }
     }

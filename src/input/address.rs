@@ -1,6 +1,7 @@
 //! `HOST:PORT`, as users write it.
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
@@ -21,6 +22,17 @@ pub fn resolve(place: &str, default_port: u16) -> Result<Vec<SocketAddr>> {
     ensure!(!addresses.is_empty(), remedy());
     addresses.sort_by_key(SocketAddr::is_ipv6);
     Ok(addresses)
+}
+
+/// Connects to the first of a place's addresses that answers. `remedy` is for when none does.
+pub fn connect(place: &str, default_port: u16, remedy: &str) -> Result<TcpStream> {
+    const ANSWER_WITHIN: Duration = Duration::from_secs(3);
+    let addresses = resolve(place, default_port)?;
+    let connect = |address| TcpStream::connect_timeout(address, ANSWER_WITHIN);
+    let others = addresses[1..].iter();
+    let connected =
+        others.fold(connect(&addresses[0]), |so_far, next| so_far.or_else(|_| connect(next)));
+    connected.with_context(|| format!("cannot connect; {remedy}"))
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Keeps a radio, a server or a sound card going through overflows, stalls and unplugging.
 
+use std::collections::VecDeque;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -12,6 +13,7 @@ use crate::backoff::Backoff;
 
 /// Doubles with each attempt to reopen, until samples come.
 const FIRST_WAIT: Duration = Duration::from_millis(500);
+const LEAST_IDLE: Duration = Duration::from_millis(10);
 
 /// What one read of a link gave.
 #[cfg_attr(not(feature = "soapy"), allow(dead_code, reason = "only a driver needs them all"))]
@@ -22,6 +24,18 @@ pub enum Flow {
     Nothing,
     /// Samples were lost for this reason, and more will come.
     Skipped(&'static str),
+    /// The same where the link knows how much.
+    Lost {
+        cause: &'static str,
+        lost_s: f64,
+    },
+    /// No samples, but the link is sound.
+    Alive,
+    /// The samples that follow have this rate and centre.
+    Tuned {
+        rate_hz: f64,
+        center_hz: f64,
+    },
     Warning(String),
 }
 
@@ -46,7 +60,8 @@ pub struct Reopening<L> {
     link: Option<L>,
     open: Box<dyn FnMut() -> Result<L> + Send>,
     /// Given before any samples.
-    pub warning: Option<String>,
+    pub warnings: VecDeque<String>,
+    pub device: Option<String>,
     /// Why the last attempt to reopen failed, so that each reason is given once.
     refusal: String,
     /// When samples last came, or opening was last tried.
@@ -66,7 +81,8 @@ impl<L: Link> Reopening<L> {
             info,
             link: Some(link),
             open: Box::new(open),
-            warning: None,
+            warnings: VecDeque::new(),
+            device: None,
             refusal: String::new(),
             last_activity: Instant::now(),
             backoff: Backoff::new(FIRST_WAIT, L::LONGEST_WAIT),
@@ -106,15 +122,28 @@ impl<L: Link> Reopening<L> {
         count(&mut self.timeline, self.info.duration_s(block));
         self.last_activity = Instant::now();
         self.backoff.reset();
-        self.warning = self.timeline.wrong_pace().map(|pace| {
+        self.warnings.extend(self.timeline.wrong_pace().map(|pace| {
             format!(
                 "{} sends {:.0} % of the samples due; {}",
                 L::NAME,
                 100.0 * pace,
                 L::PACE_REMEDY
             )
-        });
+        }));
         Read::Samples
+    }
+
+    fn retune(&mut self, rate_hz: f64, center_hz: f64) -> Read {
+        if (self.info.rate_hz, self.info.center_hz) == (rate_hz, Some(center_hz)) {
+            return Read::Idle;
+        }
+        (self.info.rate_hz, self.info.center_hz) = (rate_hz, Some(center_hz));
+        self.warnings.push_back(format!(
+            "{} now sends {rate_hz:.0} S/s, centred on {:.6} MHz",
+            L::NAME,
+            center_hz / 1e6
+        ));
+        Read::Retuned
     }
 }
 
@@ -127,19 +156,39 @@ impl<L: Link> Source for Reopening<L> {
         true
     }
 
+    fn device(&self) -> Option<&str> {
+        self.device.as_deref()
+    }
+
     fn read(&mut self, block: &mut Block) -> Result<Read> {
-        if let Some(warning) = self.warning.take() {
+        if let Some(warning) = self.warnings.pop_front() {
             return Ok(Read::Warning(warning));
         }
         let Some(link) = &mut self.link else { return Ok(self.reopen()) };
-        Ok(match link.read(block) {
+        let (began, flow) = (Instant::now(), link.read(block));
+        match flow {
+            // An unplugged radio may answer at once, for ever.
+            Ok(Flow::Nothing | Flow::Skipped(_)) => {
+                thread::sleep(LEAST_IDLE.saturating_sub(began.elapsed()))
+            }
+            Ok(Flow::Lost { .. } | Flow::Alive | Flow::Tuned { .. }) => {
+                self.last_activity = Instant::now()
+            }
+            _ => {}
+        }
+        Ok(match flow {
             Ok(Flow::Samples) => self.count(block, Timeline::arrive),
-            Ok(Flow::LateSamples) => self.count(block, Timeline::pass),
+            Ok(Flow::LateSamples) => self.count(block, Timeline::arrive_late),
             Ok(Flow::Warning(text)) => Read::Warning(text),
             Ok(_) if self.last_activity.elapsed() > L::LONGEST_SILENCE => {
                 self.lose("it sends no samples")
             }
-            Ok(Flow::Nothing) => Read::Idle,
+            Ok(Flow::Nothing | Flow::Alive) => Read::Idle,
+            Ok(Flow::Tuned { rate_hz, center_hz }) => self.retune(rate_hz, center_hz),
+            Ok(Flow::Lost { cause, lost_s }) => {
+                self.timeline.pass(lost_s);
+                Read::Gap { lost_s, cause: cause.into() }
+            }
             Ok(Flow::Skipped(cause)) => self.timeline.gap(cause.into(), 0.0),
             Err(error) => self.lose(&format!("{error:#}")),
         })

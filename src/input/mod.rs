@@ -27,8 +27,11 @@ pub use card::{list_cards, open_card};
 pub use clock::ArrivalClock;
 pub use feed::Feed;
 pub use live::Paced;
-pub use radio::{RadioSettings, list_radios, open_radio, open_rtl_tcp};
+pub use radio::{
+    Description, Gain, RadioSettings, Setting, list_radios, open_heimdall, open_radio,
+    open_rtl_tcp, shared_serial, why_no_radio,
+};
 pub use raw::RawFormat;
 pub use recording::{Overrides, companion, is_recording, open_file, open_parts, open_stdin};
-pub use source::{Block, Content, Read, Seekable, Source, StreamInfo};
+pub use source::{Block, Content, Read, Seekable, Source, StreamInfo, greeting};
 pub use udp::open_udp;

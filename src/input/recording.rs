@@ -14,7 +14,8 @@ use super::pcm::{Bytes, PcmSource};
 use super::resolve::{self, NAME, OPTIONS};
 use super::{RawFormat, sidecar};
 
-const FILE_BLOCK_BYTES: usize = 1 << 20;
+/// A block then stays in the second-level cache from its read to its tuning.
+const FILE_BLOCK_BYTES: usize = 1 << 18;
 /// What a pipe holds.
 const PIPE_BLOCK_BYTES: usize = 64 << 10;
 /// Enough to tell the container and judge the format, without keeping a slow pipe waiting.
@@ -176,12 +177,13 @@ fn open_raw(
         bail!(unknown_format(path, resembled));
     };
     let format = stated.value;
+    let elements = overrides.elements.filter(|_| format.channels() == 2).unwrap_or(1);
     let recording = Recording {
         format: format.to_string(),
         facts: Facts { content: Some(super::Content::Iq), ..Facts::default() },
         length: Length::ToEnd(file_bytes),
         extent: Some(Extent::after(0, None)),
-        ..Recording::new(bytes, format.encoding(), format.channels(), stated.by)
+        ..Recording::new(bytes, format.encoding(), elements * format.channels(), stated.by)
     };
     let mut source = resolve::source(path, recording, &witnesses, block_bytes)?;
     source.doubt = resembled

@@ -30,6 +30,8 @@ pub enum Read {
         lost_s: f64,
         cause: String,
     },
+    /// The samples that follow have the rate and the centre that `info` now gives.
+    Retuned,
     /// Something that the user should know. Reading goes on.
     Warning(String),
     End,
@@ -54,6 +56,11 @@ pub trait Source: Send {
         None
     }
 
+    /// Which radio it is, and with what gain.
+    fn device(&self) -> Option<&str> {
+        None
+    }
+
     /// Where its format, rate, centre and start time came from, a line each.
     fn provenance(&self) -> &[String] {
         &[]
@@ -71,4 +78,13 @@ pub trait Seekable: Send + Sync {
 
     /// Without an `end_frame`, it is read to its end.
     fn open(&self, first_frame: u64, end_frame: Option<u64>) -> Box<dyn Source>;
+}
+
+/// What the user is told of a live source that has been opened.
+pub fn greeting(source: &dyn Source) -> String {
+    let info = source.info();
+    let center =
+        info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6)).unwrap_or_default();
+    let device = source.device().map(|it| format!(", on {it}")).unwrap_or_default();
+    format!("listening to {} at {:.0} S/s{center}{device}; Ctrl-C stops", info.name, info.rate_hz)
 }

@@ -41,7 +41,12 @@ impl Timeline {
         self.stretch_s.get_or_insert((self.now_s(), self.position_s));
     }
 
-    /// Counts time that says nothing of the clock: a gap, or samples that were held up.
+    /// Counts samples that were held up. They say nothing of the clock, but count to the pace.
+    pub fn arrive_late(&mut self, duration_s: f64) {
+        self.position_s += duration_s;
+    }
+
+    /// Counts time in which no samples came.
     pub fn pass(&mut self, duration_s: f64) {
         self.position_s += duration_s;
         self.stretch_s = None;

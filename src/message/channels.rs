@@ -7,6 +7,9 @@ use super::Generation;
 /// C/S T.012 1.1.
 pub const DISTRESS_BAND_HZ: RangeInclusive<f64> = 406.0e6..=406.1e6;
 
+/// Where the assigned channels may seem to lie on a radio whose crystal is 100 ppm off.
+pub const DISPLACED_BAND_HZ: RangeInclusive<f64> = 405.979e6..=406.122e6;
+
 /// T.012 table H.2 letters the first generation's channels from A to S.
 const CHANNEL_A_HZ: f64 = 406_022e3;
 const CHANNEL_STEP_HZ: f64 = 3e3;
@@ -38,16 +41,17 @@ impl Channel {
         Self { center_hz: CHANNEL_A_HZ + (letter - b'A') as f64 * CHANNEL_STEP_HZ, limits_hz }
     }
 
+    pub fn assigned(generation: Generation) -> &'static [Self] {
+        if generation == Generation::Second { &[SPREAD] } else { &ASSIGNED }
+    }
+
     /// The nearest assigned channel that allows the frequency, or else the nearest.
     pub fn assigned_for(generation: Generation, frequency_hz: f64) -> Self {
-        if generation == Generation::Second {
-            return SPREAD;
-        }
         let distance = |channel: &Self| {
             let ([low_hz, high_hz], off_hz) = (channel.limits_hz, frequency_hz - channel.center_hz);
             (!(low_hz..=high_hz).contains(&off_hz), off_hz.abs() as u64)
         };
-        ASSIGNED.into_iter().min_by_key(distance).unwrap_or(ASSIGNED[0])
+        Self::assigned(generation).iter().copied().min_by_key(distance).unwrap_or(ASSIGNED[0])
     }
 }
 

@@ -62,6 +62,18 @@ pub fn write(out: &mut impl Write, record: &Record, colour: bool) -> io::Result<
         }
     }
     write_reception(out, record)?;
+    if let Some(found) = &record.relative_direction {
+        let lack = if record.bearing_deg.is_some() {
+            ""
+        } else {
+            "; the heading is unknown, so drive straight on"
+        };
+        line(
+            out,
+            "Relative bearing",
+            format_args!("{}{lack}", direction_from(found, "from ahead")),
+        )?;
+    }
     if let Some(found) = &record.direction() {
         line(out, "Bearing", direction(found))?;
         if !found.array_phases_deg.is_empty() {
@@ -117,9 +129,13 @@ pub fn sweep(out: &mut impl Write, it: &Sweep) -> io::Result<()> {
 }
 
 pub fn direction(it: &Direction) -> String {
+    direction_from(it, "true")
+}
+
+fn direction_from(it: &Direction, origin: &str) -> String {
     let others: String =
         it.other_bearings_deg.iter().map(|degrees| format!(", or {degrees:.1}°")).collect();
-    format!("{:.1}° ± {:.1}° true{others}", it.bearing_deg, it.bearing_uncertainty_deg.max(0.1))
+    format!("{:.1}° ± {:.1}° {origin}{others}", it.bearing_deg, it.bearing_uncertainty_deg.max(0.1))
 }
 
 pub fn unreadable(out: &mut impl Write, record: &Unreadable) -> io::Result<()> {

@@ -4,26 +4,27 @@ use std::mem;
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::depth::Depth;
 use super::outcome::Outcome;
 use super::reader::{Arrival, Buffer, End};
+use super::shedding::Shedding;
 use crate::decoder::{Config, Decoder, Event, Input};
 use crate::input::ArrivalClock;
 
-pub struct Driver<'a> {
-    config: &'a Config,
+pub struct Driver {
+    config: Config,
     decoder: Decoder,
     /// Only a live input is timed by the computer's clock.
     clock: Option<ArrivalClock>,
-    depth: Depth,
+    shedding: Shedding,
     gaps: u64,
     end: Option<End>,
 }
 
-impl<'a> Driver<'a> {
-    pub fn new(config: &'a Config) -> Self {
+impl Driver {
+    pub fn new(config: &Config) -> Self {
         let (decoder, clock) = (Decoder::new(config), config.is_live.then(ArrivalClock::default));
-        Self { config, decoder, clock, depth: Depth::new(), gaps: 0, end: None }
+        let shedding = Shedding::new(decoder.finder.can_search_deeply());
+        Self { config: config.clone(), decoder, clock, shedding, gaps: 0, end: None }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -32,7 +33,7 @@ impl<'a> Driver<'a> {
 
     /// Empties the buffer, and returns what came of it.
     pub fn take(&mut self, buffer: &mut Buffer) -> Vec<Event> {
-        let Buffer { mut warnings, mut gaps, lost_s, dropped_s, block, arrival, end } =
+        let Buffer { mut warnings, mut gaps, lost_s, dropped_s, retuned, block, arrival, end } =
             mem::take(buffer);
         if dropped_s > 0.0 {
             gaps += 1;
@@ -48,10 +49,20 @@ impl<'a> Driver<'a> {
             events.push(Event::Gap { lost_s, cause: warnings.join("; ") });
             events.extend(self.decoder.push(Input::Gap { lost_s }));
         }
+        if let Some(info) = retuned {
+            self.config.info = info;
+            events.extend(self.decoder.retune(&self.config));
+            let is_deaf = self.config.is_off_band();
+            events.extend(is_deaf.then(|| {
+                Event::Warning(
+                    "the band is now outside the input; check what else is tuning the radio".into(),
+                )
+            }));
+        }
         if let Some(arrival) = arrival {
             let received_s = self.decoder.finder.received_s() + self.config.info.duration_s(&block);
             self.follow_clock(&arrival, received_s);
-            events.extend(self.adjust_depth(&arrival, received_s));
+            events.extend(self.adjust_effort(&arrival, received_s));
             let input =
                 if arrival.is_pause { Input::Pause(&block) } else { Input::Samples(&block) };
             events.extend(self.decoder.push(input));
@@ -73,7 +84,7 @@ impl<'a> Driver<'a> {
             failure: end.failure,
             ..Outcome::default()
         };
-        outcome.explained(self.config, &reporter, &finder.into_evidence(), end.doubt)
+        outcome.explained(&self.config, &reporter, &finder.into_evidence(), end.doubt)
     }
 
     /// A live input's samples up to `received_s` had come at `arrival`.
@@ -84,18 +95,11 @@ impl<'a> Driver<'a> {
         finder.set_start_time(origin.and_then(|it| Timestamp::from_duration(it).ok()));
     }
 
-    /// An input that can be made to wait loses nothing to the deep search, however far behind.
-    fn adjust_depth(&mut self, arrival: &Arrival, received_s: f64) -> Option<Event> {
-        let finder = &mut self.decoder.finder;
+    /// For an input that can be made to wait nothing is given up, however far behind it is.
+    fn adjust_effort(&mut self, arrival: &Arrival, received_s: f64) -> Option<Event> {
         let lag_s = if arrival.is_live { arrival.instant.elapsed().as_secs_f64() } else { 0.0 };
-        let is_deep =
-            finder.can_search_deeply().then(|| self.depth.observe(received_s, lag_s))??;
-        finder.allow_deep_search(is_deep);
-        Some(Event::Warning(String::from(if is_deep {
-            "the deep search for weak second-generation bursts is on again"
-        } else {
-            "no time to spare for the deep search, so second-generation bursts under 38 dB-Hz are \
-             missed for now; lower --deep-range or free the processor"
-        })))
+        let (effort, news) = self.shedding.observe(received_s, lag_s)?;
+        self.decoder.finder.set_effort(effort);
+        Some(Event::Warning(news.into()))
     }
 }

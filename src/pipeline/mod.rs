@@ -7,12 +7,13 @@
 //! ```
 
 pub mod batch;
-mod depth;
+pub mod checkup;
 mod driver;
 mod ordered;
 mod outcome;
 mod reader;
 mod segmented;
+mod shedding;
 #[cfg(test)]
 mod tests;
 
@@ -135,7 +136,7 @@ fn check_array(Config { info, tasks, .. }: &Config) -> anyhow::Result<()> {
     anyhow::ensure!(
         wanted == info.elements,
         "--array has {wanted} elements, and the input's channels of IQ number {}; correct --array, \
-         or give multi-channel SigMF or a multi-channel radio",
+         or give multi-channel SigMF, raw IQ or a multi-channel radio",
         info.elements * info.channels / 2
     );
     Ok(())

@@ -8,7 +8,7 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
-use crate::input::{Block, Read, Source};
+use crate::input::{Block, Read, Source, StreamInfo};
 
 /// A decoder that is stuck for days must not fill the memory with warnings.
 const MOST_WAITING_WARNINGS: usize = 16;
@@ -23,6 +23,8 @@ pub struct Buffer {
     pub lost_s: f64,
     /// Signal that the decoder had no buffer for.
     pub dropped_s: f64,
+    /// What the stream is like from this block on, if that has changed.
+    pub retuned: Option<StreamInfo>,
     pub block: Block,
     /// `None` if the block holds no samples.
     pub arrival: Option<Arrival>,
@@ -60,6 +62,7 @@ impl Buffer {
                     Some(Arrival { time, instant, is_pause: read == Read::Pause, is_live });
             }
             Ok(Read::Idle) => {}
+            Ok(Read::Retuned) => self.retuned = Some(source.info().clone()),
             Ok(Read::Gap { lost_s, cause }) => {
                 self.gaps += 1;
                 self.lost_s += lost_s;
@@ -122,7 +125,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::input::{Content, StreamInfo};
+    use crate::input::Content;
 
     /// A hundred blocks of a second each. It says when it has given the last.
     struct Hundred {

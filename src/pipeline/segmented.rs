@@ -87,7 +87,7 @@ impl Segmented<'_> {
                 Ok(Read::Samples) => tell(finder.push(Input::Samples(&block)))?,
                 Ok(Read::Warning(text)) => tell(Found::warning(text))?,
                 Ok(Read::End) => break None,
-                Ok(Read::Pause | Read::Idle | Read::Gap { .. }) => {}
+                Ok(Read::Pause | Read::Idle | Read::Retuned | Read::Gap { .. }) => {}
                 Err(error) => break Some(error),
             }
         };

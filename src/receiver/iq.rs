@@ -1,11 +1,13 @@
 //! The chain for IQ: tune to the band, blank impulses, keep a ring, and watch it.
 
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 use super::blanker::blank_impulses;
 use super::detections::Detections;
+use super::effort::Effort;
 use super::first::bit_rate::Strongest;
 use super::first::{UnreadCut, Watch};
+use super::lookout::Lookout;
 use super::panorama::Panorama;
 use super::second;
 use crate::dsp::{Complex, Level, Ring, Samples, Tuner};
@@ -13,7 +15,20 @@ use crate::dsp::{Complex, Level, Ring, Samples, Tuner};
 /// A burst at the band's edge needs its sidebands too.
 const LEAST_WIDTH_HZ: f64 = 10_000.0;
 
+/// Chains advance together in steps of this length, so that their order is fixed.
+pub const STEP_S: f64 = 0.01;
+
+/// A carrier that has come up beside the band.
+pub struct Sighted {
+    /// The input's frame at which it was seen.
+    pub frame: u64,
+    pub offset_hz: f64,
+    pub power: f32,
+}
+
 pub struct IqChain {
+    lookout: Option<Lookout>,
+    tuned_chunks: u64,
     tuner: Tuner,
     /// What the tuner has given and the ring has yet to get, of which `taken` samples are spent.
     tuned: Vec<Complex>,
@@ -27,17 +42,18 @@ pub struct IqChain {
 }
 
 impl IqChain {
-    pub fn new(rate_hz: f64, band_hz: Option<RangeInclusive<f64>>, spread_offset_hz: f64) -> Self {
-        let edge_hz = rate_hz / 2.0;
-        let (low_hz, high_hz) = band_hz.map_or((-edge_hz, edge_hz), RangeInclusive::into_inner);
-        let (low_hz, high_hz) = (low_hz.clamp(-edge_hz, edge_hz), high_hz.clamp(-edge_hz, edge_hz));
-        let (center_hz, width_hz) = ((low_hz + high_hz) / 2.0, high_hz - low_hz);
+    /// It watches `band_hz`, which counts from the input's centre.
+    pub fn for_first_generation(rate_hz: f64, band_hz: Range<f64>) -> Self {
+        let (center_hz, width_hz) =
+            (band_hz.start.midpoint(band_hz.end), band_hz.end - band_hz.start);
         let tuner = Tuner::for_band(rate_hz, center_hz, width_hz.max(LEAST_WIDTH_HZ));
         Self {
+            lookout: None,
+            tuned_chunks: 0,
             center_hz,
             ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
             watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0).with_keying(),
-            spread: second::Watch::new(tuner.rate_hz(), spread_offset_hz - center_hz),
+            spread: None,
             tuner,
             tuned: Vec::new(),
             taken: 0,
@@ -46,14 +62,41 @@ impl IqChain {
         }
     }
 
+    /// It hears the second generation too, if its ring holds that carrier's main lobe.
+    pub fn with_second_generation(self, offset_hz: f64, deep_range_hz: Option<f64>) -> Self {
+        let spread =
+            second::Watch::new(self.tuner.rate_hz(), offset_hz - self.center_hz, deep_range_hz);
+        Self { spread, ..self }
+    }
+
+    /// It looks out for strong carriers in these bands too, which must lie close to its own.
+    pub fn with_lookout(self, bands_hz: &[Range<f64>]) -> Self {
+        let shifted = |band: &Range<f64>| band.start - self.center_hz..band.end - self.center_hz;
+        let (rate_hz, len, _) = self.tuner.tapped_chunk();
+        let bands_hz: Vec<_> = bands_hz.iter().map(shifted).collect();
+        Self {
+            lookout: (!bands_hz.is_empty()).then(|| Lookout::new(rate_hz, len, &bands_hz)),
+            ..self
+        }
+    }
+
     /// Does the work at the input's rate, which may run ahead of the rest.
-    pub fn tune(&mut self, samples: Samples) {
+    pub fn tune(&mut self, samples: Samples) -> Vec<Sighted> {
         self.tuned.drain(..std::mem::take(&mut self.taken));
-        let level = Level::new();
-        self.tuner.push(samples, |chunk| {
+        let (level, chunk_frames, mut sighted) =
+            (Level::new(), self.tuner.tapped_chunk().2, Vec::new());
+        let look = |chunk: &[Complex]| {
+            self.tuned_chunks += 1;
+            if let Some((hz, power)) = self.lookout.as_mut().and_then(|it| it.look(chunk)) {
+                let (frame, offset_hz) = (self.tuned_chunks * chunk_frames, self.center_hz + hz);
+                sighted.push(Sighted { frame, offset_hz, power });
+            }
+        };
+        self.tuner.push_tapped(samples, look, |chunk| {
             blank_impulses(level, chunk);
             self.tuned.extend_from_slice(chunk);
         });
+        sighted
     }
 
     /// Moves the ring on by this many frames of the input, which must have been tuned.
@@ -76,12 +119,17 @@ impl IqChain {
         self.watch.settled_s()
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.watch.is_idle()
+    }
+
     pub fn hears_spread_bursts(&self) -> bool {
         self.spread.is_some()
     }
 
-    pub fn search_deeply(&mut self, range_hz: Option<f64>) {
-        self.spread.iter_mut().for_each(|watch| watch.search_deeply(range_hz));
+    pub fn set_effort(&mut self, effort: Effort) {
+        self.watch.set_effort(effort);
+        self.spread.iter_mut().for_each(|watch| watch.set_effort(effort));
     }
 
     pub fn take_unread(&mut self) -> Strongest<UnreadCut> {
@@ -96,7 +144,7 @@ impl IqChain {
         let input_s = delay_s..delay_s + self.frames as f64 / self.input_rate_hz;
         self.watch.advance(&mut self.ring, input_s, ended, &mut found);
         if let Some(spread) = &mut self.spread {
-            spread.advance(&self.ring, &self.watch.panorama(), ended, &mut found);
+            spread.advance(&self.ring, &self.watch, ended, &mut found);
         }
         out.take_shifted(&mut found, -delay_s, self.center_hz);
     }

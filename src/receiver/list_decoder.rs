@@ -4,6 +4,8 @@
 //! likeliest down. A pattern that is not tried counts with the chance that a random word has of
 //! passing the parity checks, so the posterior stays honest when the search is cut short.
 
+use std::ops::Range;
+
 use super::stats::softplus;
 use crate::message::Bits;
 use crate::message::bch::Code;
@@ -37,7 +39,7 @@ impl Decoded {
 }
 
 /// The numbers of a field's bits, parity included.
-pub fn bit_numbers(code: &Code) -> std::ops::Range<usize> {
+pub fn bit_numbers(code: &Code) -> Range<usize> {
     code.first_bit..code.first_bit + code.data_len + code.parity_len
 }
 
@@ -50,6 +52,17 @@ pub fn likelihood(code: &Code, word: &Bits, llrs: &[f32]) -> f64 {
 
 /// Decodes from a whole message's log-likelihood ratios, which are positive for a 1.
 pub fn decode(code: &Code, llrs: &[f32]) -> Decoded {
+    search(code, llrs, HOPELESS, MARGIN)
+}
+
+/// The word and the `best` that `decode` would give, if that is at least `least_best`. It is much
+/// quicker, because it need not weigh the rivals.
+pub fn best_word(code: &Code, llrs: &[f32], least_best: f64) -> Option<(Bits, f64)> {
+    let Decoded { word, best, .. } = search(code, llrs, least_best, 0.0);
+    (best >= least_best).then_some((word, best))
+}
+
+fn search(code: &Code, llrs: &[f32], hopeless: f64, margin: f64) -> Decoded {
     let mut word = Bits::zeros(llrs.len());
     let mut positions = Vec::with_capacity(code.data_len + code.parity_len);
     let (mut column, mut syndrome) = (1u64, 0);
@@ -72,16 +85,20 @@ pub fn decode(code: &Code, llrs: &[f32]) -> Decoded {
     let (mut tried_mass, mut found_mass) = (0.0, 0.0);
     loop {
         let earlier_best = search.best_odds;
-        (search.tried, search.tried_mass, search.found_mass) = (0, 0.0, 0.0);
         search.least_odds *= (-WIDENING).exp();
-        search.visit(0, 1.0, syndrome);
+        // Where reliabilities are alike, most rounds would only repeat the last.
+        if search.least_odds <= search.best_untried {
+            (search.tried, search.tried_mass, search.found_mass) = (0, 0.0, 0.0);
+            search.best_untried = 0.0;
+            search.visit(0, 1.0, syndrome);
+        }
         if search.tried <= ROUND_LIMIT {
             (tried_mass, found_mass) = (search.tried_mass, search.found_mass);
         } else if search.best_odds > earlier_best {
             found_mass += search.best_odds;
         }
-        let settled = search.least_odds <= search.best_odds * (-MARGIN).exp();
-        let is_hopeless = search.least_odds.max(search.best_odds) * scale < HOPELESS;
+        let settled = search.least_odds <= search.best_odds * (-margin).exp();
+        let is_hopeless = search.least_odds.max(search.best_odds) * scale < hopeless;
         if settled || is_hopeless || search.tried > PATTERN_BUDGET || search.least_odds < 1e-30 {
             break;
         }
@@ -137,6 +154,8 @@ struct Enumeration<'a> {
     /// For each four checks, the odds of the weak bits that a syndrome forces to flip.
     forced_odds: Vec<[f64; 16]>,
     least_odds: f64,
+    /// The odds of the likeliest pattern that the last round left out.
+    best_untried: f64,
     flips: Vec<usize>,
     tried: usize,
     tried_mass: f64,
@@ -148,7 +167,7 @@ struct Enumeration<'a> {
 
 impl<'a> Enumeration<'a> {
     fn new(weak: &[Position], strong: &'a [Position]) -> Self {
-        let mut forced_odds = vec![[1.0; 16]; weak.len().div_ceil(4)];
+        let mut forced_odds = vec![[1.0; 16]; 2 * weak.len().div_ceil(8)];
         for position in weak {
             let check = position.column.trailing_zeros() as usize;
             for (nibble, odds) in forced_odds[check / 4].iter_mut().enumerate() {
@@ -159,6 +178,7 @@ impl<'a> Enumeration<'a> {
             strong,
             forced_odds,
             least_odds: 1.0,
+            best_untried: 1.0,
             flips: Vec::new(),
             tried: 0,
             tried_mass: 0.0,
@@ -169,24 +189,48 @@ impl<'a> Enumeration<'a> {
         }
     }
 
+    /// The odds of the weak bits that a syndrome forces to flip.
+    #[inline(always)]
+    fn forced(&self, syndrome: u64) -> f64 {
+        let pairs = self.forced_odds.as_chunks::<2>().0.iter().enumerate();
+        let both = |(at, [low, high]): (usize, &[[f64; 16]; 2])| {
+            let byte = usize::from((syndrome >> (8 * at)) as u8);
+            low[byte % 16] * high[byte / 16]
+        };
+        pairs.map(both).product()
+    }
+
     fn visit(&mut self, next: usize, odds: f64, syndrome: u64) {
-        let nibbles = self.forced_odds.iter().enumerate();
-        let forced: f64 =
-            nibbles.map(|(i, table)| table[(syndrome >> (4 * i)) as usize % 16]).product();
+        self.count(odds, syndrome);
+        let strong = self.strong;
+        for (index, position) in strong.iter().enumerate().skip(next) {
+            let (odds, syndrome) = (odds * position.odds, syndrome ^ position.column);
+            if odds < self.least_odds || self.tried > ROUND_LIMIT {
+                self.best_untried = self.best_untried.max(odds);
+                break;
+            }
+            self.flips.push(position.number);
+            // Most patterns lead to no further one, and need no call.
+            let further = strong.get(index + 1).map_or(0.0, |next| odds * next.odds);
+            if further >= self.least_odds {
+                self.visit(index + 1, odds, syndrome);
+            } else {
+                self.best_untried = self.best_untried.max(further);
+                self.count(odds, syndrome);
+            }
+            self.flips.pop();
+        }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, odds: f64, syndrome: u64) {
+        let forced = self.forced(syndrome);
         self.tried += 1;
         self.tried_mass += odds;
         self.found_mass += odds * forced;
         if odds * forced > self.best_odds {
             (self.best_odds, self.best_forced) = (odds * forced, syndrome);
             self.best_flips.clone_from(&self.flips);
-        }
-        for (index, position) in self.strong.iter().enumerate().skip(next) {
-            if odds * position.odds < self.least_odds || self.tried > ROUND_LIMIT {
-                break;
-            }
-            self.flips.push(position.number);
-            self.visit(index + 1, odds * position.odds, syndrome ^ position.column);
-            self.flips.pop();
         }
     }
 }

@@ -14,14 +14,17 @@ mod correlation;
 mod cut;
 mod detections;
 mod dropped;
+mod effort;
 mod fault;
 mod first;
 mod iq;
 pub mod list_decoder;
+mod lookout;
 pub mod measure;
 mod panorama;
 mod recent;
 mod second;
+mod side_bands;
 mod stats;
 mod stereo;
 pub mod sweep;
@@ -31,7 +34,7 @@ mod track;
 mod unread;
 
 use std::mem::take;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use crate::dsp::{Content, Samples};
 use audio::AudioChain;
@@ -40,9 +43,12 @@ pub use combiner::Combiner;
 pub use correlation::{Correlation, correlate};
 pub use detections::Detections;
 pub use dropped::Dropped;
+pub use effort::Effort;
 pub use fault::Fault;
-use iq::IqChain;
+use iq::{IqChain, STEP_S};
 use recent::Recent;
+use side_bands::SideBands;
+pub use stats::dot;
 use stereo::Stereo;
 pub use unread::UnreadSignals;
 
@@ -50,8 +56,9 @@ pub use unread::UnreadSignals;
 const FASTEST_AUDIO_HZ: f64 = 192_000.0;
 /// Where several chains listen, a burst waits until this long after its start for their accounts.
 const ACCOUNTS_WAIT_S: f64 = 0.7;
-/// Chains advance together in steps of this length, so that their order is fixed.
-const STEP_S: f64 = 0.01;
+/// Two seconds of a wider band would take over 50 MB. Only its middle is then watched all the time.
+const WIDEST_BAND_HZ: f64 = 3.2e6;
+const MIDDLE_HALF_WIDTH_HZ: f64 = 52e3;
 const NO_SAMPLES: Samples = Samples::F32(&[]);
 
 #[derive(Clone, Debug)]
@@ -61,6 +68,8 @@ pub struct Settings {
     pub content: Content,
     /// Offsets from the input's centre to watch. `None` is the whole input.
     pub band_hz: Option<RangeInclusive<f64>>,
+    /// The same for a wider band, in which a strong burst is still read.
+    pub outer_band_hz: Option<RangeInclusive<f64>>,
     /// The second generation's nominal carrier, from the input's centre.
     pub spread_offset_hz: f64,
     /// How far from that to search for weak second-generation bursts, if at all.
@@ -74,13 +83,46 @@ impl Settings {
     /// For all of the input, with no deep search.
     pub fn new(rate_hz: f64, channels: usize, content: Content) -> Self {
         let (band_hz, spread_offset_hz, deep_range_hz, slack_s) = Default::default();
-        Self { rate_hz, channels, content, band_hz, spread_offset_hz, deep_range_hz, slack_s }
+        let outer_band_hz = None;
+        Self {
+            rate_hz,
+            channels,
+            content,
+            band_hz,
+            outer_band_hz,
+            spread_offset_hz,
+            deep_range_hz,
+            slack_s,
+        }
+    }
+
+    fn iq_chains(&self) -> (IqChain, SideBands) {
+        let (rate_hz, edge_hz) = (self.rate_hz, self.rate_hz / 2.0);
+        let held = |band: &RangeInclusive<f64>| {
+            band.start().clamp(-edge_hz, edge_hz)..band.end().clamp(-edge_hz, edge_hz)
+        };
+        let wanted = self.band_hz.as_ref().map_or(-edge_hz..edge_hz, held);
+        let is_too_wide = wanted.end - wanted.start > WIDEST_BAND_HZ;
+        let middle = self.spread_offset_hz - MIDDLE_HALF_WIDTH_HZ
+            ..=self.spread_offset_hz + MIDDLE_HALF_WIDTH_HZ;
+        let (inner, outer) = match is_too_wide {
+            true => (held(&middle), wanted),
+            false => (wanted.clone(), self.outer_band_hz.as_ref().map_or(wanted, held)),
+        };
+        let beside = [outer.start..inner.start, inner.end..outer.end];
+        let beside: Vec<Range<f64>> = beside.into_iter().filter(|band| !band.is_empty()).collect();
+        let chain = IqChain::for_first_generation(rate_hz, inner)
+            .with_second_generation(self.spread_offset_hz, self.deep_range_hz)
+            .with_lookout(if is_too_wide { &[] } else { &beside });
+        (chain, SideBands::new(rate_hz, beside, is_too_wide))
     }
 }
 
 pub struct Receiver {
     settings: Settings,
+    effort: Effort,
     iq: Option<IqChain>,
+    sides: Option<SideBands>,
     audio: Vec<AudioChain>,
     /// Where two channels may be either IQ or audio.
     stereo: Option<Stereo>,
@@ -102,19 +144,16 @@ impl Receiver {
         let Settings { rate_hz, channels, content, .. } = settings;
         let iq = content != Content::Audio && channels == 2;
         let audio = !iq || content == Content::IqOrAudio && rate_hz <= FASTEST_AUDIO_HZ;
-        let iq_chain = || {
-            let mut chain =
-                IqChain::new(rate_hz, settings.band_hz.clone(), settings.spread_offset_hz);
-            chain.search_deeply(settings.deep_range_hz);
-            chain
-        };
+        let (iq_chain, sides) = iq.then(|| settings.iq_chains()).unzip();
         // The IQ chain hears a tone in either channel, so it stands in for the SSB search.
         let audio_chain = |channel| AudioChain::new(rate_hz, channel, channels, !iq);
         Self {
-            iq: iq.then(iq_chain),
+            iq: iq_chain,
+            sides,
             audio: (0..channels).filter(|_| audio).map(audio_chain).collect(),
             stereo: (iq && audio).then(|| Stereo::new(rate_hz)),
             settings,
+            effort: Effort::default(),
             origin_s,
             frames: 0,
             waiting: Vec::new(),
@@ -126,7 +165,9 @@ impl Receiver {
 
     /// Takes whole frames, and adds what they complete to `out`.
     pub fn push(&mut self, samples: Samples, out: &mut Detections) {
-        self.iq.iter_mut().for_each(|chain| chain.tune(samples));
+        if let Some((chain, sides)) = self.iq.as_mut().zip(self.sides.as_mut()) {
+            sides.push(samples, chain.tune(samples));
+        }
         self.tuned_frames += samples.len() / self.settings.channels;
         let is_due = self.tuned_frames as f64 >= self.settings.slack_s * self.settings.rate_hz;
         if is_due || !self.audio.is_empty() {
@@ -156,13 +197,15 @@ impl Receiver {
     pub fn skip(&mut self, lost_s: f64, out: &mut Detections) {
         self.finish(out);
         let origin_s = self.origin_s + self.elapsed_s() + lost_s;
-        let unread = self.take_unread_signals();
+        let (unread, effort) = (self.take_unread_signals(), self.effort);
         *self = Self { unread, ..Self::starting_at(self.settings.clone(), origin_s) };
+        self.set_effort(effort);
     }
 
     /// Reports the bursts that the input's end leaves open.
     pub fn finish(&mut self, out: &mut Detections) {
         self.step_through(NO_SAMPLES, out);
+        self.sides.iter_mut().for_each(SideBands::finish);
         self.advance(true, out);
     }
 
@@ -175,15 +218,21 @@ impl Receiver {
         self.iq.as_ref().is_some_and(IqChain::hears_spread_bursts)
     }
 
-    /// Starts or stops the costly search for weak second-generation bursts within `range_hz`.
-    pub fn search_deeply(&mut self, range_hz: Option<f64>) {
-        self.settings.deep_range_hz = range_hz;
-        self.iq.iter_mut().for_each(|chain| chain.search_deeply(range_hz));
+    pub fn effort(&self) -> Effort {
+        self.effort
+    }
+
+    pub fn set_effort(&mut self, effort: Effort) {
+        self.effort = effort;
+        self.iq.iter_mut().for_each(|chain| chain.set_effort(effort));
+        self.sides.iter_mut().for_each(|sides| sides.set_effort(effort));
+        self.audio.iter_mut().for_each(|chain| chain.set_effort(effort));
     }
 
     pub fn take_unread_signals(&mut self) -> UnreadSignals {
         let mut unread = take(&mut self.unread);
         self.iq.iter_mut().for_each(|chain| unread.of_iq.merge(chain.take_unread()));
+        self.sides.iter_mut().for_each(|sides| unread.of_iq.merge(take(&mut sides.unread)));
         self.audio.iter_mut().for_each(|chain| unread.of_audio.merge(take(&mut chain.unread)));
         unread
     }
@@ -195,6 +244,8 @@ impl Receiver {
     fn advance(&mut self, ended: bool, out: &mut Detections) {
         let mut found = Detections::default();
         self.iq.iter_mut().for_each(|chain| chain.advance(ended, &mut found));
+        let frame = if ended { u64::MAX } else { self.frames };
+        self.sides.iter_mut().for_each(|sides| sides.take(frame, &mut found));
         let is_one_sound = self.stereo.as_ref().is_some_and(Stereo::is_one_sound);
         found.bursts.iter_mut().filter(|_| is_one_sound).for_each(Burst::through_audio_filter);
         self.audio.iter_mut().for_each(|chain| chain.advance(ended, &mut found));

@@ -3,6 +3,8 @@
 pub struct Panorama<'a> {
     /// Counts the frames from 0.
     pub number: i64,
+    /// Of the frame's middle.
+    pub time_s: f64,
     /// The lower edge of the first group, from the ring's centre.
     pub low_hz: f64,
     pub step_hz: f64,

@@ -74,6 +74,9 @@ pub struct Record<Rows: RegistryRows = Vec<Match>> {
     /// From the burst of a beacon of known bearing.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub array_phases_deg: Vec<f64>,
+    /// With a heading from gpsd: the same fields, but clockwise from the vehicle's nose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relative_direction: Option<Direction>,
     /// Where the bearing was taken.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub station_place: Option<Place>,

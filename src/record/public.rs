@@ -65,6 +65,7 @@ impl Record {
             bearing_uncertainty_deg: self.bearing_uncertainty_deg,
             other_bearings_deg: self.other_bearings_deg,
             array_phases_deg: self.array_phases_deg,
+            relative_direction: self.relative_direction,
             station_place: self.station_place,
             generation: self.generation,
             alert: self.alert,

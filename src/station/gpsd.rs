@@ -1,4 +1,4 @@
-//! Where the station is, from gpsd's JSON protocol.
+//! Where the station is and where it is heading, from gpsd's JSON protocol.
 
 use std::convert::Infallible;
 use std::io::{BufRead, BufReader, Read, Write};
@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
+use super::clock::now;
 use super::hub::Hub;
 use crate::geo::Place;
 use crate::input::resolve_address;
@@ -21,8 +22,9 @@ const RETRY_AFTER: Duration = Duration::from_secs(1);
 /// Keeps the station's place up to date, for ever.
 pub fn locate(hub: &Hub, address: &str) {
     loop {
-        let Err(error) = watch(address, |place| {
+        let Err(error) = watch(address, |place, report| {
             hub.board().here = Some(place);
+            hub.board().tracks.add(now(), report.track, report.speed);
             hub.set_fault("navigation", None);
         });
         // A team may have moved far from --station.
@@ -33,7 +35,7 @@ pub fn locate(hub: &Hub, address: &str) {
 }
 
 /// Gives `found` each position, until none has come for a while or the connection fails.
-fn watch(address: &str, mut found: impl FnMut(Place)) -> Result<Infallible> {
+fn watch(address: &str, mut found: impl FnMut(Place, Tpv)) -> Result<Infallible> {
     let mut connections = resolve_address(address, PORT)?
         .into_iter()
         .map(|it| TcpStream::connect_timeout(&it, STALE));
@@ -47,9 +49,9 @@ fn watch(address: &str, mut found: impl FnMut(Place)) -> Result<Infallible> {
         (reader.by_ref().take(limits::GPSD_LINE_BYTES).read_until(b'\n', &mut line))
             .context("it sends nothing; check its receiver")?;
         ensure!(!line.is_empty(), "it closed the connection");
-        if let Some(place) = place(&line) {
+        if let Some((place, report)) = place(&line) {
             last = Instant::now();
-            found(place);
+            found(place, report);
         }
         ensure!(last.elapsed() < STALE, "it has no fix; give its receiver a view of the sky");
     }
@@ -62,11 +64,14 @@ struct Tpv {
     mode: u8,
     lat: f64,
     lon: f64,
+    /// In degrees from true north, and in metres a second.
+    track: Option<f64>,
+    speed: Option<f64>,
 }
 
-fn place(line: &[u8]) -> Option<Place> {
-    let Tpv { class, mode, lat, lon } = serde_json::from_slice(line).ok()?;
+fn place(line: &[u8]) -> Option<(Place, Tpv)> {
+    let report: Tpv = serde_json::from_slice(line).ok()?;
+    let place = Place { latitude: report.lat, longitude: report.lon };
     // Below mode 2 a position is left over from an earlier fix.
-    let has_fix = class == "TPV" && mode >= 2;
-    Some(Place { latitude: lat, longitude: lon }).filter(|it| has_fix && it.is_on_earth())
+    (report.class == "TPV" && report.mode >= 2 && place.is_on_earth()).then_some((place, report))
 }

@@ -18,7 +18,7 @@ use super::desk::{Activation, Alert, Announcement};
 use super::health::Health;
 use super::settings::Settings;
 use super::view::AlertView;
-use crate::direction_finding::{Follower, Homing};
+use crate::direction_finding::{Follower, Homing, Tracks};
 use crate::geo::Place;
 use crate::limits;
 use crate::record::{Owners, Sweep};
@@ -48,6 +48,7 @@ pub struct Board {
     pub is_log_private: bool,
     pub health: Health,
     pub here: Option<Place>,
+    pub tracks: Tracks,
     pub follower: Option<Follower>,
 }
 

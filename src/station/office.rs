@@ -107,6 +107,9 @@ impl Office<'_> {
             return self.printer.follow(record, false);
         }
         let (station, board) = (&self.hub.settings.name, self.hub.board());
+        if let Some((relative, time)) = record.relative_direction.as_ref().zip(record.time) {
+            record.set_direction(board.tracks.made_true(relative, time));
+        }
         record.station_place = board.here.filter(|_| record.bearing_deg.is_some());
         let label = board.health.sources[source].traits.label.clone();
         drop(board);

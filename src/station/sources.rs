@@ -11,7 +11,7 @@ use super::broker::Broker;
 use super::health::Traits;
 use super::hub::Hub;
 use crate::decoder::{Event, SharedRegistry};
-use crate::input::Source;
+use crate::input::{Source, greeting};
 use crate::pipeline::{Outcome, Pipeline};
 use crate::stream::Content;
 
@@ -66,7 +66,7 @@ impl Receiving<'_> {
             if stop.load(Relaxed) {
                 return Outcome::default();
             }
-            self.opened = (self.open)();
+            self.opened = (self.open)().inspect(|source| hub.note(greeting(&**source)));
         };
         set_failure(None);
         if source.info().content == Content::Iq {

@@ -95,7 +95,7 @@ impl Series {
 
 fn period(instrument: &Instrument, specimen: &Specimen, interval_s: f64) -> Measurement {
     let (generation, is_tracking) = (specimen.burst.generation, specimen.is_distress_tracking());
-    let stages = schedule::stages_s(generation, specimen.meaning.beacon_type);
+    let stages = schedule::schedules(generation, specimen.meaning.beacon_type).concat();
     let further = schedule::OPERATOR_BURST_S
         .iter()
         .filter(|_| is_tracking && generation == Generation::First);

@@ -14,6 +14,7 @@ mod long_recordings;
 mod nothing_decodes;
 mod output;
 mod pinned;
+mod radios;
 mod readme;
 mod recordings;
 mod registry;
@@ -22,8 +23,6 @@ mod report;
 mod save_bursts;
 mod second_generation;
 mod shared_messages;
-#[cfg(feature = "soapy")]
-mod soapy;
 mod sound_card;
 mod station;
 mod stored;

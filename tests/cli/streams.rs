@@ -69,7 +69,7 @@ fn squelched(audio: &[u8], bytes_per_s: usize, listener: &Listener, mut send: im
 }
 
 fn accept(server: &TcpListener) -> (TcpStream, Vec<(u8, u32)>) {
-    let (mut client, mut commands) = (server.accept().unwrap().0, [0; 30]);
+    let (mut client, mut commands) = (server.accept().unwrap().0, [0; 35]);
     client.write_all(GREETING).unwrap();
     client.read_exact(&mut commands).unwrap();
     let parse = |c: &[u8]| (c[0], u32::from_be_bytes(c[1..].try_into().unwrap()));
@@ -103,7 +103,10 @@ fn rtl_tcp_is_tuned_and_keeps_time_through_a_stall_and_a_disconnect() {
     let said = listener.interrupt();
     assert_the_burst_at(&found, &[0.5, second_s]);
     // 405.9875 MHz, below the band, on a crystal that is 10 ppm fast.
-    assert_eq!(commands, [[(9, 0), (8, 0), (2, 250_000), (1, 405_983_440), (3, 1), (4, 285)]; 2]);
+    assert_eq!(
+        commands,
+        [[(9, 0), (8, 0), (2, 250_000), (1, 405_983_440), (3, 1), (4, 285), (5, 0)]; 2]
+    );
     assert!(found.iter().all(|r| (r["frequency_hz"].as_f64().unwrap() - 406.025e6).abs() < 5.0));
     assert!(said.contains("closed the connection") && said.contains("was reopened"), "{said}");
 }

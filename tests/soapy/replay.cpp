@@ -8,6 +8,10 @@
 //   timeout=S     at S seconds, times out once and loses nothing
 //   unplug=S      at S seconds, fails, and cannot be opened for 0.8 s
 //   mute=S        from S seconds, times out until it is reopened
+//   silent=S      from S seconds, gives no samples at once, as an unplugged Airspy does
+//   pace=SHARE    sends this share of the samples due, in buffers of 128 ms
+//
+// It also stands in for the other drivers that REPLAY_DRIVERS names, with their traits.
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
@@ -17,7 +21,9 @@
 #include <chrono>
 #include <cmath>
 #include <complex>
+#include <cstdlib>
 #include <fstream>
+#include <map>
 #include <optional>
 #include <random>
 #include <stdexcept>
@@ -33,7 +39,28 @@ constexpr double RATE_HZ = 250e3;
 constexpr double RECORDING_CENTER_HZ = 406.05e6;
 constexpr double OVERFLOW_S = 0.3;
 constexpr double UNPLUGGED_S = 0.8;
+constexpr double BUFFER_S = 0.128;
 constexpr size_t PACKET_SAMPLES = 1020;
+
+struct Traits {
+    std::vector<std::pair<std::string, SoapySDR::Range>> amplifiers;
+    bool hasAutomaticGain = true;
+    double highestHz = 2e9;
+    std::string format = SOAPY_SDR_CF32;
+    double fullScale = 1;
+};
+
+const std::map<std::string, Traits> DRIVERS = {
+    {"replay", {}},
+    {"audio", {}},
+    {"airspyhf", {{}, true, 260e6}},
+    {"airspy",
+     {{{"LNA", {0, 15}}, {"MIX", {0, 15}}, {"VGA", {0, 15}}}, true, 2e9, SOAPY_SDR_CS16, 32767}},
+    {"sdrplay", {{{"IFGR", {20, 59}}, {"RFGR", {0, 9}}}, true, 2e9, SOAPY_SDR_CS16, 32767}},
+    {"hackrf",
+     {{{"LNA", {0, 40}}, {"AMP", {0, 14}}, {"VGA", {0, 62}}}, false, 6e9, SOAPY_SDR_CS8, 128}},
+    {"plutosdr", {{{"PGA", {0, 73}}}, false, 4e9, SOAPY_SDR_CS16, 2048}},
+};
 
 // The air goes on while the radio is closed, so these outlive a device.
 std::optional<Clock::time_point> firstStarted;
@@ -43,7 +70,8 @@ double airTimeS() { return firstStarted ? Seconds(Clock::now() - *firstStarted).
 
 class Replay : public SoapySDR::Device {
   public:
-    explicit Replay(const SoapySDR::Kwargs &given) : args(given) {
+    explicit Replay(const SoapySDR::Kwargs &given)
+        : args(given), traits(DRIVERS.at(args["driver"])) {
         std::ifstream file(args["file"], std::ios::binary | std::ios::ate);
         if (!file || airTimeS() < absentUntilS) throw std::runtime_error("no such radio");
         recording.resize(static_cast<size_t>(file.tellg()) / sizeof(Sample));
@@ -62,12 +90,43 @@ class Replay : public SoapySDR::Device {
         log << "antenna " << name << std::endl;
     }
 
-    bool hasGainMode(int, size_t) const override { return true; }
+    bool hasGainMode(int, size_t) const override { return traits.hasAutomaticGain; }
     void setGainMode(int, size_t, bool automatic) override {
         log << "automatic " << automatic << std::endl;
     }
-    SoapySDR::Range getGainRange(int, size_t) const override { return {0, 50}; }
-    void setGain(int, size_t, double db) override { log << "gain " << db << std::endl; }
+    SoapySDR::Range getGainRange(int direction, size_t channel) const override {
+        if (traits.amplifiers.empty()) return {0, 50};
+        return Device::getGainRange(direction, channel);
+    }
+    void setGain(int direction, size_t channel, double db) override {
+        if (!traits.amplifiers.empty()) return Device::setGain(direction, channel, db);
+        log << "gain " << db << std::endl;
+    }
+    std::vector<std::string> listGains(int, size_t) const override {
+        std::vector<std::string> names;
+        for (const auto &amplifier : traits.amplifiers)
+            names.push_back(amplifier.first);
+        return names;
+    }
+    SoapySDR::Range getGainRange(int, size_t, const std::string &name) const override {
+        return std::map(traits.amplifiers.begin(), traits.amplifiers.end()).at(name);
+    }
+    void setGain(int, size_t, const std::string &name, double db) override {
+        log << name << ' ' << (gains[name] = db) << std::endl;
+    }
+    double getGain(int, size_t, const std::string &name) const override { return gains.at(name); }
+
+    void writeSetting(const std::string &key, const std::string &value) override {
+        log << key << ' ' << value << std::endl;
+    }
+
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override {
+        return {{1e6, traits.highestHz}};
+    }
+    std::string getNativeStreamFormat(int, size_t, double &fullScale) const override {
+        fullScale = traits.fullScale;
+        return traits.format;
+    }
 
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override {
         return {{RATE_HZ, RATE_HZ}};
@@ -80,8 +139,8 @@ class Replay : public SoapySDR::Device {
     SoapySDR::Stream *setupStream(int direction, const std::string &format,
                                   const std::vector<size_t> &channels,
                                   const SoapySDR::Kwargs &) override {
-        if (direction != SOAPY_SDR_RX || format != SOAPY_SDR_CF32) {
-            throw std::runtime_error("this radio only receives, as CF32");
+        if (direction != SOAPY_SDR_RX || format != traits.format) {
+            throw std::runtime_error("this radio only receives, in its own format");
         }
         elements = channels.size();
         return reinterpret_cast<SoapySDR::Stream *>(this);
@@ -101,6 +160,11 @@ class Replay : public SoapySDR::Device {
             absentUntilS = number("unplug") + UNPLUGGED_S;
             return SOAPY_SDR_STREAM_ERROR;
         }
+        if (isDue("silent")) {
+            log << "read" << std::endl;
+            return 0;
+        }
+        if (args.count("pace") && isBufferLate(timeoutUs)) return SOAPY_SDR_TIMEOUT;
         if (isDue("mute") || (isDue("timeout") && args.erase("timeout"))) {
             std::this_thread::sleep_for(std::chrono::microseconds(timeoutUs));
             return SOAPY_SDR_TIMEOUT;
@@ -117,8 +181,8 @@ class Replay : public SoapySDR::Device {
             for (size_t element = 0; element < elements; ++element) {
                 const Sample lead(std::polar(1.0, static_cast<double>(element) * number("lead")));
                 const Sample noise(gaussian(random), gaussian(random));
-                static_cast<Sample *>(buffers[element])[index] =
-                    recording[at % recording.size()] * turn * lead + noise;
+                store(buffers[element], index,
+                      recording[at % recording.size()] * turn * lead + noise);
             }
         }
         advance(count);
@@ -130,6 +194,27 @@ class Replay : public SoapySDR::Device {
 
     double number(const std::string &key) const {
         return args.count(key) ? std::stod(args.at(key)) : 0;
+    }
+
+    void store(void *buffer, size_t index, Sample sample) const {
+        const Sample scaled = sample * static_cast<float>(traits.fullScale);
+        const auto put = [&](auto *values) {
+            using Value = std::remove_pointer_t<decltype(values)>;
+            values[2 * index] = static_cast<Value>(scaled.real());
+            values[2 * index + 1] = static_cast<Value>(scaled.imag());
+        };
+        if (traits.format == SOAPY_SDR_CS8) return put(static_cast<int8_t *>(buffer));
+        if (traits.format == SOAPY_SDR_CS16) return put(static_cast<int16_t *>(buffer));
+        put(static_cast<float *>(buffer));
+    }
+
+    // Waits for the buffer that holds the next sample, but no longer than the time-out.
+    bool isBufferLate(long timeoutUs) const {
+        const double dueS =
+            BUFFER_S * std::ceil(secondsAt(position + 1) / number("pace") / BUFFER_S);
+        const double waitS = dueS - airTimeS(), timeoutS = 1e-6 * static_cast<double>(timeoutUs);
+        std::this_thread::sleep_for(Seconds(std::min(waitS, timeoutS)));
+        return waitS > timeoutS;
     }
 
     // A fault strikes only the device that was open at its time.
@@ -144,6 +229,8 @@ class Replay : public SoapySDR::Device {
     }
 
     SoapySDR::Kwargs args;
+    const Traits &traits;
+    std::map<std::string, double> gains;
     std::vector<Sample> recording;
     std::ofstream log;
     double tunedHz = 0;
@@ -160,6 +247,14 @@ SoapySDR::KwargsList find(const SoapySDR::Kwargs &) {
 
 SoapySDR::Device *make(const SoapySDR::Kwargs &args) { return new Replay(args); }
 
-const SoapySDR::Registry registration("replay", &find, &make, SOAPY_SDR_ABI_VERSION);
+const bool isRegistered = [] {
+    const char *named = std::getenv("REPLAY_DRIVERS");
+    const std::string wanted = "," + std::string(named ? named : "replay") + ",";
+    for (const auto &[name, traits] : DRIVERS) {
+        if (wanted.find("," + name + ",") == std::string::npos) continue;
+        new SoapySDR::Registry(name, &find, &make, SOAPY_SDR_ABI_VERSION);
+    }
+    return true;
+}();
 
 } // namespace

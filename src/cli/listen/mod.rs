@@ -1,6 +1,7 @@
 //! `rx406 listen`: live inputs to records, until they end or are interrupted.
 
 mod args;
+mod check;
 mod config;
 mod settings;
 mod sink_options;
@@ -21,11 +22,12 @@ use super::registry::Watch;
 use super::regress::Saving;
 use super::status::{self, Status};
 use crate::decoder::SharedRegistry;
-use crate::input::Source;
+use crate::input::greeting;
 use crate::pipeline::batch::Title;
 use crate::pipeline::{Outcome, Pipeline};
 use crate::station::{self, Receiving, Sources};
 pub use args::Args;
+pub use check::check;
 pub use settings::{Settings, split};
 
 /// What a shell reports for a program that Ctrl-C killed.
@@ -44,6 +46,9 @@ pub fn run(settings: &Settings) -> Result<Status> {
         let mut pipeline =
             Pipeline { stop: stop.clone(), ..args.options.pipeline_with(registry.clone())? };
         pipeline.tasks.deep_range_hz = args.options.deep_range_hz(true);
+        let has_gpsd = station.as_ref().is_some_and(|it| it.gpsd.is_some());
+        let moves = pipeline.tasks.array.as_ref().is_some_and(|it| it.moves);
+        ensure!(has_gpsd || !moves, "--heading gps needs the vehicle's track; add --gpsd");
         pipeline.tasks.monitors = station.is_some();
         pipeline.tasks.reports_unread |= station.is_some();
         args.save.attach(pipeline)
@@ -122,13 +127,6 @@ fn run_station<'a>(
     let (sources, writer) =
         (Sources { receivers: receiving, networks, registry }, settings.common().style.writer()?);
     station::run(station, sources, stop, writer, (status::note, greetings))
-}
-
-fn greeting(source: &dyn Source) -> String {
-    let info = source.info();
-    let center = info.center_hz.map(|hz| format!(", centred on {:.6} MHz", hz / 1e6));
-    let (name, center) = (&info.name, center.unwrap_or_default());
-    format!("listening to {name} at {:.0} S/s{center}; Ctrl-C stops", info.rate_hz)
 }
 
 /// A second signal cannot be the way out of a stop that hangs, because `timeout` always sends two.

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use crate::cli::quantity;
 use crate::cli::setting::{self, readers};
 use crate::geo::Place;
-use crate::input::{self, Feed, Overrides, Paced, RadioSettings, Source};
+use crate::input::{self, Feed, Gain, Overrides, Paced, RadioSettings, Setting, Source};
 use crate::message::channels::DISTRESS_BAND_HZ;
 use crate::pipeline::Pipeline;
 use crate::station::{self, Broker, DEAF_AFTER, Simulation, Traits};
@@ -22,7 +22,7 @@ const USUAL_EXIT_AFTER: Duration = Duration::from_secs(300);
 #[derive(clap::Args, Default, serde::Deserialize)]
 #[serde(default)]
 pub struct SourceOptions {
-    /// soapy:ARGS or rtl_tcp://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio, -
+    /// soapy:ARGS, rtl_tcp://HOST:PORT or heimdall://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio, -
     /// for standard input, a recording to replay in real time, mqtt://HOST for other stations, or
     /// simulation: for a made-up band. Several make one station [default: soapy:]
     pub source: Vec<PathBuf>,
@@ -41,13 +41,21 @@ pub struct SourceOptions {
     /// The UDP audio has two channels
     #[arg(long)]
     stereo: bool,
-    /// Gain in dB [default: automatic]
+    /// Gain in dB, where higher is louder; auto; or each amplifier's, such as LNA=12,VGA=8 [default: the
+    /// radio's usual one]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = "Radio")]
     #[serde(deserialize_with = "setting::from_str")]
-    gain: Option<f64>,
+    gain: Option<Gain>,
     /// Antenna port, as the driver names it
     #[arg(long, value_name = "NAME", help_heading = "Radio")]
     antenna: Option<String>,
+    /// Power an amplifier through the antenna's cable
+    #[arg(long, help_heading = "Radio")]
+    bias_tee: bool,
+    /// A setting of the radio's SoapySDR driver; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", help_heading = "Radio")]
+    #[serde(deserialize_with = "setting::each_from_str")]
+    setting: Vec<Setting>,
     /// How fast the radio's crystal runs, in parts per million
     #[arg(long, allow_negative_numbers = true, help_heading = "Radio")]
     #[serde(deserialize_with = "setting::from_str")]
@@ -82,7 +90,8 @@ impl SourceOptions {
 
     /// Whether it is a device or a server that may just not be there yet.
     pub fn may_appear_later(&self) -> bool {
-        self.is_device() || self.address().starts_with("rtl_tcp://")
+        self.is_device()
+            || ["rtl_tcp://", "heimdall://"].iter().any(|it| self.address().starts_with(it))
     }
 
     /// A driver can be left in a state that only a new process gets it out of. Without a supervisor
@@ -136,9 +145,16 @@ pub fn open(
         ensure!(overrides.elements.is_none(), "rtl_tcp has one channel; leave out --array");
         return input::open_rtl_tcp(radio(server)?);
     }
+    if let Some(server) = name.strip_prefix("heimdall://") {
+        return input::open_heimdall(radio(server)?);
+    }
     ensure!(
-        args.gain.is_none() && args.antenna.is_none() && args.ppm.is_none(),
-        "--gain, --antenna and --ppm set a radio; leave them out for any other source"
+        args.gain.is_none()
+            && args.antenna.is_none()
+            && args.ppm.is_none()
+            && !args.bias_tee
+            && args.setting.is_empty(),
+        "--gain, --antenna, --bias-tee, --setting and --ppm set a radio; leave them out for any other source"
     );
     if args.is_simulated() {
         return Ok(Box::new(Paced::new(Simulation::new(place.unwrap_or(Simulation::PLACE)))));
@@ -151,8 +167,8 @@ pub fn open(
     }
     ensure!(
         !name.contains("://"),
-        "this kind of source is unknown; give soapy:ARGS, rtl_tcp://HOST:PORT, udp://HOST:PORT, \
-         audio:DEVICE, mqtt://HOST, simulation:, - or a file"
+        "this kind of source is unknown; give soapy:ARGS, rtl_tcp://HOST:PORT, heimdall://HOST, \
+         udp://HOST:PORT, audio:DEVICE, mqtt://HOST, simulation:, - or a file"
     );
     if args.path() == Path::new("-") {
         return Ok(Box::new(Feed::pipe(input::open_stdin(&overrides)?)?));
@@ -177,7 +193,9 @@ fn radio_settings(
         band_hz: pipeline.tasks.band_hz.clone().unwrap_or(DISTRESS_BAND_HZ),
         rate_hz: overrides.rate_hz,
         center_hz: overrides.center_hz,
-        gain_db: args.gain,
+        gain: args.gain.clone(),
+        bias_tee: args.bias_tee,
+        settings: args.setting.clone(),
         antenna: args.antenna.clone(),
         ppm,
         elements: overrides.elements.unwrap_or(1),

@@ -3,10 +3,13 @@
 use bytemuck::cast_slice;
 
 use super::assert_close;
+use crate::dsp::byte_stage::ByteStage;
 use crate::dsp::fir::Fir;
 use crate::dsp::fixtures::{Noise, levels};
 use crate::dsp::integer_stage::{IntegerStage, MAX_FACTOR};
-use crate::dsp::{Complex, Level, Samples, design, half_band, kernels, phasor, plain};
+use crate::dsp::{
+    Complex, Level, Polyphase, Samples, correlating, design, half_band, kernels, phasor, plain,
+};
 
 /// On both sides of every vector width, and of the unrolled loops.
 const LENGTHS: &[usize] = &[0, 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 63, 64, 65, 127, 257, 1031];
@@ -97,9 +100,6 @@ fn products() {
         kernels::times_conjugate(level, &one, &other, &mut got);
         plain::times_conjugate(&one, &other, &mut wanted);
         assert_close(&got, &wanted, 1e-6, case);
-        kernels::add_products(level, &one, &other, phasor(0.3), &mut got);
-        plain::add_products(&one, &other, phasor(0.3), &mut wanted);
-        assert_close(&got, &wanted, 1e-5, case);
     });
 }
 
@@ -249,6 +249,92 @@ fn integer_stage() {
             plain::widen_unsigned(&bytes, &mut widened);
             stage.run(level, &widened, common, &mut again);
             assert_eq!(got, again, "{case}");
+
+            let mut narrowed = vec![0; len];
+            kernels::narrow_unsigned(level, &widened, &mut narrowed);
+            assert_eq!(narrowed, bytes, "{case}");
+        }
+    });
+}
+
+#[test]
+fn sum_products() {
+    for_each_case(&[1, 2, 12], |level, count, noise, case| {
+        let len = 3 * correlating::TILE;
+        let spectra: Vec<_> = (0..2 * count).map(|_| noise.complex(len)).collect();
+        let factors: Vec<_> = spectra.chunks(2).map(|pair| [&*pair[0], &*pair[1]]).collect();
+        let (weights, mut got) = (noise.complex(5 * count), noise.complex(5 * len));
+        let mut wanted = got.clone();
+        correlating::sum_products(
+            level,
+            &factors,
+            &weights,
+            &mut Vec::from_iter(got.chunks_mut(len)),
+        );
+        plain::sum_products(&factors, &weights, &mut Vec::from_iter(wanted.chunks_mut(len)));
+        assert_close(&got, &wanted, 1e-4, case);
+    });
+}
+
+#[test]
+fn peak_quadrature_power() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let (ones, others) = (noise.complex(len), noise.complex(len));
+        let got = correlating::peak_quadrature_power(level, &ones, &others);
+        assert!((got - plain::peak_quadrature_power(&ones, &others)).abs() < 1e-4, "{case}");
+    });
+}
+
+#[test]
+fn polyphase() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        for (half_len, step) in [(1, 0.31), (3, 0.78), (6, 1.9)] {
+            let response = |away: f64| (-(2.0 * away / half_len as f64).powi(2)).exp() as f32;
+            let (input, filter) = (noise.complex(2 * len + 30), Polyphase::new(half_len, response));
+            let (mut got, mut wanted) = (noise.complex(len), noise.complex(len));
+            filter.run(level, &input, 9.304, step, &mut got);
+            plain::polyphase((half_len, response), &input, (9.304, step), &mut wanted);
+            assert_close(&got, &wanted, 2e-2, case);
+            filter.run(level, &input, -1e4, step, &mut got);
+            assert!(got.iter().all(|it| *it == Complex::ZERO), "{case}");
+        }
+    });
+}
+
+#[test]
+fn headroom_and_shift_up() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        for down in [0, 1, 7, 15] {
+            let values: Vec<i16> = noise.integers(len).iter().map(|it: &i16| it >> down).collect();
+            let (bits, mut got, mut wanted) =
+                (plain::headroom(&values), vec![9; len], vec![0; len]);
+            assert_eq!(kernels::headroom(level, &values), bits, "{case}");
+            kernels::shift_up(level, &values, bits, &mut got);
+            plain::shift_up(&values, bits, &mut wanted);
+            assert_eq!(got, wanted, "{case}");
+        }
+    });
+}
+
+#[test]
+fn byte_stage() {
+    let factors: Vec<usize> = (2..=14).chain([41, MAX_FACTOR]).collect();
+    for_each_case(&factors, |level, factor, noise, case| {
+        for (center, constant, chunk) in
+            [(0.137, None, 32), (-0.4, None, 512), (0.0, Some(255), 64)]
+        {
+            let turned = |(at, tap): (usize, &f32)| phasor(center * at as f64) * tap;
+            let taps: Vec<Complex> =
+                design::drooping(factor).iter().enumerate().map(turned).collect();
+            let Some(stage) = ByteStage::new(level, &taps, factor, chunk) else { return };
+            let len = 2 * (chunk + 5) * factor;
+            let bytes = constant.map_or_else(|| noise.integers(len), |byte| vec![byte; len]);
+            let (mut floats, [mut got, mut wanted]) =
+                (vec![0.0; len], [(); 2].map(|()| noise.complex(chunk)));
+            plain::to_float(Samples::U8(&bytes), &mut floats);
+            plain::decimate(&taps, factor, cast_slice(&floats), &mut wanted);
+            stage.run(&bytes, &mut got);
+            assert_close(&got, &wanted, 1e-4, case);
         }
     });
 }

@@ -186,3 +186,15 @@ fn flush_gives_out_the_last_sample_wherever_the_chunk_ends() {
         }
     }
 }
+
+#[test]
+fn sixteen_bit_input_keeps_its_precision_however_quiet_it_is() {
+    for down in [0, 4, 14] {
+        let words: Vec<i16> =
+            Noise::new().integers(60_000).iter().map(|it: &i16| it >> down).collect();
+        let floats: Vec<f32> = words.iter().map(|&it| f32::from(it) / 32768.0).collect();
+        let [got, wanted] = [Samples::I16(&words), Samples::F32(&floats)]
+            .map(|input| tune(Tuner::for_band(2.4e6, -250e3, 104e3), [input]));
+        assert_close(&got, &wanted, 2e-4 / (1 << down) as f32, &format!("{down} bits down"));
+    }
+}

@@ -1,48 +1,34 @@
-//! Radios, through SoapySDR or rtl_tcp.
+//! Radios, through SoapySDR, rtl_tcp or the KrakenSDR's Heimdall.
 
 #[cfg(feature = "soapy")]
 mod device;
+#[cfg(feature = "soapy")]
+mod drivers;
+#[cfg(feature = "soapy")]
+mod finding;
+#[cfg(feature = "soapy")]
+mod gain;
+mod heimdall;
+mod opened;
 mod rtl_tcp;
 mod settings;
 #[cfg(feature = "soapy")]
 mod stream;
 mod tuning;
+#[cfg(feature = "soapy")]
+mod usb;
 
-use super::link::{Link, Reopening};
-use super::live::describe;
-use super::{Content, Source, StreamInfo};
-pub use settings::RadioSettings;
-use tuning::Tuned;
+pub use heimdall::open_heimdall;
+pub use rtl_tcp::open_rtl_tcp;
+pub use settings::{Description, Gain, RadioSettings, Setting, shared_serial};
 
 #[cfg(not(feature = "soapy"))]
-pub use absent::{list_radios, open_radio};
-pub use rtl_tcp::open_rtl_tcp;
+pub use absent::{list_radios, open_radio, why_no_radio};
 #[cfg(feature = "soapy")]
-pub use {device::list_radios, stream::open_radio};
-
-/// A radio's SoapySDR arguments, as keys and values.
-pub type Description = Vec<(String, String)>;
-
-impl RadioSettings {
-    /// The open radio as a source, which `open` brings back whenever it is lost.
-    fn source<L: Link>(
-        &self,
-        scheme: &str,
-        tuned: Tuned,
-        link: L,
-        open: impl FnMut() -> anyhow::Result<L> + Send + 'static,
-    ) -> Box<dyn Source> {
-        let name = format!("{scheme}{}", self.args);
-        let info = describe(name, Content::Iq, 2, tuned.rate_hz, Some(tuned.center_hz));
-        let info = StreamInfo { elements: self.elements, ..info };
-        let mut source = Reopening::new(info, link, open);
-        source.warning = self.band_hz.contains(&tuned.center_hz).then(|| {
-            "the radio's DC spike lies in the band; a higher --rate with no --center moves it out"
-                .into()
-        });
-        Box::new(source)
-    }
-}
+pub use {
+    finding::{list_radios, why_no_radio},
+    stream::open_radio,
+};
 
 #[cfg(not(feature = "soapy"))]
 mod absent {
@@ -57,6 +43,10 @@ mod absent {
 
     pub fn list_radios(_args: &str) -> Result<Vec<Description>> {
         bail!(REMEDY)
+    }
+
+    pub fn why_no_radio() -> String {
+        REMEDY.into()
     }
 
     pub fn open_radio(_settings: RadioSettings) -> Result<Box<dyn Source>> {

@@ -11,11 +11,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::RadioSettings;
+use super::opened::Opened;
+use super::settings::{Gain, RadioSettings};
 use super::tuning::{PREFERRED_RATE_HZ, Tuned};
 use crate::input::encoding::Encoding;
 use crate::input::link::{Flow, Link};
-use crate::input::live::{LIVE_BLOCK_S, POLL};
+use crate::input::live::{POLL, RADIO_BLOCK_S};
 use crate::input::{Block, Source, address};
 
 const DEFAULT_PORT: u16 = 1234;
@@ -27,6 +28,12 @@ const RATES_HZ: [RangeInclusive<f64>; 2] = [225_001.0..=300e3, 900_001.0..=3.2e6
 const GAINS_DB: RangeInclusive<f64> = -10.0..=50.0;
 /// A backlog is read at most this many times faster than real time, so that the decoder keeps up.
 const FASTEST_CATCH_UP: f64 = 4.0;
+/// By the number in the greeting.
+const TUNERS: [&str; 7] = ["unknown", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"];
+/// A server whose dongle is gone greets, and closes after 5 s without a sample.
+const FIRST_SAMPLES_WITHIN: Duration = Duration::from_secs(4);
+const DONGLE_GONE: &str =
+    "it sends no samples at all, as when its dongle is gone; plug that in and restart rtl_tcp";
 
 #[derive(Clone, Copy)]
 enum Command {
@@ -34,8 +41,10 @@ enum Command {
     SampleRate = 0x02,
     ManualGain = 0x03,
     GainTenthsDb = 0x04,
+    CrystalPpm = 0x05,
     DigitalAgc = 0x08,
     DirectSampling = 0x09,
+    BiasTee = 0x0e,
 }
 
 struct Connection {
@@ -44,11 +53,17 @@ struct Connection {
     /// The I of a sample whose Q has not come.
     split: Option<u8>,
     next_read: Instant,
+    tuner: &'static str,
+    /// When it was opened, until samples have come.
+    silent_since: Option<Instant>,
 }
 
 /// `settings.args` is the server's `HOST:PORT`.
 pub fn open_rtl_tcp(settings: RadioSettings) -> Result<Box<dyn Source>> {
     ensure!(settings.antenna.is_none(), "rtl_tcp has one antenna; leave out --antenna");
+    ensure!(settings.settings.is_empty(), "rtl_tcp has no driver's settings; leave out --setting");
+    let gain = settings.gain.clone().unwrap_or(Gain::Automatic);
+    ensure!(!matches!(gain, Gain::Elements(_)), "rtl_tcp has one gain; give --gain a number");
     let rate_hz = settings.rate_hz.unwrap_or(PREFERRED_RATE_HZ).round();
     ensure!(
         RATES_HZ.iter().any(|rates| rates.contains(&rate_hz)),
@@ -65,9 +80,9 @@ pub fn open_rtl_tcp(settings: RadioSettings) -> Result<Box<dyn Source>> {
         (Command::DigitalAgc, 0),
         (Command::SampleRate, rate_hz as u32),
         (Command::Frequency, dial_hz as u32),
-        (Command::ManualGain, settings.gain_db.is_some().into()),
+        (Command::ManualGain, (gain != Gain::Automatic).into()),
     ];
-    if let Some(gain_db) = settings.gain_db {
+    if let Gain::Overall(gain_db) = gain {
         let (least, most) = GAINS_DB.into_inner();
         ensure!(
             GAINS_DB.contains(&gain_db),
@@ -75,19 +90,24 @@ pub fn open_rtl_tcp(settings: RadioSettings) -> Result<Box<dyn Source>> {
         );
         commands.push((Command::GainTenthsDb, ((10.0 * gain_db).round() as i32).cast_unsigned()));
     }
+    // The crystal's error is allowed for here, and would otherwise be twice.
+    commands.push((Command::CrystalPpm, 0));
+    commands.extend(settings.bias_tee.then_some((Command::BiasTee, 1)));
     let place = settings.args.clone();
     let open = move || connect(&place, &commands, rate_hz);
     let tuned = Tuned::corrected(rate_hz, dial_hz, &settings);
-    Ok(settings.source("rtl_tcp://", tuned, open()?, open))
+    let link = open()?;
+    let doubt = (link.tuner == "R828D").then(|| {
+        "if the dongle is a Blog V4, the server needs librtlsdr 2.0 or later; an older one tunes it elsewhere".into()
+    });
+    let label = format!("an RTL-SDR ({} tuner)", link.tuner);
+    let opened = Opened { label, tuned, gain: Some(gain), warnings: doubt.into_iter().collect() };
+    Ok(settings.source("rtl_tcp://", opened, link, open))
 }
 
 fn connect(place: &str, commands: &[(Command, u32)], rate_hz: f64) -> Result<Connection> {
-    let addresses = address::resolve(place, DEFAULT_PORT)?;
-    let connect = |address| TcpStream::connect_timeout(address, ANSWER_WITHIN);
-    let mut socket = addresses[1..]
-        .iter()
-        .fold(connect(&addresses[0]), |connected, next| connected.or_else(|_| connect(next)))
-        .context("cannot connect; check that rtl_tcp runs there, and its -a and -p")?;
+    let mut socket =
+        address::connect(place, DEFAULT_PORT, "check that rtl_tcp runs there, and its -a and -p")?;
     socket.set_read_timeout(Some(ANSWER_WITHIN))?;
     let mut greeting = [0; GREETING_BYTES];
     socket.read_exact(&mut greeting).ok().context(
@@ -101,8 +121,16 @@ fn connect(place: &str, commands: &[(Command, u32)], rate_hz: f64) -> Result<Con
     }
     socket.write_all(&bytes).context("the server takes no commands; restart it")?;
     socket.set_read_timeout(Some(POLL))?;
-    let block_bytes = 2 * (LIVE_BLOCK_S * rate_hz) as usize;
-    Ok(Connection { socket, block_bytes, split: None, next_read: Instant::now() })
+    let block_bytes = 2 * (RADIO_BLOCK_S * rate_hz) as usize;
+    let (tuner, now) = (TUNERS.get(usize::from(greeting[7])).unwrap_or(&TUNERS[0]), Instant::now());
+    Ok(Connection {
+        socket,
+        block_bytes,
+        split: None,
+        next_read: now,
+        tuner,
+        silent_since: Some(now),
+    })
 }
 
 impl Link for Connection {
@@ -115,7 +143,7 @@ impl Link for Connection {
     fn read(&mut self, block: &mut Block) -> Result<Flow> {
         thread::sleep(self.next_read.saturating_duration_since(Instant::now()));
         let began = Instant::now();
-        self.next_read = began + Duration::from_secs_f64(LIVE_BLOCK_S / FASTEST_CATCH_UP);
+        self.next_read = began + Duration::from_secs_f64(RADIO_BLOCK_S / FASTEST_CATCH_UP);
         let buffer = Encoding::U8.bytes_of(block, self.block_bytes);
         buffer[0] = self.split.unwrap_or_default();
         let mut filled = usize::from(self.split.take().is_some());
@@ -124,11 +152,17 @@ impl Link for Connection {
                 Err((ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted, _)) => {}
                 // The samples go first. The next read meets the end again.
                 Ok(0) | Err(_) if filled >= 2 => break,
+                Ok(0) if self.silent_since.is_some() => bail!(DONGLE_GONE),
                 Ok(0) => bail!("it closed the connection"),
                 Ok(count) => filled += count,
                 Err((_, error)) => return Err(error.into()),
             }
         }
+        self.silent_since.take_if(|_| filled > 0);
+        ensure!(
+            self.silent_since.is_none_or(|it| it.elapsed() < FIRST_SAMPLES_WITHIN),
+            DONGLE_GONE
+        );
         self.split = (filled % 2 == 1).then(|| buffer[filled - 1]);
         Encoding::U8.settle(block, filled - filled % 2);
         Ok(if filled < 2 { Flow::Nothing } else { Flow::Samples })

@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::decoder::Array;
+use crate::dsp::Complex;
 use crate::message::{first_generation, second_generation};
 use crate::record::Direction;
 use crate::synth::{Scene, Transmission, Transmitter};
@@ -22,7 +23,13 @@ const CIRCLE: [[f64; 2]; 5] = [
 
 fn array(shape: &str, heading_deg: f64) -> Array {
     let geometry: crate::decoder::Geometry = shape.parse().unwrap();
-    Array { phases_deg: vec![0.0; geometry.0.len()], geometry, heading_deg, reference: None }
+    Array {
+        phases_deg: vec![0.0; geometry.0.len()],
+        geometry,
+        heading_deg,
+        moves: false,
+        reference: None,
+    }
 }
 
 fn burst(rng: &mut Rng, serial: u32, start_s: f64, offset_hz: f64, cn0_dbhz: f64) -> Transmission {
@@ -195,4 +202,68 @@ fn a_burst_of_known_bearing_calibrates_and_without_it_the_uncertainty_shows() {
         "{found:?}"
     );
     assert!(error_deg(found[1].bearing_deg, 20.0).abs() < 0.3, "{found:?}");
+}
+
+/// A burst that comes from `true_deg`, and again by a reflection with this complex gain from another
+/// direction. Returns `None` if it gives no bearing.
+fn through_two_paths(
+    rng: &mut Rng,
+    true_deg: f64,
+    (echo_deg, echo): (f64, Complex),
+    cn0_dbhz: f64,
+) -> Option<Direction> {
+    let sent = burst(rng, 1, 0.4, 700.0, cn0_dbhz);
+    let element = |[east, north]: &[f64; 2]| {
+        let gain = steering(true_deg, [*east, *north]) + echo * steering(echo_deg, [*east, *north]);
+        let (phase_rad, cn0_dbhz) =
+            (gain.arg().into(), cn0_dbhz + 20.0 * f64::from(gain.norm()).log10());
+        let bursts = vec![Transmission { phase_rad, cn0_dbhz, ..sent.clone() }];
+        // A scene sets its own level by its loudest burst.
+        let samples: Vec<Complex> =
+            Scene { rate_hz: 12e3, duration_s: 1.3, seed: rng.u64(..), bursts }.samples().collect();
+        let noise = (samples[..3600].iter().map(Complex::norm_sqr).sum::<f32>() / 3600.0).sqrt();
+        samples.iter().map(|it| it * 0.01 / noise).collect()
+    };
+    let elements: Vec<Vec<Complex>> = CIRCLE.iter().map(element).collect();
+    let frames = (0..elements[0].len())
+        .flat_map(|at| elements.iter().flat_map(move |it| [it[at].re, it[at].im]));
+    let tasks = Tasks { array: Some(array("circle:5:0.25", 0.0)), ..Tasks::default() };
+    reports(tasks, 12e3, 10, frames.collect()).first()?.direction()
+}
+
+fn steering(degrees: f64, [east, north]: [f64; 2]) -> Complex {
+    let (right, ahead) = degrees.to_radians().sin_cos();
+    Complex::cis((TAU * (east * right + north * ahead) / WAVELENGTH_M) as f32)
+}
+
+#[test]
+fn a_bearing_stays_honest_beside_a_reflection_and_with_the_first_element_in_a_fade() {
+    let (mut rng, count) = (Rng::with_seed(9), trials(60));
+    for (echo_db, fades_the_first) in [(-20.0, false), (-10.0, false), (-4.0, false), (-1.0, true)]
+    {
+        let (mut errors_deg, mut uncertainties_deg, mut covered) = (Vec::new(), Vec::new(), 0);
+        for _ in 0..count {
+            let [true_deg, echo_deg] = [(); 2].map(|()| 360.0 * rng.f64());
+            let opposed = -steering(true_deg, CIRCLE[0]) / steering(echo_deg, CIRCLE[0]);
+            let turn = if fades_the_first { opposed } else { Complex::cis(6.3 * rng.f32()) };
+            let echo = (echo_deg, turn * 10f32.powf(echo_db / 20.0));
+            let Some(found) = through_two_paths(&mut rng, true_deg, echo, 55.0) else { continue };
+            let all = found.other_bearings_deg.iter().chain([&found.bearing_deg]);
+            covered += u32::from(
+                all.into_iter()
+                    .any(|&it| error_deg(it, true_deg).abs() <= found.bearing_uncertainty_deg),
+            );
+            errors_deg.push(error_deg(found.bearing_deg, true_deg).abs());
+            uncertainties_deg.push(found.bearing_uncertainty_deg);
+        }
+        let (given, covered) = (errors_deg.len(), f64::from(covered) / errors_deg.len() as f64);
+        let [error, uncertainty] = [errors_deg, uncertainties_deg].map(|mut all| {
+            all.sort_by(f64::total_cmp);
+            all[all.len() / 2]
+        });
+        println!(
+            "{echo_db} dB, {fades_the_first}: {given} of {count}, error {error:.1}°, uncertainty {uncertainty:.1}°, {covered:.2} covered"
+        );
+        assert!(given as f64 > 0.9 * count as f64 && covered > 0.85);
+    }
 }

@@ -18,6 +18,7 @@ use super::agreement;
 use super::burst::Burst;
 use super::detections::Detections;
 use super::dropped::{DropReason, Dropped};
+use super::effort::Effort;
 use super::first::Watch;
 use super::first::bit_rate::{self, Strongest};
 use super::first::format::{BIT_S, CARRIER_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS};
@@ -90,6 +91,10 @@ impl AudioChain {
             unread: Strongest::default(),
             ssb: ssb.then(|| (Watch::new(rate_hz, TONE_HZ), Ring::new(history))),
         }
+    }
+
+    pub fn set_effort(&mut self, effort: Effort) {
+        self.ssb.iter_mut().for_each(|(watch, _)| watch.set_effort(effort));
     }
 
     pub fn push(&mut self, samples: Samples) {

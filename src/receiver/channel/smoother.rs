@@ -23,22 +23,24 @@ pub struct Smoother {
 
 impl Smoother {
     pub fn new(observations: &[Option<Observation>], agility: Agility, power: f32) -> Self {
-        let filter = |observations: &mut dyn Iterator<Item = &Option<Observation>>| {
-            let (mut mean, mut covariance) = (Mean::default(), Covariance::unknown(power));
-            let step = |observation: &Option<Observation>| {
-                let predicted = (mean, covariance);
-                if let Some(observation) = observation {
-                    mean.correct(observation.gain, &covariance.correct(observation.variance));
-                }
-                mean.advance();
-                covariance.advance(agility);
-                predicted
-            };
-            observations.map(step).collect::<Vec<State>>()
+        let unknown = (Mean::default(), Covariance::unknown(power));
+        let step = |(mean, covariance): &mut State, observation: &Option<Observation>| {
+            if let Some(observation) = observation {
+                mean.correct(observation.gain, &covariance.correct(observation.variance));
+            }
+            mean.advance();
+            covariance.advance(agility);
         };
-        let mut after = filter(&mut observations.iter().rev());
-        after.reverse();
-        Self { agility, before: filter(&mut observations.iter()), after }
+        let (mut before, mut after) =
+            (vec![unknown; observations.len()], vec![unknown; observations.len()]);
+        // Each step waits for the last one's division, so the two directions go side by side.
+        let (mut forward, mut backward) = (unknown, unknown);
+        for (early, late) in (0..observations.len()).zip((0..observations.len()).rev()) {
+            (before[early], after[late]) = (forward, backward);
+            step(&mut forward, &observations[early]);
+            step(&mut backward, &observations[late]);
+        }
+        Self { agility, before, after }
     }
 
     /// The gain at one sample, with that sample's own help.
@@ -60,19 +62,22 @@ impl Smoother {
     ) -> [f32; V] {
         let (before, after) = (self.before[at * L], self.after[at * L + L - 1]);
         let (mut unheard, mut heard) = (before, before.1);
-        let corrections: [Correction; L] = std::array::from_fn(|sample| {
+        // These loops are written out because `from_fn` is not inlined here.
+        let mut corrections = [Correction::default(); L];
+        for (sample, correction) in corrections.iter_mut().enumerate() {
             if sample > 0 {
                 unheard.0.advance();
                 unheard.1.advance(self.agility);
                 heard.advance(self.agility);
             }
-            heard.correct(noise.local[at])
-        });
+            *correction = heard.correct(noise.local[at]);
+        }
         let (with, without) = (Meeting::new(heard, after.1), Meeting::new(unheard.1, after.1));
         let spread: f64 = corrections.iter().map(|it| f64::from(it.variance)).product();
         let common = without.distance(&unheard.0, &after.0)
             - (spread * with.determinant / without.determinant).ln() as f32;
-        std::array::from_fn(|value| {
+        let mut all = [0.0; V];
+        for (value, own) in all.iter_mut().enumerate() {
             let (mut mean, mut cost) = (before.0, symbol.misfits[value] / noise.local[at]);
             for (sample, correction) in corrections.iter().enumerate() {
                 if sample > 0 {
@@ -80,7 +85,8 @@ impl Smoother {
                 }
                 cost += mean.correct(symbol.gains[value][sample], correction);
             }
-            common - cost - with.distance(&mean, &after.0)
-        })
+            *own = common - cost - with.distance(&mean, &after.0);
+        }
+        all
     }
 }

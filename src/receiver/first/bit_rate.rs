@@ -48,17 +48,26 @@ pub fn find_bps(samples: &[Complex], rate_hz: f64) -> Option<f64> {
     let share = |step: &i32| {
         let bit_len = BIT_S * rate_hz * STEP.powi(*step);
         let stride = bit_len / PHASES as f64;
-        let outputs: Vec<Complex> = (0..(samples.len() as f64 / stride) as usize)
-            .map(|index| integral.biphase(index as f64 * stride, bit_len))
-            .collect();
-        let shares = outputs.windows(SYNC_BITS * PHASES).flat_map(|window| {
-            let bits = || window.iter().step_by(PHASES);
-            let energy = bits().map(Complex::norm_sqr).sum::<f32>() * SYNC_BITS as f32;
-            patterns.map(|signs| {
-                bits().zip(signs).map(|(bit, sign)| bit * sign).sum::<Complex>().norm_sqr() / energy
-            })
-        });
-        shares.fold(0.0, f32::max)
+        let count = (samples.len() as f64 / stride) as usize;
+        let sums: Vec<Complex> =
+            (0..count + PHASES).map(|at| integral.up_to(at as f64 * stride)).collect();
+        let biphase =
+            |sums: &[Complex]| (sums[PHASES / 2] - sums[0]) - (sums[PHASES] - sums[PHASES / 2]);
+        let outputs: Vec<Complex> = sums.windows(PHASES + 1).map(biphase).collect();
+        let powers: Vec<f32> = outputs.iter().map(Complex::norm_sqr).collect();
+        // A bit at a time for all starts, so that the loops vectorise.
+        let starts = (count + 1).saturating_sub(SYNC_BITS * PHASES);
+        let (mut energies, mut matches) =
+            (vec![0.0; starts], [(); 2].map(|()| vec![Complex::ZERO; starts]));
+        for bit in (0..SYNC_BITS).filter(|_| starts > 0) {
+            energies.iter_mut().zip(&powers[bit * PHASES..]).for_each(|(sum, power)| *sum += power);
+            for (matches, signs) in matches.iter_mut().zip(&patterns) {
+                let (sign, outputs) = (signs[bit], &outputs[bit * PHASES..]);
+                matches.iter_mut().zip(outputs).for_each(|(sum, output)| *sum += output * sign);
+            }
+        }
+        let shares = matches.iter().flat_map(|it| it.iter().zip(&energies));
+        shares.map(|(sum, energy)| sum.norm_sqr() / (energy * SYNC_BITS as f32)).fold(0.0, f32::max)
     };
     let (step, _) = best_by(-STEPS..=STEPS, share).filter(|best| best.1 > LEAST_SHARE)?;
     Some(1.0 / (BIT_S * STEP.powi(step)))

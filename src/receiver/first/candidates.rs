@@ -96,6 +96,10 @@ impl Candidates {
         self.done.extend([peak, Peak { time_s: peak.time_s - followed_s, ..peak }]);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
     pub fn retain(&mut self, keep: impl FnMut(&Candidate) -> bool) {
         self.waiting.retain(keep);
     }

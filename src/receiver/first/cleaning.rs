@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use bytemuck::cast_slice;
+
 use super::format::BIT_S;
-use crate::dsp::{Complex, Spectrum, rotate};
+use crate::dsp::{Complex, Level, Spectrum, kernels, rotate};
 use crate::receiver::cut::Cut;
-use crate::receiver::stats::{best_by, mean, median, vertex};
+use crate::receiver::stats::{dot, mean, median, vertex};
 
 impl Cut {
     /// Zeroes what is far louder in the burst's own band than the burst is within `burst_s`, so
@@ -37,20 +39,28 @@ impl Cut {
         let samples = &mut self.samples[covered];
         let len = samples.len();
         let mut spectrum = Spectrum::new(len.next_power_of_two());
-        let bins = spectrum.values.len() as i64;
-        let guard = (GUARD_HZ / self.rate_hz * bins as f64) as i64;
+        let bins = spectrum.values.len();
+        let guard = (GUARD_HZ / self.rate_hz * bins as f64) as usize;
         for _ in 0..MOST_SPURS {
-            let total = mean(samples.iter().map(Complex::norm_sqr));
+            let total = dot(cast_slice(samples), cast_slice(samples)) / len as f32;
             // A parabola is as good a window here as any.
-            let window = |index: usize| 6.0 * (index * (len - index)) as f32 / (len as f32).powi(3);
-            spectrum.of(samples.iter().enumerate().map(|(index, sample)| sample * window(index)));
-            let power = |bin: i64| spectrum.values[bin as usize].norm_sqr();
-            let Some((bin, top)) = best_by(guard + 1..bins - guard - 1, |&bin| power(bin)) else {
+            let scale = 6.0 / (len as f32).powi(3);
+            let window = |index: i32| scale * index as f32 * (len as i32 - index) as f32;
+            let (own, padding) = spectrum.values.split_at_mut(len);
+            for (index, (value, sample)) in own.iter_mut().zip(&*samples).enumerate() {
+                *value = sample * window(index as i32);
+            }
+            padding.fill(Complex::ZERO);
+            spectrum.transform();
+            let powers: Vec<f32> = spectrum.values.iter().map(Complex::norm_sqr).collect();
+            let beside = powers.get(guard + 1..bins.saturating_sub(guard + 1)).unwrap_or_default();
+            let top = kernels::largest(Level::new(), beside);
+            let is_harmful = top > HARMFUL_SHARE * total && len >= 64;
+            let Some(at) = is_harmful.then(|| beside.iter().position(|&it| it == top)).flatten()
+            else {
                 return;
             };
-            if top <= HARMFUL_SHARE * total || len < 64 {
-                return;
-            }
+            let (bin, power) = (guard + 1 + at, |bin: usize| powers[bin]);
             let step = (bin as f64 + vertex(power(bin - 1).ln(), top.ln(), power(bin + 1).ln()))
                 / bins as f64;
             let mut tone = vec![Complex::ONE; len];

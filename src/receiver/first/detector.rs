@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use super::wandering::{STEP_BINS, Turnover, WanderingLines};
 use crate::dsp::{Complex, Level, Ring, Spectrum, fast_fft_len, kernels};
+use crate::receiver::effort::Effort;
 use crate::receiver::panorama::Panorama;
 use crate::receiver::stats::{noise_power, total};
 
@@ -23,8 +25,8 @@ const BAND_BINS: usize = 80;
 const BAND_RISE: f32 = 1.8;
 /// Anything further below a frame's strongest line may be that line's leakage.
 const DYNAMIC_RANGE: f32 = 1e-7;
-/// Bounds the work on a band full of lines.
-const MOST_PEAKS: usize = 24;
+/// What lies closer to a stronger burst is found when that has been subtracted.
+const BURST_WIDTH_HZ: f64 = 2000.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
@@ -37,6 +39,10 @@ pub struct Peak {
 }
 
 pub struct Detector {
+    pub effort: Effort,
+    /// No more bursts fit side by side in the band.
+    most_carriers: usize,
+    wandering: WanderingLines,
     level: Level,
     rate_hz: f64,
     spectrum: Spectrum,
@@ -54,6 +60,9 @@ impl Detector {
         let bins_per_hz = len as f64 / rate_hz;
         let groups = (((high_hz - low_hz) * bins_per_hz) as usize / GROUP + 1).min(len / GROUP);
         Self {
+            effort: Effort::default(),
+            most_carriers: ((high_hz - low_hz) / BURST_WIDTH_HZ).ceil().max(2.0) as usize,
+            wandering: WanderingLines::default(),
             level: Level::new(),
             rate_hz,
             spectrum: Spectrum::new(len),
@@ -81,6 +90,7 @@ impl Detector {
         let bin_hz = self.rate_hz / self.spectrum.values.len() as f64;
         Panorama {
             number: self.next_frame - 1,
+            time_s: ((self.next_frame - 1) * self.hop()) as f64 / self.rate_hz,
             low_hz: (self.first_bin as f64 - 0.5) * bin_hz,
             step_hz: GROUP as f64 * bin_hz,
             groups: &self.groups,
@@ -108,10 +118,22 @@ impl Detector {
         while self.frame().end as f64 <= now_s * self.rate_hz {
             self.transform(ring);
             if self.next_frame >= self.first_reported_frame {
-                let before = peaks.len();
-                self.find_peaks(peaks);
-                peaks[before..].sort_by(|a, b| b.power.total_cmp(&a.power));
-                peaks.truncate(before + MOST_PEAKS);
+                let mut found = self.find_peaks();
+                found.retain(|(peak, bin, turnover)| {
+                    !self.wandering.explains(*bin, peak.time_s, *turnover)
+                });
+                // Under pressure, new energy is a better promise than much energy.
+                let promise = |(peak, _, turnover): &(Peak, usize, Turnover)| match self.effort {
+                    Effort::Least | Effort::Reduced => turnover.come - turnover.gone,
+                    Effort::Usual | Effort::Full => peak.power,
+                };
+                found.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
+                peaks.extend(
+                    found
+                        .iter()
+                        .take(self.effort.carriers_a_frame().min(self.most_carriers))
+                        .map(|it| it.0),
+                );
             }
             self.next_frame += 1;
         }
@@ -129,7 +151,9 @@ impl Detector {
         kernels::sums_and_peaks(self.level, powers, GROUP, &mut self.groups);
     }
 
-    fn find_peaks(&self, peaks: &mut Vec<Peak>) {
+    /// Each with its bin, and how the power about it has changed.
+    fn find_peaks(&self) -> Vec<(Peak, usize, Turnover)> {
+        let mut peaks = Vec::new();
         let (powers, earlier) = (&self.frames[self.slot(0)], &self.frames[self.slot(RISE_FRAMES)]);
         let (quietest_sum, loudest) = (self.groups.iter())
             .fold((f32::MAX, 0.0), |(sum, top), group| (group.0.min(sum), group.1.max(top)));
@@ -157,14 +181,19 @@ impl Detector {
                 {
                     let bin_hz = self.rate_hz / self.spectrum.values.len() as f64;
                     let band = bin.saturating_sub(BAND_BINS)..powers.len().min(bin + BAND_BINS);
-                    peaks.push(Peak {
+                    let step = bin.saturating_sub(STEP_BINS)..powers.len().min(bin + STEP_BINS);
+                    let turnover =
+                        Turnover::between(&earlier[step.clone()], &powers[step], threshold / 2.0);
+                    let peak = Peak {
                         is_strong: total(&powers[band.clone()]) > BAND_RISE * total(&earlier[band]),
                         time_s: (self.next_frame * self.hop()) as f64 / self.rate_hz,
                         offset_hz: (self.first_bin + bin as i64) as f64 * bin_hz,
                         power,
-                    });
+                    };
+                    peaks.push((peak, bin, turnover));
                 }
             }
         }
+        peaks
     }
 }

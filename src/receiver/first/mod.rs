@@ -20,6 +20,7 @@ mod keyed;
 mod preamble;
 mod priors;
 pub mod reading;
+mod remnants;
 mod repeats;
 pub mod soft;
 mod stages;
@@ -28,8 +29,10 @@ mod steady;
 mod tests;
 pub mod timing;
 mod tracked;
+mod wandering;
 mod watch;
 
+pub use detector::Detector;
 pub use repeats::{Repeat, Repeats};
 pub use stages::UnreadCut;
 #[cfg(test)]

@@ -20,18 +20,36 @@ const PATTERN_BITS: f32 = 8.0;
 /// The prior of a bit that the specification fixes, or that nearly all beacons leave at default.
 const FIXED_LLR: f32 = 4.0;
 
+const ASSIGNED_COUNTRY: f64 = 3.1;
+/// Some real beacons pad a short message with equal bits, which random bits hardly ever are.
+const PADDED_END: f64 = 1000.0;
+
+fn is_padded(soft: &SoftBits) -> bool {
+    soft.llrs[SHORT_BITS..].iter().map(|llr| llr.signum()).sum::<f32>().abs() >= 28.0
+}
+
+/// The most that `plausibility` will give, whatever the first field turns out to be.
+pub fn most_plausible(soft: &SoftBits) -> f64 {
+    /// The priors of the second field's bits seldom add more than this where its bits are sure.
+    const PRIORS_GAIN: f64 = 100.0;
+    let surest = 1.0 + f64::from(1 << bch::SECOND.parity_len);
+    let end = match soft.tail_sent() {
+        false => SHORT_END,
+        true if !soft.clean || soft.has_sync() || is_padded(soft) => surest,
+        true => surest
+            .min(SHORT_END + PRIORS_GAIN * list_decoder::decode(&bch::SECOND, &soft.llrs).total),
+    };
+    end * ASSIGNED_COUNTRY
+}
+
 /// How much likelier the country code, and all that follows the first field, are from a beacon
 /// than from a sender of random bits.
 pub fn plausibility(soft: &SoftBits, first: &Bits) -> f64 {
     /// The share of beacons' bursts whose end is not as their first field says.
     const ODD_END: f64 = 0.1;
-    /// Some real beacons pad a short message with equal bits, which random bits hardly ever are.
-    const PADDED_END: f64 = 1000.0;
     let end = if ends_at_112(soft, first) {
-        let is_padded =
-            soft.llrs[SHORT_BITS..].iter().map(|llr| llr.signum()).sum::<f32>().abs() >= 28.0;
         match soft.tail_sent() {
-            true if is_padded => PADDED_END,
+            true if is_padded(soft) => PADDED_END,
             true => ODD_END,
             false => SHORT_END,
         }
@@ -48,7 +66,7 @@ pub fn plausibility(soft: &SoftBits, first: &Bits) -> f64 {
 /// Three codes in ten are assigned, and one beacon in ten is taken to have another, as trainers and
 /// unprogrammed beacons do.
 fn country_plausibility(first: &Bits) -> f64 {
-    if country(first.field(27..=36) as u16).is_some() { 3.1 } else { 0.14 }
+    if country(first.field(27..=36) as u16).is_some() { ASSIGNED_COUNTRY } else { 0.14 }
 }
 
 fn ends_at_112(soft: &SoftBits, first: &Bits) -> bool {

@@ -5,7 +5,8 @@
 
 use super::format::{LONG_BITS, SHORT_BITS, SYNC_BITS, sign};
 use super::priors::{
-    is_orbitography, plausibility, shortfall, shortfall_odds, slip_odds, splice_odds, with_priors,
+    is_orbitography, most_plausible, plausibility, shortfall, shortfall_odds, slip_odds,
+    splice_odds, with_priors,
 };
 use super::soft::{FAULT_LLR, MOST_DISTORTION, SoftBits};
 use crate::message::bch::{self, Code};
@@ -58,27 +59,41 @@ pub fn read(timings: &[SoftBits]) -> (usize, Result<Reading, DropReason>) {
 /// The code is cyclic, so a timing that is a bit out often gives a codeword too. The timings
 /// therefore compete in one posterior.
 fn first_field(timings: &[SoftBits]) -> Result<(usize, Field), DropReason> {
-    let (_, top) = best_by(timings, |soft| soft.timing_evidence).ok_or(DropReason::NoSync)?;
+    let (surest, top) = best_by(timings, |soft| soft.timing_evidence).ok_or(DropReason::NoSync)?;
+    let weight = |soft: &SoftBits| f64::from(soft.timing_evidence - top).exp();
+    let unread =
+        |soft: &SoftBits| if soft.has_sync() { DropReason::NoCodeword } else { DropReason::NoSync };
+    let weighed = |odds: fn(&SoftBits) -> f64| timings.iter().map(|it| weight(it) * odds(it)).sum();
     // The weights of all accounts in which a beacon sent, and of those in which something else did.
-    let (mut total, mut not_beacon) = (0.0, 0.0);
+    let mut total: f64 = weighed(|soft| BROKEN_ODDS * f64::from(soft.distortion));
+    let not_beacon: f64 =
+        weighed(|soft| IMPOSTOR_ODDS + SYNC_CHANCES * f64::from(-soft.sync_evidence()).exp());
+    // Most that comes here is no beacon's, and is far cheaper to rule out than to decode.
+    let may_win = |soft: &SoftBits| {
+        let least_best = |plausible| {
+            (total + not_beacon / plausible) * (1.0 - MAX_DOUBT) / MAX_DOUBT / weight(soft)
+        };
+        let found =
+            list_decoder::best_word(&bch::FIRST, &soft.llrs, least_best(most_plausible(soft)));
+        found.is_some_and(|(word, best)| best >= least_best(plausibility(soft, &word)))
+    };
+    if !timings.iter().any(may_win) {
+        return Err(unread(surest));
+    }
     let words = timings.iter().enumerate().map(|(index, soft)| {
-        let weight = f64::from(soft.timing_evidence - top).exp();
-        let decoded = list_decoder::decode(&bch::FIRST, &soft.llrs);
-        total += weight * (decoded.total + BROKEN_ODDS * f64::from(soft.distortion));
-        not_beacon +=
-            weight * (IMPOSTOR_ODDS + SYNC_CHANCES * f64::from(-soft.sync_evidence()).exp());
+        let (decoded, weight) = (list_decoder::decode(&bch::FIRST, &soft.llrs), weight(soft));
+        total += weight * decoded.total;
         (index, decoded.word, weight * decoded.best, weight)
     });
     let likeliest = words.reduce(|a, b| if b.2 > a.2 { b } else { a });
     let (index, word, best, weight) = likeliest.ok_or(DropReason::NoSync)?;
     let soft = &timings[index];
     let sure_against = |rivals: f64| Field { word, doubt: 1.0 - best / rivals }.if_sure();
-    let unread = if soft.has_sync() { DropReason::NoCodeword } else { DropReason::NoSync };
     // The later rivals cost more to weigh, so each step may end it.
-    sure_against(total).ok_or(unread)?;
+    sure_against(total).ok_or(unread(soft))?;
     let plausible = plausibility(soft, &word);
     total += not_beacon / plausible;
-    sure_against(total).ok_or(unread)?;
+    sure_against(total).ok_or(unread(soft))?;
     total += weight * splice_odds(soft, &word) + best * slip_odds(soft, &word) / plausible;
     Ok((index, sure_against(total).ok_or(DropReason::Broken)?))
 }

@@ -4,7 +4,7 @@ use std::f32::consts::LN_2;
 
 use super::ending::Ending;
 use super::format::{LEADING_ONES, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs};
-use crate::receiver::stats::{median, softplus};
+use crate::receiver::stats::softplus;
 
 /// No bit is trusted beyond this, in nats: noise has heavier tails than the model's.
 const LLR_LIMIT: f32 = 16.0;
@@ -52,10 +52,12 @@ impl SoftBits {
         Self { timing_evidence: soft.sync_evidence(), ..soft }
     }
 
-    fn limited(llrs: [f32; LONG_BITS], ending: Ending, fault_llr: f32) -> Self {
-        let clean = median(&llrs.map(f32::abs)[..SHORT_BITS]) > CLEAN_LLR;
+    fn limited(mut llrs: [f32; LONG_BITS], ending: Ending, fault_llr: f32) -> Self {
+        let clean =
+            llrs[..SHORT_BITS].iter().filter(|llr| llr.abs() > CLEAN_LLR).count() >= SHORT_BITS / 2;
         let limit = if clean { fault_llr } else { LLR_LIMIT };
-        let llrs = llrs.map(|llr| if llr.is_nan() { 0.0 } else { llr.clamp(-limit, limit) });
+        llrs.iter_mut()
+            .for_each(|llr| *llr = if llr.is_nan() { 0.0 } else { llr.clamp(-limit, limit) });
         Self { llrs, ending, timing_evidence: 0.0, clean, distortion: 1.0 }
     }
 

@@ -9,11 +9,13 @@ use super::demodulated::Demodulated;
 use super::detector::Peak;
 use super::format::CARRIER_S;
 use super::preamble::{self, Preamble};
+use super::remnants::Subtracted;
 use super::steady::{self, START_ERROR_S};
 use super::{keyed, tracked};
 use crate::dsp::{Complex, Ring, Tuner};
 use crate::receiver::cut::Cut;
 use crate::receiver::dropped::DropReason;
+use crate::receiver::effort::Effort;
 
 /// Holds the data's main lobes cleanly, and times an edge to a twentieth of a bit.
 const CUT_RATE_HZ: f64 = 8000.0;
@@ -23,6 +25,9 @@ const LONGEST_CARRIER_S: f64 = 5.0;
 /// The tracking demodulator would find the same again from a peak this close to one it has had.
 const SAME_TRACK_S: f64 = 0.15;
 const SAME_TRACK_HZ: f64 = 450.0;
+/// Nor could it read a burst this close under a signal so much stronger, which it failed to read.
+const COVERED_HZ: f64 = 1500.0;
+const COVERED_SHARE: f32 = 0.5;
 /// A weaker burst is not worth tracking.
 const TRACKED_CN0_DBHZ: f64 = 33.0;
 /// No candidate is older than this, so what was done before can be forgotten.
@@ -70,10 +75,10 @@ impl UnreadCut {
 #[derive(Default)]
 pub struct Stages {
     pub tries_keying: bool,
+    pub effort: Effort,
     /// The peaks that the tracking demodulator has had since the ring last changed.
     tracked: Vec<Peak>,
-    /// The peaks of the bursts that were subtracted, each at the start of its data.
-    subtracted: Vec<Peak>,
+    subtracted: Subtracted,
     pub unread: Strongest<UnreadCut>,
 }
 
@@ -81,6 +86,9 @@ impl Stages {
     pub fn run(&mut self, input: &Input, candidate: Candidate) -> Step {
         let Candidate { peak, followed_s, stage } = candidate;
         let found = match stage {
+            Stage::Preamble if self.subtracted.has_line_at(&peak) => {
+                return Step::Done(Err(DropReason::Echo));
+            }
             Stage::Preamble => match find_preamble(input, peak, followed_s) {
                 Ok(candidate) => return Step::Again(candidate),
                 Err(reason) => Err(reason),
@@ -91,17 +99,19 @@ impl Stages {
                 return Step::Done(found.map(Box::new));
             }
         };
-        if needs_tracking(&peak, &found) && !self.may_be_remnant(&peak) {
+        if self.effort > Effort::Least
+            && needs_tracking(&peak, &found)
+            && !self.subtracted.may_have_left(&peak)
+        {
             Step::Again(Candidate { peak, followed_s, stage: Stage::Tracked(found.map(Box::new)) })
         } else {
             Step::Done(found.map(Box::new))
         }
     }
 
-    pub fn note_subtracted(&mut self, peak: &Peak, data_start_s: f64) {
+    pub fn note_subtracted(&mut self, peak: &Peak, found: &Demodulated) {
         self.tracked.clear();
-        self.subtracted.retain(|earlier| data_start_s - earlier.time_s < MEMORY_S);
-        self.subtracted.push(Peak { time_s: data_start_s, ..*peak });
+        self.subtracted.add(peak, found);
     }
 
     fn read_steady(
@@ -133,8 +143,10 @@ impl Stages {
         };
         self.tracked.retain(|other| peak.time_s - other.time_s < MEMORY_S);
         let is_same = |other: &Peak| {
+            let is_covered = peak.power < COVERED_SHARE * other.power;
             (other.time_s - peak.time_s).abs() < SAME_TRACK_S
-                && (other.offset_hz - peak.offset_hz).abs() < SAME_TRACK_HZ
+                && (other.offset_hz - peak.offset_hz).abs()
+                    < if is_covered { COVERED_HZ } else { SAME_TRACK_HZ }
         };
         if read.is_none() && self.tracked.iter().any(is_same) {
             return earlier;
@@ -153,19 +165,6 @@ impl Stages {
             Ok(keyed) if keyed.reading.is_ok() => Ok(keyed),
             _ => found,
         }
-    }
-
-    /// What a subtraction leaves has the burst's own bit clock and sync, and would be tracked at
-    /// great cost. A burst so far under another can be read only if it is steady.
-    fn may_be_remnant(&self, peak: &Peak) -> bool {
-        const REMNANT_SHARE: f32 = 3e-3;
-        const SIDEBANDS_HZ: f64 = 6000.0;
-        const AROUND_DATA_S: Range<f64> = -CARRIER_S - 0.07..DATA_S + 0.07;
-        self.subtracted.iter().any(|burst| {
-            peak.power < REMNANT_SHARE * burst.power
-                && AROUND_DATA_S.contains(&(peak.time_s - burst.time_s))
-                && (peak.offset_hz - burst.offset_hz).abs() < SIDEBANDS_HZ
-        })
     }
 }
 

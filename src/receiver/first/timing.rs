@@ -1,6 +1,5 @@
 //! Searches the start of the data and the bit rate together.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use super::format::{
@@ -84,11 +83,20 @@ impl TimingSearch<'_> {
             })
         };
         let exact = |timing: &Timing| {
-            let halves: [f32; LONG_BITS] =
-                from_fn(|bit| self.signal.biphase(timing.bit_start(bit), timing.bit_len) * scale);
+            // Each edge of a half-bit serves two halves, and is read once.
+            let (mut edges, mut halves) = ([0.0; 2 * LONG_BITS + 1], [0.0; LONG_BITS]);
+            for (at, edge) in edges.iter_mut().enumerate() {
+                *edge =
+                    self.signal.up_to(timing.start + f64::from(at as i32) * timing.bit_len / 2.0);
+            }
+            let scale = scale / timing.bit_len as f32;
+            for (half, edges) in halves.iter_mut().zip(edges.windows(3).step_by(2)) {
+                *half = ((edges[1] - edges[0]) - (edges[2] - edges[1])) * scale;
+            }
             let signs = sync_signs(timing.self_test);
             let sync: f32 = halves.iter().zip(signs).map(|(half, sign)| half * sign).sum();
-            let unknowns = halves.map(ln_cosh);
+            let mut unknowns = halves;
+            unknowns.iter_mut().for_each(|half| *half = ln_cosh(*half));
             self.evidence(timing, timing.sense * sync, |bits| unknowns[bits].iter().sum())
         };
         let steps = (STRAY_BIT_RATE_ERROR / RATE_STEP) as i32;

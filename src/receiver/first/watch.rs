@@ -15,12 +15,17 @@ use crate::message::Generation;
 use crate::receiver::burst::{Burst, SoftAccount};
 use crate::receiver::detections::Detections;
 use crate::receiver::dropped::{DropReason, Dropped};
+use crate::receiver::effort::Effort;
 use crate::receiver::panorama::Panorama;
 use crate::receiver::recent::Recent;
 use crate::receiver::stats::decibels;
 
 /// Below this a burst hides nothing that could be read.
 const HIDING_CN0_DBHZ: f64 = 33.0;
+/// From this level a burst's skirts raise the floor of the whole band.
+const LOUD_CN0_DBHZ: f64 = 50.0;
+/// A spectrum whose middle lies within this of a burst holds some of it.
+const HALF_FRAME_S: f64 = 0.07;
 /// The sync evidence, in nats, for a burst to be kept for combining.
 const KEPT_SYNC: f32 = 3.0;
 
@@ -32,6 +37,7 @@ pub struct Watch {
     recent: Recent,
     scratch: Scratch,
     stages: Stages,
+    loud_spans_s: Vec<Range<f64>>,
 }
 
 impl Watch {
@@ -47,6 +53,7 @@ impl Watch {
             recent: Recent::default(),
             scratch: Scratch::default(),
             stages: Stages::default(),
+            loud_spans_s: Vec::new(),
         }
     }
 
@@ -102,6 +109,20 @@ impl Watch {
             .map_or(f64::MAX, |it| it + DATA_STARTS_S.start - CARRIER_S)
     }
 
+    /// Whether no carrier waits to be demodulated.
+    pub fn is_idle(&self) -> bool {
+        self.candidates.is_empty()
+    }
+
+    /// When the latest loud bursts that were read were on the air.
+    pub fn loud_spans_s(&self) -> &[Range<f64>] {
+        &self.loud_spans_s
+    }
+
+    pub fn set_effort(&mut self, effort: Effort) {
+        (self.detector.effort, self.stages.effort) = (effort, effort);
+    }
+
     pub fn panorama(&self) -> Panorama<'_> {
         self.detector.panorama()
     }
@@ -134,6 +155,11 @@ impl Watch {
             reading: found.reading.clone().ok(),
             soft: None,
         };
+        if found.reading.is_ok() && cn0_dbhz > LOUD_CN0_DBHZ {
+            self.loud_spans_s.retain(|span_s| burst.start_s - span_s.end < Self::HISTORY_S);
+            self.loud_spans_s
+                .push(burst.start_s - HALF_FRAME_S..found.data_start_s + DATA_S + HALF_FRAME_S);
+        }
         let is_echo = self.recent.has_source_of(&burst);
         let hides_others = match found.reading {
             Ok(_) => cn0_dbhz > HIDING_CN0_DBHZ || self.candidates.is_crowded(peak),
@@ -173,7 +199,7 @@ impl Watch {
         cancel(input.ring, self.rate_hz, peak.offset_hz, found, &mut self.scratch);
         self.candidates.retain(|other| other.peak.time_s - other.followed_s < from_s);
         self.detector.rewind(from_s);
-        self.stages.note_subtracted(peak, found.data_start_s);
+        self.stages.note_subtracted(peak, found);
     }
 }
 

@@ -1,10 +1,11 @@
 //! A stretch of the spread signal's band, and its matched filter.
 
+use std::borrow::Cow;
 use std::f64::consts::PI;
 use std::ops::Range;
 
 use super::excision::excise;
-use crate::dsp::{Complex, rotate};
+use crate::dsp::{Complex, Level, Polyphase, rotate};
 use crate::message::spreading::CHIP_RATE_HZ;
 use crate::receiver::cut::Cut;
 
@@ -17,21 +18,24 @@ pub const CHIP_GAIN: f32 = 0.8;
 /// The filter's response is a cosine that ends here. It is close to a half-sine chip's, and
 /// within a decibel of the other shapes'.
 const EDGE_HZ: f64 = 50e3;
-/// Positions between two input samples for which taps are made.
-const PHASES: usize = 256;
 
 /// Free of narrow signals.
-pub struct Band(Cut);
+pub struct Band {
+    cut: Cut,
+    filter: Polyphase,
+}
 
 impl Band {
     pub fn new(mut cut: Cut) -> Self {
         excise(&mut cut.samples, cut.rate_hz);
-        Self(cut)
+        Self::as_it_is(cut)
     }
 
     /// With nothing taken out, for measuring.
     pub fn as_it_is(cut: Cut) -> Self {
-        Self(cut)
+        let edge = EDGE_HZ.min(cut.rate_hz / 2.0) / cut.rate_hz;
+        let filter = Polyphase::new((1.25 / edge).ceil() as usize, |away| tap(away, edge));
+        Self { cut, filter }
     }
 
     /// The matched filter's output over `span_s`, for a carrier at `offset_hz`.
@@ -42,35 +46,17 @@ impl Band {
 
     /// The same at any times that are evenly spaced.
     pub fn sampled(&self, offset_hz: f64, first_s: f64, step_s: f64, len: usize) -> Vec<Complex> {
-        let cut = &self.0;
-        let edge = EDGE_HZ.min(cut.rate_hz / 2.0) / cut.rate_hz;
-        let half_len = (1.25 / edge).ceil() as usize;
-        let taps: Vec<f32> = (0..PHASES * 2 * half_len)
-            .map(|index| {
-                let after = (index / (2 * half_len)) as f64 / PHASES as f64 + 0.5 / PHASES as f64;
-                tap((index % (2 * half_len)) as f64 + 1.0 - half_len as f64 - after, edge)
-            })
-            .collect();
-        let end = (cut.position(first_s + len as f64 * step_s) as usize + half_len + 1)
-            .min(cut.samples.len());
-        let mut mixed = cut.samples[..end].to_vec();
-        rotate(&mut mixed, |position| -offset_hz / cut.rate_hz * position);
-
-        let (first, step) = (cut.position(first_s), cut.rate_hz * step_s);
-        let output = |index: usize| {
-            let phases = ((first + index as f64 * step) * PHASES as f64) as usize;
-            let start = (phases / PHASES + 1).checked_sub(half_len)?;
-            let taps = &taps[phases % PHASES * 2 * half_len..][..2 * half_len];
-            Some(
-                mixed
-                    .get(start..start + 2 * half_len)?
-                    .iter()
-                    .zip(taps)
-                    .map(|(s, tap)| s * tap)
-                    .sum(),
-            )
-        };
-        (0..len).map(|index| output(index).unwrap_or(Complex::ZERO)).collect()
+        let (cut, mut out) = (&self.cut, vec![Complex::ZERO; len]);
+        let (first, step, margin) =
+            (cut.position(first_s), cut.rate_hz * step_s, self.filter.margin());
+        let end = ((first + len as f64 * step) as usize + margin).min(cut.samples.len());
+        let start = (first as usize).saturating_sub(margin).min(end);
+        let mut mixed = Cow::from(&cut.samples[start..end]);
+        if offset_hz != 0.0 {
+            rotate(mixed.to_mut(), |position| -offset_hz / cut.rate_hz * (start as f64 + position));
+        }
+        self.filter.run(Level::new(), &mixed, first - start as f64, step, &mut out);
+        out
     }
 }
 

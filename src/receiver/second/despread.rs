@@ -24,12 +24,15 @@ pub struct Lock {
     /// Its `offset_hz` holds at the preamble's middle, to about a hertz.
     pub preamble: Preamble,
     pub power: f32,
+    /// Whether it is strong enough to be heard far off its channel, and to show where it is.
+    pub is_strong: bool,
 }
 
 impl Lock {
     pub fn new(band: &Band, preamble: Preamble) -> Option<Self> {
         /// The preamble's energy over the noise density: 187 at 30.5 dB-Hz.
         const LEAST_ENERGY: f32 = 28.0;
+        const STRONG_ENERGY: f32 = 100.0;
         const BINS: usize = 16_384;
         let span_s = preamble.chip_s..preamble.chip_s + PREAMBLE_S;
         let filtered = band.filtered(preamble.offset_hz, span_s);
@@ -46,12 +49,25 @@ impl Lock {
         let (bin, top) = best_by(-last_bin..=last_bin, |&bin| power(bin))?;
         let offset_hz = preamble.offset_hz
             + (bin as f64 + vertex(power(bin - 1), top, power(bin + 1))) * bin_hz;
-        (top > LEAST_ENERGY * noise)
-            .then_some(Self { preamble: Preamble { offset_hz, ..preamble }, power: top })
+        (top > LEAST_ENERGY * noise).then_some(Self {
+            preamble: Preamble { offset_hz, ..preamble },
+            power: top,
+            is_strong: top > STRONG_ENERGY * noise,
+        })
     }
 }
 
 impl Preamble {
+    /// The two that the search cannot tell from this one. A carrier that is a chip rate further off
+    /// turns by half a turn from I to Q, which is all that an inverted spectrum does.
+    pub fn aliases(&self) -> [Self; 2] {
+        [-CHIP_RATE_HZ, CHIP_RATE_HZ].map(|by_hz| Self {
+            offset_hz: self.offset_hz + by_hz,
+            sense: -self.sense,
+            ..*self
+        })
+    }
+
     /// Turns Q onto I's axis.
     fn quarter_turn_back(&self) -> Complex {
         Complex::new(0.0, -self.sense)

@@ -16,24 +16,19 @@ const THRESHOLD: f32 = 4.5;
 /// for such noise.
 pub fn excise(samples: &mut [Complex], rate_hz: f64) {
     let mut frames = Frames::new(rate_hz);
-    let mut unfinished = [Complex::ZERO; HOP];
-    let mut previous = [Complex::ZERO; HOP];
+    let (mut frame, mut unfinished) = ([Complex::ZERO; FRAME], [Complex::ZERO; HOP]);
     for start in (0..samples.len() + HOP).step_by(HOP) {
-        let next = samples.get(start..).unwrap_or_default();
-        frames.weigh(previous.iter().chain(next));
-        previous.fill(Complex::ZERO);
-        previous.iter_mut().zip(next).for_each(|(kept, sample)| *kept = *sample);
-        frames.spectrum.values.iter_mut().for_each(|value| *value = value.conj());
-        frames.spectrum.transform();
-        let cleaned = |index: usize| {
-            frames.spectrum.values[index].conj() * (frames.window[index] / FRAME as f32)
-        };
+        let next = &samples[start.min(samples.len())..(start + HOP).min(samples.len())];
+        frame.copy_within(HOP.., 0);
+        frame[HOP..][..next.len()].copy_from_slice(next);
+        frame[HOP + next.len()..].fill(Complex::ZERO);
+        let (first, second) = frames.cleaned(&frame).split_at(HOP);
         if let Some(done) = start.checked_sub(HOP) {
-            for (index, sample) in samples[done..].iter_mut().take(HOP).enumerate() {
-                *sample = unfinished[index] + cleaned(index);
+            for ((sample, earlier), own) in samples[done..].iter_mut().zip(&unfinished).zip(first) {
+                *sample = earlier + own;
             }
         }
-        unfinished = std::array::from_fn(|index| cleaned(HOP + index));
+        unfinished.copy_from_slice(second);
     }
 }
 
@@ -52,19 +47,33 @@ impl Frames {
         }
     }
 
-    /// Leaves a frame's weighted spectrum.
-    fn weigh<'a>(&mut self, samples: impl Iterator<Item = &'a Complex>) {
-        self.spectrum.of(samples.zip(&self.window).map(|(sample, window)| sample * window));
-        let bins = &mut self.spectrum.values;
-        let powers: [f32; FRAME + 4] =
-            std::array::from_fn(|i| bins[(i + FRAME - 2) % FRAME].norm_sqr());
-        let smooth: [f32; FRAME] = std::array::from_fn(|bin| powers[bin..bin + 5].iter().sum());
+    /// The frame under its window twice, so that the halves of two frames add up to the whole.
+    fn cleaned(&mut self, frame: &[Complex; FRAME]) -> &[Complex] {
+        let windowed = frame.iter().zip(&self.window).map(|(sample, window)| sample * window);
+        self.spectrum.values.iter_mut().zip(windowed).for_each(|(value, own)| *value = own);
+        self.spectrum.transform();
+        self.weigh_and_conjugate();
+        // Between two conjugations, a forward transform is the inverse.
+        self.spectrum.transform();
+        for (value, window) in self.spectrum.values.iter_mut().zip(&self.window) {
+            *value = value.conj() * (window / FRAME as f32);
+        }
+        &self.spectrum.values
+    }
+
+    fn weigh_and_conjugate(&mut self) {
+        let (bins, mut powers) = (&mut self.spectrum.values[..FRAME], [0.0; FRAME + 4]);
+        powers[2..].iter_mut().zip(&*bins).for_each(|(power, bin)| *power = bin.norm_sqr());
+        powers.copy_within(FRAME..FRAME + 2, 0);
+        powers.copy_within(2..4, FRAME + 2);
+        let mut smooth = [0.0f32; FRAME];
+        for shift in 0..5 {
+            smooth.iter_mut().zip(&powers[shift..]).for_each(|(sum, power)| *sum += power);
+        }
         let flat = (FRAME - self.flat_bins..FRAME + self.flat_bins).step_by(5);
         let floor = median(&flat.map(|bin| smooth[bin % FRAME]).collect::<Vec<_>>());
-        for (bin, &power) in
-            bins.iter_mut().zip(&smooth).filter(|(_, power)| **power > THRESHOLD * floor)
-        {
-            *bin *= floor / power;
+        for (bin, &power) in bins.iter_mut().zip(&smooth) {
+            *bin = bin.conj() * if power > THRESHOLD * floor { floor / power } else { 1.0 };
         }
     }
 }

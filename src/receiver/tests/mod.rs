@@ -7,5 +7,6 @@ mod field;
 mod repeats;
 mod second_generation;
 mod sensitivity;
+mod side_bands;
 mod streaming;
 mod trial;

@@ -229,7 +229,14 @@ mod tests {
             for _ in 0..(4.0 * seconds * pace) as usize {
                 self.1 += Duration::from_secs_f64(0.25 / pace);
                 let (level_dbfs, clipped_share, spectrum) = (-30.0, 0.0, None);
-                let signal = Signal { level_dbfs, clipped_share, arrived_s, is_constant, spectrum };
+                let signal = Signal {
+                    level_dbfs,
+                    clipped_share,
+                    arrived_s,
+                    is_constant,
+                    least_step: 0.0,
+                    spectrum,
+                };
                 self.0.observe(&signal, self.1);
             }
             self.wait(0.0)

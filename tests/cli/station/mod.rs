@@ -109,7 +109,7 @@ impl Running {
 
     /// The rest of the first line on standard error that holds `text`.
     #[track_caller]
-    fn says(&self, text: &str) -> String {
+    pub fn says(&self, text: &str) -> String {
         eventually(text, || {
             self.err.lock().unwrap().iter().find_map(|it| Some(it.split_once(text)?.1.into()))
         })

@@ -28,16 +28,25 @@ pub fn likely_starts(halves: &[Complex], starts: Range<usize>) -> Vec<usize> {
     };
     let sameness: Vec<f32> = (0..data.len()).map(|at| sameness(at).unwrap_or(0.0)).collect();
     let patterns = [false, true].map(sync_signs);
-    let sync = |start: usize| {
-        let score = |signs: &[f32; SYNC_BITS]| -> f32 {
-            let heard = sameness.iter().skip(start + 2).step_by(2);
-            signs.windows(2).zip(heard).map(|(pair, heard)| pair[0] * pair[1] * heard).sum()
-        };
-        score(&patterns[0]).max(score(&patterns[1]))
-    };
+    // A bit at a time for all starts, so that the loops vectorise.
+    let [normal, self_test] = patterns.map(|signs| {
+        let mut scores = vec![0.0f32; starts.end];
+        for (bit, pair) in signs.windows(2).enumerate() {
+            let (heard, sign) =
+                (sameness.get(2 + 2 * bit..).unwrap_or_default(), pair[0] * pair[1]);
+            scores.iter_mut().zip(heard).for_each(|(score, heard)| *score += sign * heard);
+        }
+        scores
+    });
+    let sync = |start: usize| normal[start].max(self_test[start]);
     let levels: Vec<f32> = powers.iter().map(|power| power.sqrt()).collect();
+    // Each is the sum of its level and those of all earlier bits.
+    let mut sums = levels;
+    (2..sums.len()).for_each(|at| sums[at] += sums[at - 2]);
     let level = |first: usize, bits: usize| {
-        levels.iter().skip(first).step_by(2).take(bits).sum::<f32>() / bits as f32
+        let held = bits.min(sums.len().saturating_sub(first).div_ceil(2));
+        let before = |count: usize| (first + 2 * count).checked_sub(2).and_then(|at| sums.get(at));
+        (before(held).unwrap_or(&0.0) - before(0).unwrap_or(&0.0)) / bits as f32
     };
     let loudest = best_by(starts.clone(), |&start| level(start, SHORT_BITS)).map_or(0.0, |it| it.1);
     let score = |start: usize| {

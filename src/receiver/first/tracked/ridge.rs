@@ -98,13 +98,21 @@ fn best_path(frames: &[Shares]) -> (Vec<f64>, f32) {
     let mut totals = [0.0; WIDTH];
     let mut origins: Vec<[u8; WIDTH]> = Vec::with_capacity(frames.len());
     for frame in frames {
-        let best: [(usize, f32); WIDTH] = std::array::from_fn(|bin| {
-            let from = bin.saturating_sub(LONGEST_STEP)..WIDTH.min(bin + LONGEST_STEP + 1);
-            best_by(from, |&from| totals[from] - STEP_COST * from.abs_diff(bin).pow(2) as f32)
-                .unwrap_or_default()
-        });
-        totals = std::array::from_fn(|bin| best[bin].1 + frame[bin]);
-        origins.push(best.map(|(from, _)| from as u8));
+        // A step at a time for all bins, so that the loops vectorise.
+        let (mut best, mut steps) = ([f32::MIN; WIDTH], [0; WIDTH]);
+        let mut padded = [f32::MIN; WIDTH + 2 * LONGEST_STEP];
+        padded[LONGEST_STEP..][..WIDTH].copy_from_slice(&totals);
+        for step in 0..=2 * LONGEST_STEP {
+            let cost = STEP_COST * step.abs_diff(LONGEST_STEP).pow(2) as f32;
+            for ((best, taken), total) in best.iter_mut().zip(&mut steps).zip(&padded[step..]) {
+                let is_better = total - cost > *best;
+                *best = if is_better { total - cost } else { *best };
+                *taken = if is_better { step as u32 } else { *taken };
+            }
+        }
+        totals = std::array::from_fn(|bin| best[bin] + frame[bin]);
+        let origin = |bin: usize| (bin + steps[bin] as usize).saturating_sub(LONGEST_STEP) as u8;
+        origins.push(std::array::from_fn(origin));
     }
     let (mut bin, gathered) = best_by(0..WIDTH, |&bin| totals[bin]).unwrap_or_default();
     let mut path = vec![0.0; frames.len()];

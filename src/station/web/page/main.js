@@ -74,10 +74,7 @@ function showHealth(health) {
   };
   const ofReceiver = () => [
     item(`Level ${health.level_dbfs?.toFixed(0) ?? "?"} dBFS`),
-    item(
-      `Clipping ${(100 * health.clipped_share).toFixed(0)} %`,
-      health.overloaded,
-    ),
+    item(`Clipping ${(100 * health.clipped_share).toFixed(0)} %`, health.overloaded),
     item(`Gaps ${health.gaps} (${health.lost_s.toFixed(1)} s)`),
     ...health.sources.map(ofSource),
   ];

@@ -9,6 +9,7 @@ use tempfile::{TempDir, tempdir};
 
 use crate::listen::{Listener, assert_times_follow_the_stream};
 use crate::recordings::{assert_bursts_at, synth};
+use crate::station::Running;
 use crate::{records, rx406, stderr};
 
 /// Moving the root hides the machine's own modules, so no real radio or network is searched.
@@ -42,6 +43,12 @@ impl Air {
     fn listen(&self, faults: &str, options: &[&str]) -> Listener {
         let source = self.source(faults);
         Listener::start(|command| command.envs(ONLY_OUR_MODULE.clone()).arg(source).args(options))
+    }
+
+    /// With no driver named, where the drivers that are installed are these.
+    fn command(&self, drivers: &str, faults: &str) -> impl FnOnce(&mut Command) -> &mut Command {
+        let source = self.source(faults).replace("driver=replay,", "");
+        move |it| it.envs(ONLY_OUR_MODULE.clone()).env("REPLAY_DRIVERS", drivers).arg(source)
     }
 
     fn log(&self) -> String {
@@ -89,7 +96,7 @@ fn time_stays_right_through_a_time_out_an_overflow_and_unplugging() {
     let said = listener.interrupt();
     assert_bursts_at(&found, &[0.5, 3.0, 5.5], 0.15);
     assert_times_follow_the_stream(&found, launched);
-    for news in ["overflow", "was lost", "no such radio", "was reopened", "gaps: 3"] {
+    for news in ["overflow", "was lost", "cannot open it", "was reopened", "gaps: 3"] {
         assert_eq!(said.matches(&format!(" {news}")).count(), 1, "{news}: {said}");
     }
     assert_eq!(air.log(), "automatic 1\nclosed\n".repeat(2));
@@ -135,4 +142,69 @@ fn a_radio_of_several_channels_gives_bearings() {
         stderr(&run(&["listen", &air.source(""), "--array", "circle:5:0.25"]))
             .contains("has 3 channels")
     );
+}
+
+#[test]
+fn what_is_no_radio_or_cannot_tune_to_the_band_is_passed_over() {
+    let air = Air::new(1, 1.0);
+    let listener = Listener::start(air.command("audio,airspyhf,hackrf", ""));
+    assert_eq!(listener.next_records(1).len(), 1);
+    let said = listener.interrupt();
+    assert!(said.contains("on Replayed recording with gain LNA=32,VGA=30"), "{said}");
+    assert!(said.contains("passed over Replayed recording: it tunes from 1 to 260 MHz"), "{said}");
+
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rx406"));
+    let output = air.command("audio", "")(command.arg("listen")).output().unwrap();
+    assert!(stderr(&output).contains("no radio found"), "{}", stderr(&output));
+}
+
+#[test]
+fn each_driver_gets_a_sound_gain_and_is_read_in_its_own_format() {
+    let mut levels_dbfs = Vec::new();
+    for (driver, options, wanted) in [
+        ("replay", "--gain auto", "automatic 1"),
+        ("airspy", "", "automatic 0\nLNA 12\nMIX 10\nVGA 10"),
+        ("airspy", "--gain 30 --bias-tee", "biastee true\nautomatic 0\nLNA 10\nMIX 10\nVGA 10"),
+        ("airspy", "--gain auto", "automatic 1\nVGA 10"),
+        ("airspy", "--gain vga=3", "VGA 10\nVGA 3"),
+        ("sdrplay", "--gain 48", "automatic 0\nIFGR 20\nRFGR 0"),
+        (
+            "sdrplay",
+            "--gain 5 --setting rfnotch_ctrl=true",
+            "rfnotch_ctrl true\nautomatic 0\nIFGR 59\nRFGR 4",
+        ),
+        ("hackrf", "--gain 51 --bias-tee", "bias_tx true\nLNA 20\nVGA 31"),
+        ("plutosdr", "", "PGA 44"),
+    ] {
+        let air = Air::new(1, 1.0);
+        let listener =
+            Listener::start(|it| air.command(driver, "")(it).args(options.split_whitespace()));
+        let found = listener.next_records(1);
+        let said = listener.interrupt();
+        levels_dbfs.push(found.first().expect(&said)["level_dbfs"].as_f64().unwrap());
+        assert!(
+            air.log().ends_with(&format!("{wanted}\nclosed\n")),
+            "{driver} {options}: {}",
+            air.log()
+        );
+    }
+    assert!(levels_dbfs.iter().all(|it| (it - levels_dbfs[0]).abs() < 0.3), "{levels_dbfs:?}");
+}
+
+#[test]
+fn a_radio_that_gives_nothing_at_once_is_not_read_in_a_spin() {
+    let air = Air::new(2, 4.2);
+    let listener = air.listen("silent=1.1", &[]);
+    assert_eq!(listener.next_records(2).len(), 2);
+    listener.interrupt();
+    assert!((1..250).contains(&air.log().matches("read").count()));
+}
+
+#[test]
+#[ignore = "takes the 20 s over which a rate is judged"]
+fn tools_a_wrong_rate_is_noticed_through_buffers_that_outlast_a_read() {
+    let air = Air::new(1, 1.0);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rx406"));
+    let listener = Running::start(air.command("replay", "pace=0.8")(command.arg("listen")));
+    assert!(listener.says("the radio sends ").contains("% of the samples due"));
 }
