@@ -36,21 +36,24 @@ def free_port() -> int:
         return int(server.getsockname()[1])
 
 
-@contextmanager
-def dongle(folder: Path, air: str) -> Iterator[tuple[list[str], dict[str, str]]]:
-    """Debian's rtl_tcp and SoapyRTLSDR over the tests' librtlsdr. Gives the sources and their environment."""
+def dongle(folder: Path, air: str) -> dict[str, str]:
+    """The environment in which Debian's rtl_tcp and SoapyRTLSDR run over the tests' librtlsdr."""
     source = Path(__file__).parent.parent / "tests/soapy/librtlsdr.cpp"
     subprocess.run(
         ["c++", "-O2", "-shared", "-fPIC", source, "-o", folder / "librtlsdr.so.0"], check=True
     )
     module = next(Path("/usr/lib").glob("*/SoapySDR/modules*/librtlsdrSupport.so"))
-    environment = os.environ | {
+    return os.environ | {
         "DONGLE_AIR": air,
         "LD_LIBRARY_PATH": str(folder),
         # No other module is loaded, so none searches the network.
         "SOAPY_SDR_ROOT": str(folder / "absent"),
         "SOAPY_SDR_PLUGIN_PATH": str(module),
     }
+
+
+@contextmanager
+def rtl_tcp(environment: dict[str, str]) -> Iterator[str]:
     port = str(free_port())
     command = ["rtl_tcp", "-a", "127.0.0.1", "-p", port]
     server = subprocess.Popen(
@@ -58,7 +61,7 @@ def dongle(folder: Path, air: str) -> Iterator[tuple[list[str], dict[str, str]]]
     )
     time.sleep(1)
     try:
-        yield [f"rtl_tcp://127.0.0.1:{port}", "soapy:driver=rtlsdr"], environment
+        yield f"rtl_tcp://127.0.0.1:{port}"
     finally:
         server.kill()
 

@@ -18,6 +18,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -136,15 +137,19 @@ def radios(bench: Bench) -> None:
     """Needs a build with the feature `soapy`."""
     args = bench.band("band.cu8", "2.4M", 12)
     file = bench.trial(["decode", *args], 12)
-    with live.dongle(bench.folder, args[0]) as (sources, environment):
-        for source in sources:
-            listen = [bench.binary, "listen", source, *args[1:]]
-            shallow = partial(live.processor_share, [*listen, "--deep-range", "0"], environment)
-            ratio = 60 * bench.ratio(shallow, file)
-            share = bench.median(partial(live.processor_share, listen, environment))
-            name = source.split(":")[0]
-            row(f"`listen` through {name}, with no deep search", f"{ratio:.2f} times a file's cost")
-            row(f"`listen` through {name}", f"{100 * share:.1f} % of a core")
+    environment = live.dongle(bench.folder, args[0])
+
+    def share(name: str, *options: str) -> float:
+        is_server = name == "rtl_tcp"
+        with live.rtl_tcp(environment) if is_server else nullcontext("soapy:driver=rtlsdr") as it:
+            listen = [bench.binary, "listen", it, *args[1:], *options]
+            return live.processor_share(listen, environment)
+
+    for name in ["rtl_tcp", "SoapySDR"]:
+        ratio = 60 * bench.ratio(partial(share, name, "--deep-range", "0"), file)
+        row(f"`listen` through {name}, with no deep search", f"{ratio:.2f} times a file's cost")
+        usual = bench.median(partial(share, name))
+        row(f"`listen` through {name}", f"{100 * usual:.1f} % of a core")
 
 
 def kraken(bench: Bench) -> None:
