@@ -140,12 +140,13 @@ def radios(bench: Bench) -> None:
     environment = live.dongle(bench.folder, args[0])
 
     def share(name: str, *options: str) -> float:
-        is_server = name == "rtl_tcp"
-        with live.rtl_tcp(environment) if is_server else nullcontext("soapy:driver=rtlsdr") as it:
-            listen = [bench.binary, "listen", it, *args[1:], *options]
+        local = nullcontext("soapy:driver=rtlsdr" if name == "SoapySDR" else args[0])
+        with live.rtl_tcp(environment) if name == "rtl_tcp" else local as source:
+            listen = [bench.binary, "listen", source, *args[1:], *options]
             return live.processor_share(listen, environment)
 
-    for name in ["rtl_tcp", "SoapySDR"]:
+    # The file in real time shows what waiting for samples costs, whatever brings them.
+    for name in ["a file in real time", "rtl_tcp", "SoapySDR"]:
         ratio = 60 * bench.ratio(partial(share, name, "--deep-range", "0"), file)
         row(f"`listen` through {name}, with no deep search", f"{ratio:.2f} times a file's cost")
         usual = bench.median(partial(share, name))

@@ -69,6 +69,9 @@ pub const ANNOUNCEMENTS: usize = 1000;
 pub const DELIVERY_TIME: Duration = Duration::from_secs(10);
 
 // Direction finding.
+pub const SEARCHES: usize = 1000;
+pub const SEARCH_ACTIVATIONS: usize = 1000;
+pub const CALL_OUT_BYTES: u64 = 64 << 10;
 pub const ELEMENTS: usize = 16;
 /// Six times a usual frame of five channels.
 pub const HEIMDALL_FRAME_BYTES: usize = 256 << 20;

@@ -122,8 +122,8 @@ fn act(Chosen { id, station, name }: Chosen, action: Action, done: &str) -> Resu
     let alert = alert.with_context(|| {
         format!("there is no alert {id}; rx406 alert list shows those that are open")
     })?;
-    station::act_on_alert(&log, &Request { alert, name, action })
-        .with_context(|| format!("alert {alert}"))?;
+    let warnings = station::ask(&log, &Request::Alert { alert, name, action });
+    warnings.with_context(|| format!("alert {alert}"))?.iter().for_each(|it| status::warn(it));
     status::note(&format!("alert {alert} is {done}"));
     Ok(Status::Success)
 }

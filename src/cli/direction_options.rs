@@ -10,7 +10,7 @@ use super::quantity;
 use super::setting::{self, readers};
 use crate::decoder::{Array, Geometry, SweepChannel};
 use crate::limits;
-use crate::record::HOMING_HZ;
+use crate::record::{BeaconName, HOMING_HZ};
 
 #[derive(clap::Args, Default, serde::Deserialize)]
 #[serde(default)]
@@ -31,7 +31,7 @@ pub struct DirectionOptions {
     /// Take those phases from the bursts of a beacon whose true bearing is known
     #[arg(long, value_name = "ID,DEGREES", value_parser = known_bearing, help_heading = "Direction finding")]
     #[serde(deserialize_with = "read::known_bearing")]
-    calibrate: Option<(String, f64)>,
+    calibrate: Option<(BeaconName, f64)>,
     /// Look for the swept tone of 121.5 MHz in AM audio, or at the centre of IQ. Where the centre
     /// shows that the input holds 121.5 MHz, that is done anyway
     #[arg(long, help_heading = "Direction finding")]
@@ -48,7 +48,7 @@ pub struct DirectionOptions {
 
 readers! {
     heading: Heading = super::heading;
-    known_bearing: (String, f64) = super::known_bearing;
+    known_bearing: (BeaconName, f64) = super::known_bearing;
     hertz: f64 = quantity::hertz;
     country: String = super::country;
 }
@@ -77,14 +77,11 @@ fn heading(text: &str) -> Result<Heading, &'static str> {
         .or(Err("give degrees from -360 to 360, gps, or such as gps+90"))
 }
 
-fn known_bearing(text: &str) -> Result<(String, f64), &'static str> {
-    let is_id =
-        |(id, _): &(&str, &str)| !id.is_empty() && id.bytes().all(|it| it.is_ascii_hexdigit());
-    let (id, bearing) = text
-        .split_once(',')
-        .filter(is_id)
-        .ok_or("write a Hex ID, or its start, and a bearing, such as ADCD0,135")?;
-    Ok((id.to_ascii_uppercase(), degrees(bearing)?))
+fn known_bearing(text: &str) -> Result<(BeaconName, f64), &'static str> {
+    const FORM: &str =
+        "write a Hex ID, a registration or an address, and a bearing, such as SE-ABC,135";
+    let (beacon, bearing) = text.split_once(',').ok_or(FORM)?;
+    Ok((beacon.parse().or(Err(FORM))?, degrees(bearing)?))
 }
 
 fn country(text: &str) -> Result<String, &'static str> {

@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::status::{self, Status};
 use super::style::StyleOptions;
+use crate::geo::Place;
+use crate::geo::notation::{Axis, read_angle};
 use crate::identity::usual_coding::Request;
 use crate::message::Severity;
 use crate::message::first_generation::{encode, protocols};
@@ -51,6 +53,9 @@ pub struct Args {
     /// A name from --list, such as second-generation [default: the user protocol that holds the fields]
     #[arg(long, value_name = "NAME")]
     protocol: Option<String>,
+    /// The position, in any usual notation
+    #[arg(long, allow_hyphen_values = true, value_name = "PLACE", conflicts_with_all = ["latitude", "longitude"])]
+    position: Option<Place>,
     /// Degrees north
     #[arg(long, allow_negative_numbers = true, value_name = "DEGREES")]
     latitude: Option<String>,
@@ -126,6 +131,20 @@ pub fn run(args: Args) -> Result<Status> {
 
 impl Args {
     fn request(&self) -> Result<Request> {
+        let in_degrees = |text: &Option<String>, axis| match text {
+            // A plain number that is out of range is the encoder's to refuse.
+            Some(text) if text.parse::<f64>().is_err() => {
+                read_angle(text, axis).map(|it| Some(it.to_string())).with_context(|| text.clone())
+            }
+            plain => Ok(plain.clone()),
+        };
+        let (latitude, longitude) = match self.position {
+            Some(it) => (Some(it.latitude.to_string()), Some(it.longitude.to_string())),
+            None => (
+                in_degrees(&self.latitude, Axis::Latitude)?,
+                in_degrees(&self.longitude, Axis::Longitude)?,
+            ),
+        };
         let named = [
             ("registration", &self.registration),
             ("aircraft_address", &self.address),
@@ -136,8 +155,8 @@ impl Args {
             ("type_approval", &self.type_approval),
             ("elt_number", &self.elt_number),
             ("country_code", &self.country),
-            ("latitude", &self.latitude),
-            ("longitude", &self.longitude),
+            ("latitude", &latitude),
+            ("longitude", &longitude),
             ("homing", &self.homing),
         ];
         let named = named.into_iter().filter_map(|(name, text)| Some((name.into(), text.clone()?)));

@@ -3,136 +3,133 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow};
 use jiff::Timestamp;
-use serde_json::json;
+use serde::Serialize;
 
-use super::map_file::{map_file, write_map};
+use super::map_file::MapOptions;
 use super::status::{self, Status};
-use crate::direction_finding::{Bearing, Fix, Search};
-use crate::geo::notation;
-use crate::output::export::Format;
-use crate::output::length;
+use super::style::NotationOption;
+use super::subject;
+use crate::direction_finding::{Bearing, Fix, Plot, PlottedBearing, TypedBearing, Way};
+use crate::geo::{Place, notation};
+use crate::output::plot::{ellipse_in_words, way_in_words, write_bearings};
+use crate::output::printable;
 use crate::output::text::line;
-use crate::station::Entry;
-use crate::station::log::{self, Filter, Reader};
+use crate::record::BeaconName;
+use crate::station::SearchAction;
+use crate::station::log::{Filter, Reader};
+use crate::station::view::Listed;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A station's log, whose bearings are crossed
     log: Option<PathBuf>,
-    /// A true bearing from a place, with its uncertainty at 95 % [default: 10]; may be repeated
+    /// A bearing from a place, such as 59.65,17.92@135 or 59.65,17.92,135. Add M for a magnetic one,
+    /// and such as ,5 for its uncertainty at 95 % [default: 10]; may be repeated
     #[arg(
         long,
         short,
-        value_name = "LAT,LON,DEGREES[,UNCERTAINTY]",
+        value_name = "PLACE@DEGREES",
         allow_hyphen_values = true,
         required_unless_present = "log"
     )]
-    bearing: Vec<Bearing>,
-    /// The beacon in the log: the start of its Hex ID, or its registration [default: the one that last got a bearing]
+    bearing: Vec<TypedBearing>,
+    /// The beacon in the log: its Hex ID or the start of that, registration or address [default: that
+    /// of the open search, or the one that last got a bearing]
     #[arg(long, requires = "log")]
-    id: Option<String>,
+    id: Option<BeaconName>,
     /// Leave out the log's bearings before this time, or older than a span such as 2h
     #[arg(long, value_name = "TIME", value_parser = super::log::time, requires = "log")]
     since: Option<Timestamp>,
     /// Add the bearings that are given to the log
     #[arg(long, requires_all = ["log", "id"])]
     save: bool,
-    /// Write the beacon, its track, the bearings and the fix to a .gpx, .kml or .geojson file
-    #[arg(long, value_name = "FILE", value_parser = map_file)]
-    export: Option<(PathBuf, Format)>,
+    /// Who took the bearings that are given
+    #[arg(long, value_name = "NAME", default_value = "typed")]
+    team: String,
+    /// Give the way to the fix from here
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
+    from: Option<Place>,
+    #[command(flatten)]
+    maps: MapOptions,
+    #[command(flatten)]
+    places: NotationOption,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
 }
 
+#[derive(Serialize)]
+struct Answer<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hex_id: Option<&'a str>,
+    #[serde(flatten)]
+    fix: &'a Fix,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    way: Option<Way>,
+    bearings: &'a [PlottedBearing],
+    cautions: Vec<String>,
+}
+
+pub fn taken(typed: &[TypedBearing], team: &str, time: Timestamp) -> Result<Vec<Bearing>> {
+    typed.iter().map(|it| it.taken(time, team.trim()).map_err(|cause| anyhow!(cause))).collect()
+}
+
 pub fn run(args: Args) -> Result<Status> {
-    let logged = |path: &PathBuf| from_log(path, &args).with_context(|| path.display().to_string());
-    let mut search = args.log.as_ref().map(logged).transpose()?.unwrap_or_default();
-    search.bearings.extend_from_slice(&args.bearing);
-    let crossed = search.cross_bearings().cloned();
-    args.export.iter().try_for_each(|file| write_map(file, std::slice::from_ref(&search)))?;
-    match crossed {
-        Ok(fix) => print(&search, &fix, args.json).map(|()| Status::Success),
-        Err(cause) => {
-            let subject = search.hex_id.map(|id| format!(" for {id}")).unwrap_or_default();
-            status::note(&format!("no fix{subject}: {cause}"));
-            Ok(Status::CheckFailed)
-        }
+    let given = taken(&args.bearing, &args.team, Timestamp::now())?;
+    let logged =
+        |path: &PathBuf| from_log(path, &args, &given).with_context(|| path.display().to_string());
+    let mut plot = args.log.as_ref().map(logged).transpose()?.unwrap_or_default();
+    if !args.save {
+        plot.bearings.extend(given.into_iter().map(|it| PlottedBearing::new(None, it, None)));
     }
+    let plot = plot.crossed();
+    // A map that cannot be reached must not cost the team its fix.
+    let delivered = args.maps.deliver(&plot);
+    let Some(fix) = &plot.fix else {
+        plot.cautions().iter().for_each(|it| status::warn(it));
+        let subject = plot.hex_id.map(|id| format!(" for {id}")).unwrap_or_default();
+        plot.no_fix.iter().for_each(|cause| status::note(&format!("no fix{subject}: {cause}")));
+        return delivered.map(|()| Status::CheckFailed);
+    };
+    print(&plot, fix, &args)?;
+    delivered.map(|()| Status::Success)
 }
 
-fn from_log(path: &Path, args: &Args) -> Result<Search> {
-    let (reader, mut found) = (Reader::open(path)?, Vec::new());
-    let by_id =
-        Filter { id: args.id.clone(), limit: args.id.is_none().then_some(1), ..Filter::default() };
-    for filter in [by_id]
+fn from_log(path: &Path, args: &Args, given: &[Bearing]) -> Result<Plot> {
+    let reader = Reader::open(path)?;
+    let to = subject::find(&reader, args.id.as_ref())?;
+    if args.save && !given.is_empty() {
+        subject::ask(path, &args.team, SearchAction::Add { to, bearings: given.into() })?;
+    }
+    Ok(reader.plot(to, &Filter { since: args.since, ..Filter::default() })?.0)
+}
+
+fn print(plot: &Plot, fix: &Fix, args: &Args) -> Result<()> {
+    let (out, notation) = (&mut io::stdout().lock(), args.places.notation());
+    let (way, cautions) =
+        (args.from.map(|here| Way::new(here, fix.place, Timestamp::now())), plot.cautions());
+    if args.json {
+        let answer =
+            Answer { hex_id: plot.hex_id.as_deref(), fix, way, bearings: &plot.bearings, cautions };
+        return Ok(writeln!(out, "{}", serde_json::to_string(&Listed::new("fix", answer))?)?);
+    }
+    writeln!(out, "{}", format!("FIX  {}", printable(&plot.name)).trim_end())?;
+    let forms = notation
+        .with_usual(fix.place)
         .into_iter()
-        .chain(args.id.clone().map(|it| Filter { registration: Some(it), ..Filter::default() }))
-    {
-        reader.activations(&filter, false, |activation, _| {
-            found.push(activation);
-            Ok(())
-        })?;
-    }
-    if let Some(sought) = reader.sought_activation().filter(|_| args.id.is_none()) {
-        found = vec![sought];
-    }
-    let latest = found
-        .iter()
-        .max_by_key(|it| it.last)
-        .context("it has no such beacon; see rx406 log --activations")?;
-    ensure!(
-        found.iter().all(|it| it.hex_id == latest.hex_id),
-        "several beacons fit; give more of the Hex ID"
-    );
-    let search = reader.search(latest, &Filter { since: args.since, ..Filter::default() })?;
-    if args.save {
-        let entry =
-            |bearing: &Bearing| Entry::Bearing { activation: latest.id, bearing: bearing.clone() };
-        log::append(path, &args.bearing.iter().map(entry).collect::<Vec<_>>())?;
-    }
-    Ok(search)
-}
-
-fn print(search: &Search, fix: &Fix, json: bool) -> Result<()> {
-    let out = &mut io::stdout().lock();
-    if json {
-        let mut record = json!({"type": "fix", "schema": 1});
-        search.hex_id.iter().for_each(|it| record["hex_id"] = json!(it));
-        json!(fix)
-            .as_object()
-            .into_iter()
-            .flatten()
-            .for_each(|(name, value)| record[name] = value.clone());
-        return Ok(writeln!(out, "{record}")?);
-    }
-    writeln!(out, "{}", format!("FIX  {}", crate::output::printable(&search.name)).trim_end())?;
-    line(out, "Position", format_args!("{:.5}, {:.5}", fix.place.latitude, fix.place.longitude))?;
-    line(out, "", notation::degrees_minutes_seconds(fix.place))?;
-    notation::utm(fix.place).iter().try_for_each(|it| line(out, "", format_args!("UTM {it}")))?;
-    line(out, "", notation::geo_link(fix.place, fix.major_m))?;
-    line(
-        out,
-        "95 % ellipse",
-        format_args!(
-            "±{} along {:.0}°, ±{} across",
-            length(fix.major_m),
-            fix.orientation_deg,
-            length(fix.minor_m)
-        ),
-    )?;
+        .chain([notation::geo_link(fix.place, Some(fix.major_m))]);
+    forms
+        .enumerate()
+        .try_for_each(|(at, it)| line(out, if at == 0 { "Position" } else { "" }, it))?;
+    line(out, "95 % ellipse", ellipse_in_words(fix))?;
     line(out, "Bearings used", fix.bearings_used)?;
-    for it in &fix.rejected {
-        line(
-            out,
-            "Left out as wild",
-            format_args!(
-                "{}° from {},{} ({})",
-                it.bearing_deg, it.place.latitude, it.place.longitude, it.name
-            ),
-        )?;
+    for Bearing { bearing_deg, place, name, .. } in &fix.rejected {
+        let place = format!("{},{}", place.latitude, place.longitude);
+        line(out, "Left out as wild", format_args!("{bearing_deg}° from {place} ({name})"))?;
     }
-    Ok(())
+    way.iter().try_for_each(|it| line(out, "From here", way_in_words(it)))?;
+    write_bearings(out, plot, notation)?;
+    Ok(cautions.iter().try_for_each(|it| line(out, "Caution", it))?)
 }

@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use jiff::{Timestamp, civil::DateTime, tz::Offset};
 
-use super::map_file::{map_file, write_map};
+use super::map_file::MapFile;
 use super::status::Status;
 use super::style::StyleOptions;
+use crate::direction_finding::Plot;
 use crate::geo::Place;
+use crate::geo::notation::Notation;
 use crate::output::Writer;
-use crate::output::export::Format;
 use crate::record::{Class, Owners, Record};
 use crate::station::log::{Filter, Reader};
 use crate::station::view::{ActivationView, AlertView, Listed};
@@ -29,7 +30,7 @@ pub struct Args {
     /// Up to this time
     #[arg(long, value_name = "TIME", value_parser = time)]
     until: Option<Timestamp>,
-    /// A Hex ID, or its start
+    /// A Hex ID or its start, a registration, an address, an MMSI or a call sign
     #[arg(long)]
     id: Option<String>,
     /// An aircraft's registration
@@ -56,9 +57,9 @@ pub struct Args {
     /// List swept tones, as on 121.5 MHz
     #[arg(long, group = "what", conflicts_with_all = ["id", "registration", "class"])]
     sweeps: bool,
-    /// Write beacons, tracks, bearings and fixes to a .gpx, .kml or .geojson file
-    #[arg(long, group = "what", value_name = "FILE", value_parser = map_file)]
-    export: Option<(PathBuf, Format)>,
+    /// Write beacons, tracks, bearings, fixes and levels to a .gpx, .kml or .geojson file
+    #[arg(long, group = "what", value_name = "FILE")]
+    export: Option<MapFile>,
 }
 
 pub fn time(text: &str) -> Result<Timestamp, &'static str> {
@@ -79,16 +80,16 @@ pub fn run(args: Args) -> Result<Status> {
     let Args { since, until, id, registration, class, limit, .. } = args;
     let filter = Filter { since, until, id, registration, class, limit, activation: None };
     if let Some(file) = &args.export {
-        let mut searches = Vec::new();
-        reader
-            .activations(&filter, false, |it, _| {
-                reader.search(&it, &filter).map(|it| searches.push(it))
-            })
-            .with_context(name)?;
-        searches.iter_mut().for_each(|search| _ = search.cross_bearings());
-        return write_map(file, &searches).map(|()| Status::Success);
+        let title = Plot {
+            name: filter.beacon().unwrap_or(None).map(|it| it.to_string()).unwrap_or_default(),
+            ..Plot::default()
+        };
+        let plots =
+            |take: &mut dyn FnMut(&Plot) -> Result<()>| reader.plots(&filter, |it| take(&it));
+        return file.write(&title, plots).with_context(name).map(|()| Status::Success);
     }
     let mut writer = args.style.writer()?;
+    let notation = writer.notation;
     let read = if args.gaps {
         reader.gaps(&filter, |gap| {
             let line = format!("{}  {:.3} s lost: {}", gap.time, gap.lost_s, gap.cause);
@@ -114,12 +115,14 @@ pub fn run(args: Args) -> Result<Status> {
             if let Some(alert) = alert.filter(|_| args.alerts) {
                 return Ok(write_alert(&mut writer, alert, activation)?);
             }
-            let line = activation_line(&activation);
+            let line = activation_line(&activation, notation);
             let view = ActivationView::new(activation, Owners::Shown);
             Ok(writer.write_stored(&Listed::new("activation", view), &line)?)
         })
     } else {
-        reader.bursts(&filter, |record| Ok(writer.write_stored(&record, &burst_line(&record))?))
+        reader.bursts(&filter, |record| {
+            Ok(writer.write_stored(&record, &burst_line(&record, notation))?)
+        })
     };
     writer.flush()?;
     read.with_context(name)?;
@@ -132,7 +135,8 @@ pub fn write_alert(
     beacon: Activation,
 ) -> io::Result<()> {
     let state = if alert.is_open() { "OPEN" } else { "closed" };
-    let mut line = format!("Alert {} {state}  {}", alert.id, activation_line(&beacon));
+    let mut line =
+        format!("Alert {} {state}  {}", alert.id, activation_line(&beacon, writer.notation));
     line.extend(
         alert.journal.iter().map(|it| format!(" | {:.0} {}: {}", it.time, it.name, it.text)),
     );
@@ -159,11 +163,12 @@ fn who(record: &Record) -> String {
     format!("{hex_id:<15}  {:<9}", name.unwrap_or_default())
 }
 
-fn position(place: Option<Place>) -> String {
-    place.map(|it| format!("  {:.5},{:.5}", it.latitude, it.longitude)).unwrap_or_default()
+fn position(place: Option<Place>, notation: Notation) -> String {
+    // Degrees are one word, for scripts that split the line.
+    place.map(|it| format!("  {}", notation.write(it).replace(", ", ","))).unwrap_or_default()
 }
 
-fn burst_line(record: &Record) -> String {
+fn burst_line(record: &Record, notation: Notation) -> String {
     let level = record.cn0_dbhz.map(|it| format!("  {it:.1} dB-Hz")).unwrap_or_default();
     let stations: Vec<&str> = record.heard_by.iter().map(|it| &*it.station).collect();
     let (time, class, stations) =
@@ -171,11 +176,11 @@ fn burst_line(record: &Record) -> String {
     format!(
         "{time}  {class:<14}  {}{level}{}  by {stations}",
         who(record),
-        position(record.place())
+        position(record.place(), notation)
     )
 }
 
-fn activation_line(beacon: &Activation) -> String {
+fn activation_line(beacon: &Activation, notation: Notation) -> String {
     let [first, last] = [beacon.first, beacon.last].map(|time| time.strftime("%FT%T"));
     let notes = [
         beacon.period_s.map(|it| format!(", every {it:.1} s")),
@@ -188,6 +193,6 @@ fn activation_line(beacon: &Activation) -> String {
         notes.into_iter().flatten().collect::<String>(),
     );
     let (class, count) = (beacon.class, beacon.count);
-    let position = position(beacon.position.map(|it| it.place));
+    let position = position(beacon.position.map(|it| it.place), notation);
     format!("{first} to {last}  {class:<14}  {who}  bursts: {count}{notes}{position}")
 }

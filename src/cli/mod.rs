@@ -20,9 +20,11 @@ mod recordings;
 mod registry;
 mod regress;
 mod report;
+mod search;
 mod setting;
 mod status;
 mod style;
+mod subject;
 mod synth;
 
 use std::process::ExitCode;
@@ -53,6 +55,8 @@ enum Command {
     Log(log::Args),
     /// Write a beacon's test report, from a recording or a log
     Report(Box<report::Args>),
+    /// Run a search: its call-out, bearings and fix
+    Search(Box<search::Args>),
     /// Cross bearings into a position
     Fix(fix::Args),
     /// List the radios that are plugged in, or check that one can hear
@@ -79,6 +83,7 @@ impl Command {
             Self::Listen(_) => listen::run(&listen::Settings::new(None, parts)?),
             Self::Alert(args) => alert::run(args),
             Self::Report(args) => report::run(*args),
+            Self::Search(args) => search::run(*args),
             Self::Fix(args) => fix::run(args),
             Self::Log(args) => log::run(args),
             Self::Devices(args) => devices::run(args),

@@ -11,10 +11,9 @@ use super::options::ReceiveOptions;
 use super::recordings;
 use super::status::{self, Status};
 use crate::decoder::Event;
-use crate::identity::plain;
 use crate::output::sheet::Sheet;
 use crate::receiver::measure::Traces;
-use crate::record::Record;
+use crate::record::{BeaconName, Record};
 use crate::station::log::{Filter, Reader};
 use crate::tester::{Measurements, Verdict};
 
@@ -28,12 +27,12 @@ pub struct Args {
     /// The page to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Which beacon, if there are several: a Hex ID, its start, or a registration
+    /// Which beacon, if there are several: a Hex ID, its start, a registration or an address
     #[arg(long)]
-    id: Option<String>,
+    id: Option<BeaconName>,
     /// The Hex ID or registration that the beacon should have
     #[arg(long, value_name = "ID")]
-    expect: Option<String>,
+    expect: Option<BeaconName>,
     /// The station or workshop [default: the log's station]
     #[arg(long)]
     name: Option<String>,
@@ -75,12 +74,8 @@ impl Beacon {
         }
     }
 
-    fn is(&self, wanted: &str) -> bool {
-        let record = &self.strongest;
-        let coded = ["hex_id_15", "aircraft_address", "mmsi", "call_sign"];
-        let coded = coded.into_iter().filter_map(|name| record.fields.text(name));
-        let mut names = coded.chain(record.hex_id.as_deref()).chain(record.registration.as_deref());
-        names.any(|it| plain(it) == plain(wanted))
+    fn is(&self, wanted: &BeaconName) -> bool {
+        wanted.is_of(&self.strongest)
     }
 }
 
@@ -109,7 +104,7 @@ pub fn run(mut args: Args) -> Result<Status> {
     all.0.retain(|(key, _)| beacon.series.get(key).is_none());
     all.0.extend_from_slice(&beacon.series.0);
     let sheet = Sheet {
-        expected: args.expect.map(|wanted| (wanted.clone(), beacon.is(&wanted))),
+        expected: args.expect.map(|wanted| (wanted.to_string(), beacon.is(&wanted))),
         station: args.name.or(beacon.strongest.station.clone()).unwrap_or("not stated".into()),
         record: beacon.strongest,
         measurements: all,
@@ -189,7 +184,7 @@ fn choose(mut beacons: BTreeMap<String, Beacon>, args: &Args) -> Result<Beacon> 
     ensure!(!beacons.is_empty(), "no beacon was read, so there is nothing to report");
     let heard: Vec<_> = beacons.keys().take(10).cloned().collect();
     if let Some(id) = &args.id {
-        beacons.retain(|hex_id, beacon| hex_id.starts_with(&plain(id)) || beacon.is(id));
+        beacons.retain(|_, beacon| id.fits(&beacon.strongest));
     } else if let Some(wanted) =
         args.expect.as_ref().filter(|it| beacons.values().any(|beacon| beacon.is(it)))
     {

@@ -38,5 +38,5 @@ pub fn warn(text: &str) {
 
 pub fn note(text: &str) {
     // With standard error closed there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "rx406: {}", printable(text));
+    let _ = io::stderr().write_all(format!("rx406: {}\n", printable(text)).as_bytes());
 }

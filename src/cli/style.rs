@@ -4,6 +4,8 @@ use std::io::{self, Stdout};
 
 use anstream::{AutoStream, ColorChoice};
 
+use super::setting;
+use crate::geo::notation::Notation;
 use crate::output::{Style, Writer};
 
 #[derive(clap::Args, Default, serde::Deserialize)]
@@ -15,6 +17,24 @@ pub struct StyleOptions {
     /// Print a table for a spreadsheet
     #[arg(long, conflicts_with = "json")]
     csv: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub places: NotationOption,
+}
+
+#[derive(clap::Args, Default, serde::Deserialize)]
+#[serde(default)]
+pub struct NotationOption {
+    /// How places are shown [default: degrees]
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    #[serde(deserialize_with = "setting::choice")]
+    notation: Option<Notation>,
+}
+
+impl NotationOption {
+    pub fn notation(&self) -> Notation {
+        self.notation.unwrap_or_default()
+    }
 }
 
 impl StyleOptions {
@@ -29,6 +49,6 @@ impl StyleOptions {
             (true, _) => Style::Json,
             _ => Style::Text { colour: AutoStream::choice(&io::stdout()) != ColorChoice::Never },
         };
-        Writer::new(io::stdout(), style)
+        Writer::new(io::stdout(), style, self.places.notation())
     }
 }

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use crate::limits;
 use crate::receiver::Correlation;
-use crate::record::Direction;
+use crate::record::{BeaconName, Direction, Record};
 
 const LIGHT_M_S: f64 = 299_792_458.0;
 const STEP_DEG: f64 = 0.5;
@@ -68,7 +68,7 @@ pub struct Array {
     /// What each channel adds to the phase.
     pub phases_deg: Vec<f64>,
     /// A Hex ID and the true bearing of that beacon, whose bursts then set the phases.
-    pub reference: Option<(String, f64)>,
+    pub reference: Option<(BeaconName, f64)>,
 }
 
 fn hundredths(degrees: f64) -> f64 {
@@ -125,13 +125,11 @@ impl Array {
     pub fn direction(
         &mut self,
         found: &Correlation,
-        hex_id: &str,
+        record: &Record,
         frequency_hz: f64,
     ) -> Option<Direction> {
         let mut array_phases_deg = Vec::new();
-        if let Some(&(_, known_deg)) =
-            self.reference.as_ref().filter(|it| hex_id.starts_with(&it.0))
-        {
+        if let Some(&(_, known_deg)) = self.reference.as_ref().filter(|it| it.0.fits(record)) {
             self.phases_deg.fill(0.0);
             let own: Vec<_> = self
                 .steering(known_deg, frequency_hz)

@@ -27,6 +27,8 @@ pub struct Evidence {
     clipping: Clipping,
     varies: bool,
     pub(super) signals: UnreadSignals,
+    /// Why no swept tone was found, where one was looked for in vain.
+    pub no_sweep: Option<String>,
 }
 
 /// The bursts that were heard and not read.

@@ -157,6 +157,7 @@ impl Finder {
     /// What can tell why no burst was read.
     pub fn into_evidence(mut self) -> Evidence {
         self.evidence.signals = self.receiver.take_unread_signals();
+        self.evidence.no_sweep = self.sweeps.as_ref().and_then(ChannelWatch::diagnosis);
         self.evidence
     }
 

@@ -99,7 +99,7 @@ impl Reporter {
         if let Some((array, correlation)) = tasks.array.as_mut().zip(correlation) {
             let frequency_hz =
                 center_hz.unwrap_or(*DISTRESS_BAND_HZ.start()) + burst.offset_hz.unwrap_or(0.0);
-            let direction = array.direction(&correlation, &meaning.hex_id, frequency_hz);
+            let direction = array.direction(&correlation, &record, frequency_hz);
             match array.moves {
                 true => record.relative_direction = direction,
                 false => record.set_direction(direction),

@@ -79,11 +79,17 @@ impl ChannelWatch {
         out
     }
 
+    pub fn diagnosis(&self) -> Option<String> {
+        self.watch.diagnosis()
+    }
+
     /// At a gap or the end. Anything further starts at `now_s`.
     pub fn restart(&mut self, now_s: f64, info: &StreamInfo) -> Vec<Sweep> {
         let mut ended = Vec::new();
         self.watch.finish(&mut ended);
-        self.watch = SweepWatch::new(info.rate_hz, info.channels, self.offset_hz, now_s);
+        let fresh = SweepWatch::new(info.rate_hz, info.channels, self.offset_hz, now_s);
+        let earlier = std::mem::replace(&mut self.watch, fresh);
+        self.watch.succeed(earlier);
         ended.iter().map(|it| self.found(it, false, info)).collect()
     }
 }

@@ -1,13 +1,18 @@
-//! Direction finding: fixes from bearings, and a view of one beacon.
+//! Direction finding: bearings and their fix, the plot of all that is known of one beacon, and the
+//! view of one that is followed.
 
 mod bearing;
+pub mod call_out;
+mod cautions;
 mod fix;
 mod follower;
 mod heading;
-mod search;
+mod plot;
+mod way;
 
-pub use bearing::Bearing;
-pub use fix::{Fix, fix, is_new_place};
-pub use follower::{Follower, Homing};
+pub use bearing::{Aim, Bearing, TypedBearing};
+pub use fix::Fix;
+pub use follower::{Follower, Hearer, Homing, OVERLOAD_DBFS};
 pub use heading::Tracks;
-pub use search::Search;
+pub use plot::{BearingState, Plot, PlottedBearing, TrackLevel, is_new_place};
+pub use way::{Target, TargetKind, Way};

@@ -1,8 +1,9 @@
 //! Places on the WGS 84 ellipsoid.
 
+#[cfg(feature = "cli")]
+pub mod magnetic;
+#[cfg(feature = "cli")]
 pub mod notation;
-
-use std::str::FromStr;
 
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use jiff::Timestamp;
@@ -75,22 +76,5 @@ impl Position {
         } else {
             self.time >= known.time
         }
-    }
-}
-
-impl FromStr for Place {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let read = || {
-            let (latitude, longitude) = text.split_once(',')?;
-            Some(Self {
-                latitude: latitude.trim().parse().ok()?,
-                longitude: longitude.trim().parse().ok()?,
-            })
-        };
-        read().filter(|place| place.is_on_earth()).ok_or(
-            "write latitude and longitude in degrees, south and west negative, such as 59.65,17.92",
-        )
     }
 }

@@ -22,7 +22,7 @@ mod stored;
 mod timeline;
 mod udp;
 
-pub use address::resolve as resolve_address;
+pub use address::{connect, resolve as resolve_address};
 pub use card::{list_cards, open_card};
 pub use clock::ArrivalClock;
 pub use feed::Feed;

@@ -2,27 +2,26 @@
 
 use std::io::{self, Write};
 
+use super::plot::{way_in_words, write_target};
 use super::printable;
 use super::text::{direction, line};
-use crate::direction_finding::Homing;
+use crate::direction_finding::{Homing, TargetKind};
+use crate::geo::notation::Notation;
 
 /// Each digit is three cells wide and five high, a row to an octal digit.
 const DIGITS: [u16; 10] =
     [0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717];
 const BAR_DB: f64 = 30.0;
 
-pub fn length(metres: f64) -> String {
-    if metres < 1e3 { format!("{metres:.0} m") } else { format!("{:.1} km", metres / 1e3) }
-}
-
-pub fn write(out: &mut impl Write, view: &Homing) -> io::Result<()> {
+pub fn write(out: &mut impl Write, view: &Homing, notation: Notation) -> io::Result<()> {
     write_headline(out, view)?;
-    write_details(out, view)
+    write_details(out, view, notation)
 }
 
 pub fn redraw(
     out: &mut impl Write,
     view: &Homing,
+    notation: Notation,
     notes: &[String],
     rings: bool,
 ) -> io::Result<()> {
@@ -44,7 +43,7 @@ pub fn redraw(
         }
         writeln!(frame, "\n")?;
     }
-    write_details(&mut frame, view)?;
+    write_details(&mut frame, view, notation)?;
     notes.iter().try_for_each(|note| writeln!(frame, "{}", printable(note)))?;
     // Clearing each line's rest, and not the screen, keeps it from flickering.
     let frame = String::from_utf8_lossy(&frame).replace('\n', "\x1B[K\n");
@@ -60,7 +59,7 @@ fn write_headline(out: &mut impl Write, view: &Homing) -> io::Result<()> {
     )
 }
 
-fn write_details(out: &mut impl Write, view: &Homing) -> io::Result<()> {
+fn write_details(out: &mut impl Write, view: &Homing, notation: Notation) -> io::Result<()> {
     let next = match view.due_s {
         None => view.levels.last().map_or("not heard yet".into(), |last| {
             format!("unknown; last heard at {:.0}", last.time)
@@ -70,6 +69,14 @@ fn write_details(out: &mut impl Write, view: &Homing) -> io::Result<()> {
         Some([earliest_s, latest_s]) => format!("in {earliest_s:.0} to {latest_s:.0} s"),
     };
     line(out, "Next burst", next)?;
+    if view.missed > 0 {
+        line(
+            out,
+            "Missed",
+            format_args!("{} burst{}", view.missed, if view.missed == 1 { "" } else { "s" }),
+        )?;
+    }
+    view.no_level.iter().try_for_each(|cause| line(out, "No level", cause))?;
     if view.overloaded {
         line(out, "OVERLOAD", "levels are not to be trusted; lower the gain or add an attenuator")?;
     }
@@ -90,28 +97,23 @@ fn write_details(out: &mut impl Write, view: &Homing) -> io::Result<()> {
         )?;
     }
     view.array.iter().try_for_each(|it| line(out, "Array's bearing", direction(it)))?;
-    if let Some(sent) = &view.position {
-        let course = sent
-            .course
-            .map(|it| format!("{} at {:.0}° true", length(it.distance_m), it.bearing_deg));
-        line(out, "From here", course.unwrap_or("unknown; give --station or --gpsd".into()))?;
-        let (place, step) = (sent.position.place, length(sent.position.resolution_m));
-        line(
-            out,
-            "Position",
-            format_args!(
-                "{:.5}, {:.5}, in steps of {step}, heard {} s ago",
-                place.latitude, place.longitude, sent.age_s
-            ),
-        )?;
-        let forms = [
-            Some(sent.dms.clone()),
-            sent.utm.as_ref().map(|it| format!("UTM {it}")),
-            Some(sent.link.clone()),
+    if let Some(first) = view.targets.first() {
+        let way =
+            first.way.as_ref().map_or("unknown; give --station or --gpsd".into(), way_in_words);
+        let to = [
+            (TargetKind::Fix, ", to the fix"),
+            (TargetKind::Reported, ", to the reported position"),
         ];
-        forms.iter().flatten().try_for_each(|it| line(out, "", it))?;
-    } else if view.hex_id.is_some() {
+        let to =
+            to.iter().find(|it| it.0 == first.kind && first.way.is_some()).map_or("", |it| it.1);
+        line(out, "From here", format_args!("{way}{to}"))?;
+    }
+    for (at, target) in view.targets.iter().enumerate() {
+        write_target(out, target, notation, at == 0)?;
+    }
+    if view.position.is_none() && view.hex_id.is_some() {
         line(out, "Position", "none sent")?;
     }
+    view.caution.iter().try_for_each(|it| line(out, "Caution", it))?;
     writeln!(out)
 }

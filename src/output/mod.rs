@@ -3,14 +3,14 @@
 mod csv;
 pub mod export;
 mod homing;
+pub mod plot;
 pub mod sheet;
 pub mod text;
 
 use std::io::{self, BufWriter, Write};
 
-pub use homing::length;
-
 use crate::direction_finding::Homing;
+use crate::geo::notation::Notation;
 use crate::record::{Record, Sweep, Unreadable};
 
 #[derive(Clone, Copy)]
@@ -24,20 +24,22 @@ pub enum Style {
 pub struct Writer<W: Write> {
     out: BufWriter<W>,
     style: Style,
+    /// For text.
+    pub notation: Notation,
 }
 
 impl<W: Write> Writer<W> {
-    pub fn new(out: W, style: Style) -> io::Result<Self> {
+    pub fn new(out: W, style: Style, notation: Notation) -> io::Result<Self> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         if let Style::Csv = style {
             csv::write_headings(&mut out)?;
         }
-        Ok(Self { out, style })
+        Ok(Self { out, style, notation })
     }
 
     pub fn write(&mut self, record: &Record) -> io::Result<()> {
         match self.style {
-            Style::Text { colour } => text::write(&mut self.out, record, colour),
+            Style::Text { colour } => text::write(&mut self.out, record, colour, self.notation),
             _ => self.write_record(record),
         }
     }
@@ -58,7 +60,7 @@ impl<W: Write> Writer<W> {
 
     pub fn write_homing(&mut self, homing: &Homing) -> io::Result<()> {
         match self.style {
-            Style::Text { .. } => homing::write(&mut self.out, homing),
+            Style::Text { .. } => homing::write(&mut self.out, homing, self.notation),
             _ => self.write_record(homing),
         }
     }
@@ -70,7 +72,7 @@ impl<W: Write> Writer<W> {
         notes: &[String],
         rings: bool,
     ) -> io::Result<()> {
-        homing::redraw(&mut self.out, homing, notes, rings)
+        homing::redraw(&mut self.out, homing, self.notation, notes, rings)
     }
 
     pub fn is_text(&self) -> bool {

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::printable;
-use crate::geo::{Place, notation};
+use crate::geo::notation::Notation;
 use crate::message::{BitRow, Finding, Status, protocol_title};
 use crate::record::{Class, Direction, Record, Sweep, Unreadable};
 use crate::registry::Match;
@@ -41,7 +41,12 @@ const LABELS: &[(&str, &str)] = &[
     ("rlm_type2_received", "RLM type 2 received"),
 ];
 
-pub fn write(out: &mut impl Write, record: &Record, colour: bool) -> io::Result<()> {
+pub fn write(
+    out: &mut impl Write,
+    record: &Record,
+    colour: bool,
+    notation: Notation,
+) -> io::Result<()> {
     let style = match record.class {
         _ if !colour => Style::new(),
         Class::Distress => AnsiColor::Red.on_default().bold(),
@@ -52,7 +57,7 @@ pub fn write(out: &mut impl Write, record: &Record, colour: bool) -> io::Result<
     if let Some(protocol) = &record.protocol {
         write_who(out, record)?;
         if record.message.is_some() {
-            line(out, "Position", position(record).as_deref().unwrap_or("none"))?;
+            line(out, "Position", position(record, notation).as_deref().unwrap_or("none"))?;
         }
         let format = record.format.map(|it| format!(" ({it} message)")).unwrap_or_default();
         let test = if record.test_protocol == Some(true) { ", for tests only" } else { "" };
@@ -211,17 +216,16 @@ pub fn write_matches(out: &mut impl Write, matches: &[Match]) -> io::Result<()> 
     Ok(())
 }
 
-fn position(record: &Record) -> Option<String> {
-    let (Place { latitude, longitude }, resolution_arcsec) =
-        record.place().zip(record.position_resolution_arcsec)?;
+fn position(record: &Record, notation: Notation) -> Option<String> {
+    let (place, resolution_arcsec) = record.place().zip(record.position_resolution_arcsec)?;
     let step = match resolution_arcsec {
         // The second generation's, rounded up.
         ..=1 => "0.1\"".into(),
         2..60 => format!("{resolution_arcsec}\""),
         _ => format!("{}'", resolution_arcsec / 60),
     };
-    let angles = notation::degrees_minutes_seconds(Place { latitude, longitude });
-    Some(format!("{angles} ({latitude:.5}, {longitude:.5}), in steps of {step}"))
+    let first = if notation == Notation::Degrees { Notation::Dms } else { notation };
+    Some(format!("{} ({}), in steps of {step}", first.write(place), Notation::Degrees.write(place)))
 }
 
 fn write_reception(out: &mut impl Write, heard: &Record) -> io::Result<()> {

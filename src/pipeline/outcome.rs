@@ -24,8 +24,11 @@ impl Outcome {
         doubt: Option<String>,
     ) -> Self {
         let bursts_read = reporter.bursts_read();
-        let is_unexplained = bursts_read == 0 && !config.watches_sweeps() && self.failure.is_none();
-        let diagnose = || doubt.unwrap_or_else(|| reporter.diagnose(evidence, self.received_s));
-        Self { bursts_read, diagnosis: is_unexplained.then(diagnose), ..self }
+        let diagnose = || match config.watches_sweeps() {
+            true => evidence.no_sweep.clone(),
+            false => Some(doubt.unwrap_or_else(|| reporter.diagnose(evidence, self.received_s))),
+        };
+        let is_unexplained = bursts_read == 0 && self.failure.is_none();
+        Self { bursts_read, diagnosis: is_unexplained.then(diagnose).flatten(), ..self }
     }
 }

@@ -77,7 +77,7 @@ pub struct Record<Rows: RegistryRows = Vec<Match>> {
     /// With a heading from gpsd: the same fields, but clockwise from the vehicle's nose.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_direction: Option<Direction>,
-    /// Where the bearing was taken.
+    /// Where the station was, if it took a bearing or has its place from gpsd.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub station_place: Option<Place>,
 

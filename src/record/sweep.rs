@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fields::{SCHEMA, rounded};
 use super::time;
+use crate::geo::Place;
 use crate::message::Finding;
 use crate::named_enum::named_enum;
 use crate::receiver::sweep::Transmission;
@@ -34,6 +35,9 @@ pub struct Sweep {
     /// Who heard it, if another station did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub station: Option<String>,
+    /// Where the station was, if it has its place from gpsd.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub station_place: Option<Place>,
     pub frequency_hz: f64,
     /// Another record of it will follow.
     pub ongoing: bool,
@@ -57,6 +61,7 @@ impl Sweep {
             start_s: rounded(heard.start_s, 100.0),
             time: info.start_time.and_then(|start| time::after(start, heard.start_s)),
             station: None,
+            station_place: None,
             frequency_hz,
             ongoing,
             level_dbfs: rounded(

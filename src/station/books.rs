@@ -1,15 +1,16 @@
 //! The desk with its log. One thread holds them, and only it waits for the disk.
 
-use std::path::Path;
-
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use super::clock::{Clock, LEAST_STEP, Moment, in_words};
-use super::desk::{Desk, Entry, Gap, Heard, Recalled};
-use super::log::requests::{self, Request};
-use super::log::{InUse, Log, Reader};
+use super::desk::{
+    Desk, Entry, Gap, Heard, Recalled, Resumed, SearchAction, Signed, Start, Subject,
+};
+use super::log::Log;
+use super::log::requests::Request;
 use super::settings::Settings;
 use super::simulation::Simulation;
+use crate::limits;
 use crate::record::{Record, Sweep};
 
 /// The marks that hold when the station last ran, by each clock, and the names of its sinks.
@@ -25,8 +26,10 @@ pub struct Books {
     pub clock: Clock,
     /// The entries that the log has been given and that nobody has been shown.
     news: Vec<Entry>,
-    /// The last of `rx406 alert`'s requests that has been dealt with.
+    /// The last of the commands' requests that has been dealt with.
     last_request: i64,
+    /// A station with no source goes on with the gap that was before it.
+    has_source: bool,
 }
 
 /// What the operator must be told at the start.
@@ -52,10 +55,30 @@ impl Books {
         desk.announce_from_settings(&settings.announcements, clock.read().time);
         // A request that was left behind may no longer be what its maker wants.
         let last_request = log.reader.requests_after(0).last().map_or(0, |it| it.0);
-        let mut books = Self { desk, log, clock, news: Vec::new(), last_request };
-        let clock_fault = books.log_time_away();
+        let has_source = !settings.has_no_source;
+        let mut books = Self { desk, log, clock, news: Vec::new(), last_request, has_source };
+        let clock_fault = has_source.then(|| books.log_time_away()).flatten();
         books.mark_running();
+        if let Some(beacon) = settings.follow.clone() {
+            let start = Start { beacon, reported: None, follows: true, looks_back: false };
+            books
+                .act_on_search(&settings.name, SearchAction::Start(start))
+                .map_err(|it| anyhow!(it))?;
+        }
         Ok((books, Opening { warnings, clock_fault }))
+    }
+
+    /// For a command, while no station runs. The sinks are told at the next start.
+    pub fn without_station(log: Log, resumed: Resumed) -> Self {
+        let desk = Desk::new(resumed, log.mark(SINKS).unwrap_or_default(), &[]);
+        Self {
+            desk,
+            log,
+            clock: Clock::start(),
+            news: Vec::new(),
+            last_request: 0,
+            has_source: false,
+        }
     }
 
     /// Returns what is wrong with the clock, if it is earlier than when the station last ran.
@@ -74,9 +97,11 @@ impl Books {
     /// From this the next run knows how long nothing was received.
     pub fn mark_running(&mut self) {
         let now = self.clock.read();
-        self.desk
-            .entries
-            .extend([Entry::mark(RUNNING, &now.time), Entry::mark(RUNNING_MOMENT, &now)]);
+        if self.has_source {
+            self.desk
+                .entries
+                .extend([Entry::mark(RUNNING, &now.time), Entry::mark(RUNNING_MOMENT, &now)]);
+        }
     }
 
     /// Returns the record if the burst is new. With `may_be_known`, another source or station may
@@ -124,17 +149,67 @@ impl Books {
         true
     }
 
-    /// Does what `rx406 alert` has asked for.
+    /// Does what commands have asked for.
     pub fn answer_requests(&mut self) {
-        for (id, Request { alert, name, action }) in
-            self.log.reader.requests_after(self.last_request)
-        {
-            let done = self.desk.act(alert, &name, action, self.clock.read().time);
-            self.desk
-                .entries
-                .push(Entry::Answer { request: id, refusal: done.err().unwrap_or_default() });
+        for (id, request) in self.log.reader.requests_after(self.last_request) {
+            let refusal = self.answer(request).err().unwrap_or_default();
+            self.desk.entries.push(Entry::Answer { request: id, refusal });
             self.last_request = id;
         }
+    }
+
+    pub fn answer(&mut self, request: Request) -> Result<(), String> {
+        match request {
+            Request::Alert { alert, name, action } => {
+                self.desk.act(alert, &name, action, self.clock.read().time)
+            }
+            Request::Search { name, search } => self.act_on_search(&name, search).map(drop),
+        }
+    }
+
+    /// Returns what it was done to.
+    pub fn act_on_search(&mut self, name: &str, action: SearchAction) -> Result<Subject, String> {
+        if name.len() > limits::ENTERED_TEXT_BYTES {
+            return Err(format!("keep the name within {} bytes", limits::ENTERED_TEXT_BYTES));
+        }
+        let (desk, reader, now) = (&mut self.desk, &self.log.reader, self.clock.read().time);
+        let signed = |text| Signed::new(name, now, text);
+        let id = match action {
+            SearchAction::Start(start) => {
+                let latest = reader
+                    .latest_activation(Some(&start.beacon))
+                    .map_err(|it| format!("{it:#}"))?;
+                desk.start_search(start, latest.as_ref(), signed("Started"))?
+            }
+            SearchAction::Report { search, place } => {
+                desk.report(search, place, now).map(|()| search)?
+            }
+            SearchAction::Follow { search } => desk.follow(search).map(|()| search)?,
+            SearchAction::Close { search } => {
+                desk.close_search(search, signed("Closed")).map(|()| search)?
+            }
+            SearchAction::Add { to: Subject::Search(id), bearings } => {
+                desk.add_to_search(id, bearings).map(|()| id)?
+            }
+            // A bearing by hand shows that somebody searches, and must outlast the next silence.
+            SearchAction::Add { to: Subject::Activation(id), bearings } => {
+                let activation =
+                    desk.activations.get(&id).cloned().or_else(|| reader.activation(id));
+                let id = desk.search_for(
+                    &activation.ok_or("there is no such activation")?,
+                    signed("Started"),
+                )?;
+                desk.add_to_search(id, bearings).map(|()| id)?
+            }
+            SearchAction::Withdraw { bearing } => {
+                let lack =
+                    || format!("there is no bearing {bearing}; rx406 search show lists them");
+                let subject = reader.subject_of(bearing).ok_or_else(lack)?;
+                desk.entries.push(Entry::Withdrawal { bearing, by: signed("Withdrawn") });
+                return Ok(subject);
+            }
+        };
+        Ok(Subject::Search(id))
     }
 
     /// Writes all that has changed. Returns the changes, and the cause if they could not be written.
@@ -150,20 +225,4 @@ impl Books {
             self.news.push(entry);
         }
     }
-}
-
-/// Acts on an alert from outside the station: through the station if one is running, and otherwise
-/// on its log. Its sinks are then told at its next start.
-pub fn act_on_alert(path: &Path, request: &Request) -> Result<()> {
-    // This refuses what is no log, which opening it for writing would make one.
-    drop(Reader::open(path)?);
-    let (mut log, resumed, _) = match Log::open(Some(path)) {
-        Err(error) if error.is::<InUse>() => return requests::send(path, request),
-        opened => opened?,
-    };
-    let mut desk = Desk::new(resumed, log.mark(SINKS).unwrap_or_default(), &[]);
-    let Request { alert, name, action } = request.clone();
-    desk.act(alert, &name, action, Clock::start().read().time).map_err(|cause| anyhow!(cause))?;
-    desk.entries.drain(..).for_each(|entry| log.add(entry));
-    log.commit(&desk).map_err(|cause| anyhow!(cause)).context("cannot write to it")
 }

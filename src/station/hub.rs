@@ -16,6 +16,7 @@ use super::books::Books;
 use super::clock::now;
 use super::desk::{Activation, Alert, Announcement};
 use super::health::Health;
+use super::log::Reader;
 use super::settings::Settings;
 use super::view::AlertView;
 use crate::direction_finding::{Follower, Homing, Tracks};
@@ -68,11 +69,8 @@ impl Hub {
         settings: Settings,
         note: impl Fn(String) + Send + Sync + 'static,
     ) -> (Arc<Self>, Receiver<Task>) {
-        let board = Board {
-            here: settings.place.filter(|_| settings.gpsd.is_none()),
-            follower: settings.follow.as_deref().map(Follower::new),
-            ..Board::default()
-        };
+        let board =
+            Board { here: settings.place.filter(|_| settings.gpsd.is_none()), ..Board::default() };
         let (tasks, waiting) = unbounded();
         let events = broadcast::channel(limits::WEB_QUEUED_EVENTS).0;
         let (board, changed, note) = (board.into(), Condvar::new(), Box::new(note));
@@ -129,6 +127,18 @@ impl Hub {
         answer.map(|it| it.0).map_err(|_| anyhow::anyhow!("the station is stopping"))
     }
 
+    /// Reads through a connection of its own, where the log allows one. It may wait.
+    pub fn read_log<T: Send + 'static>(
+        &self,
+        read: impl FnOnce(&Reader) -> anyhow::Result<T> + Send + 'static,
+    ) -> anyhow::Result<T> {
+        let path = self.settings.log.as_deref().filter(|_| !self.board().is_log_private);
+        match path.map(Reader::open) {
+            Some(Ok(reader)) => read(&reader),
+            _ => self.ask(|books| read(&books.log.reader))?,
+        }
+    }
+
     /// For the console's event stream, if anybody listens.
     pub fn emit<T: Serialize>(&self, name: &'static str, data: impl FnOnce() -> T) {
         if self.events.receiver_count() > 0 {
@@ -160,6 +170,7 @@ impl Hub {
         let mut view = AlertView::new(alert, beacon, owners);
         view.station = Some(self.settings.name.clone());
         view.simulated = Some(self.settings.simulated);
+        view.notation = self.settings.notation;
         view
     }
 

@@ -71,8 +71,8 @@ impl Line {
         let station = view.station.as_deref().map(|it| format!(" at station {}", inert(it)));
         let sentences = [
             listed(known.into_iter().chain([identity])),
-            Some(place.map_or("No position".into(), |(north, east)| {
-                format!("Position {north:.5}, {east:.5}")
+            Some(facts.position.map_or("No position".into(), |it| {
+                format!("Position {}", view.notation.write(it.place))
             })),
             Some(format!("Last heard {}{}", in_utc(facts.last_heard), station.unwrap_or_default())),
             listed(contact).map(|it| format!("Owner {it}")),

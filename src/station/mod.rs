@@ -8,15 +8,19 @@
 //! `desk` decides and `log` keeps. `office` is the one thread that holds them, as the `books`. All
 //! other threads read the board in `hub`, so that none can hold up another.
 
+mod asking;
 mod books;
 mod broker;
 mod clock;
 mod desk;
+mod following;
 mod gpsd;
 mod health;
 mod hub;
 mod line;
 pub mod log;
+mod map_feed;
+mod map_link;
 mod mqtt;
 mod notice;
 mod office;
@@ -43,16 +47,17 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
 
+use crate::direction_finding::TargetKind;
 use crate::output::Writer;
 use crate::pipeline::Outcome;
+pub use asking::ask;
 use books::Books;
-pub use books::act_on_alert;
 pub use broker::Broker;
-pub use desk::{Action, Activation, Alert, Announcement, Entry};
+pub use desk::{Action, Activation, Alert, Announcement, Search, SearchAction, Start, Subject};
 use health::SourceHealth;
 pub use health::{DEAF_AFTER, Traits};
 use hub::Hub;
-
+pub use map_link::{MapAddress, MapLink};
 use office::{Office, Policy};
 use printer::Printer;
 pub use settings::{Body, Destination, Outlet, Settings, SinkSettings, Web, is_station_name};
@@ -88,7 +93,7 @@ pub fn run(
     let health = |it: &Receiving| SourceHealth::new(it.traits.clone(), Instant::now());
     hub.board().health.sources = sources.receivers.iter().map(health).collect();
     opening.warnings.into_iter().for_each(|text| hub.note(text));
-    posting::open(&hub, &books.desk);
+    posting::open(&hub, &books);
     posting::commit(&hub, &mut books);
     let open = books.desk.alerts.values().filter(|alert| alert.is_open()).count();
     if open > 0 {
@@ -100,6 +105,16 @@ pub fn run(
     let started = start_parts(&hub, writer);
     let ran = started.and_then(|printer| {
         greetings.into_iter().for_each(|text| hub.note(text));
+        if hub.settings.has_no_source {
+            hub.set_deafness("source", Some("there is none, so this station hears nothing".into()));
+        }
+        // A team that resumes a search has somewhere to go before the next burst.
+        if hub
+            .homing()
+            .is_some_and(|it| it.targets.iter().any(|it| it.kind != TargetKind::Position))
+        {
+            printer.show_homing();
+        }
         let watchdog = Watchdog::new(&hub, &books, opening.clock_fault);
         let policy =
             |it: &Receiving| Policy { files_unread: it.files_unread, exit_after: it.exit_after };
@@ -120,6 +135,9 @@ fn start_parts(hub: &Arc<Hub>, writer: Writer<Stdout>) -> Result<Printer> {
     sinks::start(hub)?;
     if let Some(address) = hub.settings.gpsd.clone() {
         hub.spawn("gpsd", move |hub| gpsd::locate(hub, &address))?;
+    }
+    for address in hub.settings.maps.clone() {
+        hub.spawn("map", move |hub| map_feed::run(hub, &address))?;
     }
     Ok(Printer::start(hub, writer)?)
 }
@@ -147,8 +165,10 @@ fn receive(office: &mut Office, sources: Sources, stop: &AtomicBool) -> Result<V
         };
         let threads =
             start().inspect_err(|_| stop.store(true, std::sync::atomic::Ordering::Relaxed));
-        drop(tell);
+        // With no source, only a stop ends the office.
+        let held = hub.settings.has_no_source.then_some(tell);
         let lost = office.run(&events, stop);
+        drop(held);
         let join = |thread: thread::ScopedJoinHandle<Outcome>| {
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         };

@@ -10,9 +10,9 @@ use super::books::Books;
 use super::clock::now;
 use super::desk::Heard;
 use super::hub::{Hub, Task};
-use super::posting;
 use super::printer::Printer;
 use super::watchdog::Watchdog;
+use super::{following, posting};
 use crate::decoder::clipping::OVERLOAD_SHARE;
 use crate::decoder::{Event, Signal};
 use crate::record::{Record, Sweep};
@@ -48,6 +48,9 @@ impl Office<'_> {
                     self.tick(count);
                     if let Some(lost) = self.lost_source().filter(|_| !stop.swap(true, Relaxed)) {
                         cause = Some(lost);
+                    }
+                    if self.hub.settings.has_no_source && stop.load(Relaxed) {
+                        return cause;
                     }
                 }
                 recv(self.tasks) -> task => task.into_iter().for_each(|task| self.do_task(task)),
@@ -90,7 +93,7 @@ impl Office<'_> {
         let name = || hub.board().health.sources[source].traits.address.clone();
         match event {
             Event::Record(record) => self.hear(source, *record),
-            Event::Sweep(sweep) => self.hear_sweep(*sweep),
+            Event::Sweep(sweep) => self.hear_sweep(source, *sweep),
             Event::Signal(signal) => self.observe(source, &signal),
             Event::Gap { lost_s, cause } => {
                 self.watchdog.log_gap(hub, &mut self.books, source, lost_s, &cause);
@@ -102,17 +105,23 @@ impl Office<'_> {
         }
     }
 
+    fn label(&self, source: usize) -> Option<String> {
+        self.hub.board().health.sources[source].traits.label.clone()
+    }
+
     fn hear(&mut self, source: usize, mut record: Record) {
+        let (settings, label) = (&self.hub.settings, self.label(source));
         if record.hex_id.is_none() && !self.policies[source].files_unread {
-            return self.printer.follow(record, false);
+            return self.follow(&record, label);
         }
-        let (station, board) = (&self.hub.settings.name, self.hub.board());
+        let (station, board) = (&settings.name, self.hub.board());
         if let Some((relative, time)) = record.relative_direction.as_ref().zip(record.time) {
             record.set_direction(board.tracks.made_true(relative, time));
         }
-        record.station_place = board.here.filter(|_| record.bearing_deg.is_some());
-        let label = board.health.sources[source].traits.label.clone();
+        record.station_place =
+            board.here.filter(|_| record.bearing_deg.is_some() || settings.gpsd.is_some());
         drop(board);
+        let own = record.clone();
         let mut heard = Heard::new(record, station, self.books.clock.read());
         // Only a station with several sources gives them labels.
         if let Some(label) = &label {
@@ -120,13 +129,31 @@ impl Office<'_> {
         }
         let new = self.books.hear(heard, label.is_some());
         let is_logged = posting::commit(self.hub, &mut self.books);
-        if let Some(record) = new {
-            self.printer.show(Record { logged: (!is_logged).then_some(false), ..record }, false);
+        if let Some(record) = &new {
+            self.printer.show(Record { logged: (!is_logged).then_some(false), ..record.clone() });
+        }
+        // A burst that another receiver gave first still has its own level here.
+        self.follow(&new.unwrap_or(own), label);
+    }
+
+    fn follow(&mut self, record: &Record, label: Option<String>) {
+        let (is_followed, level) = following::observe(self.hub, record, label);
+        // The next tick commits it.
+        self.books.desk.entries.extend(level);
+        if is_followed {
+            self.printer.show_homing();
         }
     }
 
-    fn hear_sweep(&mut self, sweep: Sweep) {
+    fn hear_sweep(&mut self, source: usize, mut sweep: Sweep) {
         let settings = &self.hub.settings;
+        sweep.station_place = self.hub.board().here.filter(|_| settings.gpsd.is_some());
+        self.books.desk.entries.extend(following::sweep_level(
+            self.hub,
+            &sweep,
+            self.label(source),
+            now(),
+        ));
         self.books.hear_sweep(&sweep, &settings.name, settings.sweep_alert_s);
         self.hub.board().ongoing_sweep = sweep.ongoing.then(|| sweep.clone());
         posting::commit(self.hub, &mut self.books);

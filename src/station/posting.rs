@@ -1,9 +1,10 @@
 //! Commits the books, and then posts what has changed on the board and to the console.
 
-use serde_json::json;
+use std::collections::BTreeMap;
 
 use super::books::Books;
-use super::desk::{Alert, Cause, Desk, Entry};
+use super::desk::{Alert, Cause, Entry, Subject};
+use super::following;
 use super::hub::Hub;
 use super::view::ActivationView;
 
@@ -17,7 +18,16 @@ pub fn commit(hub: &Hub, books: &mut Books) -> bool {
     let is_logged = fault.is_none();
     hub.set_fault("log", fault);
     let has_news = !news.is_empty();
-    news.into_iter().for_each(|entry| post(hub, &books.desk, entry));
+    let is_of_search = |it: &Entry| {
+        matches!(
+            it,
+            Entry::Search(_) | Entry::Bearing { search: Some(_), .. } | Entry::Withdrawal { .. }
+        )
+    };
+    if news.iter().any(is_of_search) {
+        following::refresh(hub, books);
+    }
+    news.into_iter().for_each(|entry| post(hub, books, entry));
     if is_logged {
         books.desk.forget_what_is_over();
     }
@@ -37,15 +47,16 @@ pub fn commit(hub: &Hub, books: &mut Books) -> bool {
 }
 
 /// Puts on the board what the desk has resumed.
-pub fn open(hub: &Hub, desk: &Desk) {
-    let board = &mut *hub.board();
+pub fn open(hub: &Hub, books: &Books) {
+    following::refresh(hub, books);
+    let (board, desk) = (&mut *hub.board(), &books.desk);
     board.activations.clone_from(&desk.activations);
     board.alerts.clone_from(&desk.alerts);
     board.announcements = desk.standing().cloned().collect();
 }
 
-fn post(hub: &Hub, desk: &Desk, entry: Entry) {
-    let owners = hub.settings.owners_on_the_web();
+fn post(hub: &Hub, books: &Books, entry: Entry) {
+    let (desk, owners) = (&books.desk, hub.settings.owners_on_the_web());
     match entry {
         Entry::Burst(burst) => {
             *hub.board().health.bursts.entry(burst.record.class).or_default() += 1;
@@ -76,9 +87,23 @@ fn post(hub: &Hub, desk: &Desk, entry: Entry) {
             hub.board().announcements.clone_from(&standing);
             hub.emit("announcements", || standing);
         }
-        Entry::Bearing { activation, .. } => {
-            hub.emit("bearing", || json!({"activation_id": activation}))
+        Entry::Bearing { activation, search, .. } => {
+            tell_of_bearing(hub, books, search, activation)
         }
+        Entry::Withdrawal { bearing, .. } => match books.log.reader.subject_of(bearing) {
+            Some(Subject::Search(id)) => tell_of_bearing(hub, books, Some(id), 0),
+            Some(Subject::Activation(id)) => tell_of_bearing(hub, books, None, id),
+            None => {}
+        },
+        Entry::Search(search) => hub.emit("search", || search),
         _ => {}
     }
+}
+
+/// `activation` is 0 where it is not known.
+fn tell_of_bearing(hub: &Hub, books: &Books, search: Option<i64>, activation: i64) {
+    let latest = search.and_then(|id| books.desk.searches.get(&id)?.activations.last().copied());
+    let activation = Some(activation).filter(|it| *it != 0).or(latest);
+    let ids = [("activation_id", activation), ("search_id", search)];
+    hub.emit("bearing", || BTreeMap::from_iter(ids.into_iter().filter(|it| it.1.is_some())));
 }

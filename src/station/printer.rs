@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::hub::Hub;
 use super::spool::Spool;
+use crate::direction_finding::Hearer;
 use crate::output::Writer;
 use crate::record::{Record, Sweep};
 
@@ -69,23 +70,24 @@ impl Printer {
     }
 
     /// For a burst that has been filed.
-    pub fn show(&self, record: Record, is_relayed: bool) {
+    pub fn show(&self, record: Record) {
         if self.view == View::Records {
-            let record = record.clone();
             self.offer(move |terminal| terminal.writer.write(&record));
         }
-        self.follow(record, is_relayed);
     }
 
-    /// Gives a burst, read or not, to the homing view.
-    pub fn follow(&self, mut record: Record, is_relayed: bool) {
-        // Levels and bearings from different stations cannot be compared.
-        if is_relayed {
-            (record.level_dbfs, record.cn0_dbhz) = (None, None);
-            record.set_direction(None);
+    /// The same for another station's, which also goes to the homing view.
+    pub fn show_relayed(&self, record: Record) {
+        let level =
+            self.hub.board().follower.as_mut().and_then(|it| it.observe(&record, Hearer::Other));
+        self.show(record);
+        if level.is_some() {
+            self.show_homing();
         }
-        let is_followed = self.hub.board().follower.as_mut().is_some_and(|it| it.observe(&record));
-        let Some(homing) = is_followed.then(|| self.hub.homing()).flatten() else { return };
+    }
+
+    pub fn show_homing(&self) {
+        let Some(homing) = self.hub.homing() else { return };
         self.hub.emit("homing", || &homing);
         // A choice that is made on the console adds nothing to the output.
         if self.view != View::Screen && self.hub.settings.follow.is_some() {

@@ -7,10 +7,12 @@ use std::time::Duration;
 
 use super::broker::Broker;
 use super::desk::Announcement;
+use super::map_link::MapAddress;
 use crate::geo::Place;
+use crate::geo::notation::Notation;
 use crate::limits;
 use crate::named_enum::named_enum;
-use crate::record::Owners;
+use crate::record::{BeaconName, Owners};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -18,12 +20,17 @@ pub struct Settings {
     pub place: Option<Place>,
     /// gpsd's address.
     pub gpsd: Option<String>,
-    pub follow: Option<String>,
+    pub follow: Option<BeaconName>,
+    pub notation: Notation,
+    /// Where Cursor on Target is sent.
+    pub maps: Vec<MapAddress>,
     /// Whether the bursts are made up.
     pub simulated: bool,
     /// Whether bursts come from other stations, and whether any come from a receiver of its own.
     pub merges: bool,
     pub receives: bool,
+    /// Whether it only keeps a search and its console.
+    pub has_no_source: bool,
     pub log: Option<PathBuf>,
     pub web: Option<Web>,
     pub sinks: Vec<SinkSettings>,

@@ -1,12 +1,14 @@
-//! Activations and alerts as they are shown and sent, with or without owners' details.
+//! Activations, alerts and searches as they are shown and sent, with or without owners' details.
 
 use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::desk::{Activation, Alert, Cause, Signed, Step};
-use crate::geo::Position;
+use super::desk::{Activation, Alert, Cause, Search, Signed, Step};
+use crate::direction_finding::{Fix, Plot, PlottedBearing, Target, TrackLevel};
+use crate::geo::notation::Notation;
+use crate::geo::{Place, Position};
 use crate::message::{BeaconType, Value};
 use crate::record::{Class, Owners, Record, SCHEMA, ShownRecord, Sweep};
 use crate::registry::Field;
@@ -102,6 +104,8 @@ pub struct AlertView {
     /// Its sender in a few words.
     #[serde(skip)]
     pub who: String,
+    #[serde(skip)]
+    pub notation: Notation,
 }
 
 impl AlertView {
@@ -131,6 +135,40 @@ impl AlertView {
             station: None,
             simulated: None,
             event: None,
+            notation: Notation::default(),
+        }
+    }
+}
+
+/// A plot, with its search if it has one.
+#[derive(Serialize)]
+pub struct SearchView {
+    #[serde(flatten)]
+    search: Option<Search>,
+    bearings: Vec<PlottedBearing>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fix: Option<Fix>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    no_fix: Option<String>,
+    targets: Vec<Target>,
+    pub cautions: Vec<String>,
+    strongest: Vec<TrackLevel>,
+}
+
+impl SearchView {
+    pub fn new(
+        (plot, search): (Plot, Option<Search>),
+        here: Option<Place>,
+        notation: Notation,
+    ) -> Self {
+        Self {
+            search,
+            no_fix: plot.no_fix.map(|it| it.to_string()),
+            targets: plot.targets(plot.position, (here, Timestamp::now()), notation),
+            cautions: plot.cautions(),
+            strongest: plot.strongest().cloned().collect(),
+            bearings: plot.bearings,
+            fix: plot.fix,
         }
     }
 }

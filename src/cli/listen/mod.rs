@@ -41,7 +41,7 @@ pub fn run(settings: &Settings) -> Result<Status> {
     let (registry, stop) = (common.options.load_registry()?, Arc::<AtomicBool>::default());
     watch.start(registry.clone())?;
     let receivers: Vec<&Args> =
-        settings.sources.iter().filter(|it| !it.input.is_network()).collect();
+        settings.sources.iter().filter(|it| it.input.is_receiver()).collect();
     let pipeline = |args: &&Args| -> Result<Saving> {
         let mut pipeline =
             Pipeline { stop: stop.clone(), ..args.options.pipeline_with(registry.clone())? };

@@ -89,13 +89,23 @@ impl Settings {
         );
         let sinks = common.sinks.all(&self.sinks, &common.station.share_owners)?;
         let (merges, receives) =
-            (inputs().any(|it| it.is_network()), inputs().any(|it| !it.is_network()));
-        let is_wanted =
-            merges || self.sources.len() > 1 || !sinks.is_empty() || common.station.is_wanted();
+            (inputs().any(|it| it.is_network()), inputs().any(|it| it.is_receiver()));
+        let has_no_source = inputs().any(|it| it.is_none());
+        ensure!(
+            !has_no_source || self.sources.len() == 1,
+            "none: stands for no source; leave it out"
+        );
+        let is_wanted = merges
+            || has_no_source
+            || self.sources.len() > 1
+            || !sinks.is_empty()
+            || common.station.is_wanted();
         let begun = station::Settings {
             simulated,
             merges,
             receives,
+            has_no_source,
+            notation: common.style.places.notation(),
             sinks,
             ..station::Settings::default()
         };

@@ -14,6 +14,7 @@ use crate::pipeline::Pipeline;
 use crate::station::{self, Broker, DEAF_AFTER, Simulation, Traits};
 
 const SIMULATION: &str = "simulation:";
+const NONE: &str = "none:";
 /// Ten times the error of the worst dongles.
 const LARGEST_PPM: f64 = 1000.0;
 /// Unplugging and plugging in again takes less.
@@ -23,8 +24,8 @@ const USUAL_EXIT_AFTER: Duration = Duration::from_secs(300);
 #[serde(default)]
 pub struct SourceOptions {
     /// soapy:ARGS, rtl_tcp://HOST:PORT or heimdall://HOST:PORT for a radio, udp://HOST:PORT or audio:DEVICE for audio, -
-    /// for standard input, a recording to replay in real time, mqtt://HOST for other stations, or
-    /// simulation: for a made-up band. Several make one station [default: soapy:]
+    /// for standard input, a recording to replay in real time, mqtt://HOST for other stations,
+    /// simulation: for a made-up band, or none: for a search with no radio. Several make one station [default: soapy:]
     pub source: Vec<PathBuf>,
     /// What to call this source, where a station has several [default: its number]
     #[arg(long, value_name = "NAME")]
@@ -82,6 +83,14 @@ impl SourceOptions {
 
     pub fn is_network(&self) -> bool {
         Broker::is_named_by(&self.address())
+    }
+
+    pub fn is_none(&self) -> bool {
+        self.path() == Path::new(NONE)
+    }
+
+    pub fn is_receiver(&self) -> bool {
+        !self.is_network() && !self.is_none()
     }
 
     pub fn is_recording(&self) -> bool {

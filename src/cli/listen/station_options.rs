@@ -7,10 +7,14 @@ use std::{env, fs, process};
 
 use anyhow::{Result, ensure};
 
-use crate::cli::quantity;
 use crate::cli::setting::{self, readers};
+use crate::cli::{quantity, status};
 use crate::geo::Place;
-use crate::station::{self, Announcement, Destination, Outlet, Settings, Simulation, Web};
+use crate::geo::notation::{Notation, PlaceError};
+use crate::record::BeaconName;
+use crate::station::{
+    self, Announcement, Destination, MapAddress, Outlet, Settings, Simulation, Web,
+};
 
 const LEAST_TOKEN_LEN: usize = 16;
 const USUAL_GPSD: &str = "127.0.0.1:2947";
@@ -26,18 +30,23 @@ pub struct StationOptions {
     /// The station's name [default: from the computer's]
     #[arg(long)]
     name: Option<String>,
-    /// Where the station is, such as 59.65,17.92
-    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
-    #[serde(deserialize_with = "setting::from_str")]
-    station: Option<Place>,
+    /// Where the station is, such as 59.65,17.92, in any usual notation
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = place)]
+    #[serde(deserialize_with = "read::place")]
+    station: Option<(Place, Option<PlaceError>)>,
     /// Take the station's place from gpsd [default: 127.0.0.1:2947]
     #[arg(long, value_name = "HOST:PORT", num_args = 0..=1, default_missing_value = USUAL_GPSD)]
     #[serde(deserialize_with = "read::gpsd")]
     gpsd: Option<String>,
-    /// Home in on one beacon: the start of its Hex ID, or its registration
-    #[arg(long, value_name = "ID", value_parser = beacon)]
-    #[serde(deserialize_with = "read::beacon")]
-    follow: Option<String>,
+    /// Home in on one beacon: its Hex ID or the start of that, its registration or address, or a
+    /// rescue centre's message
+    #[arg(long, value_name = "ID")]
+    #[serde(deserialize_with = "setting::from_str")]
+    follow: Option<BeaconName>,
+    /// Send beacons, bearings and fixes to a team's map, as Cursor on Target; may be repeated
+    #[arg(long, value_name = "udp://HOST:PORT")]
+    #[serde(deserialize_with = "setting::each_from_str")]
+    cot: Vec<MapAddress>,
     /// Serve the console, on a port or an address [default: 127.0.0.1:8406]
     #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = USUAL_PORT, value_parser = address)]
     #[serde(deserialize_with = "read::address")]
@@ -67,7 +76,7 @@ pub struct StationOptions {
     #[arg(long, value_name = "TIME", value_parser = quantity::duration)]
     #[serde(deserialize_with = "read::duration")]
     sweep_alert: Option<Duration>,
-    /// A test that raises no alert, by Hex ID or registration; may be repeated
+    /// A test that raises no alert, by Hex ID, registration or address; may be repeated
     #[arg(long, value_name = "ID,FROM,TO")]
     #[serde(deserialize_with = "setting::each_from_str")]
     announce: Vec<Announcement>,
@@ -75,7 +84,7 @@ pub struct StationOptions {
 
 readers! {
     gpsd: String = super::gpsd;
-    beacon: String = super::beacon;
+    place: (Place, Option<PlaceError>) = super::place;
     address: SocketAddr = super::address;
     tiles: String = station::check_tiles;
     duration: Duration = quantity::duration;
@@ -85,8 +94,15 @@ fn gpsd(text: &str) -> Result<String, &'static str> {
     Ok(if text.is_empty() { USUAL_GPSD } else { text }.into())
 }
 
-fn beacon(text: &str) -> Result<String, &'static str> {
-    (!text.is_empty()).then(|| text.into()).ok_or("give the start of a Hex ID, or a registration")
+/// With any doubt about it. This option has always taken whole degrees such as `59,18`, and a station
+/// that is set up so must still start.
+fn place(text: &str) -> Result<(Place, Option<PlaceError>), PlaceError> {
+    match text.parse() {
+        Err(doubt @ PlaceError::LoneComma(north, east)) => {
+            Ok((format!("{north}, {east}").parse().or(Err(doubt.clone()))?, Some(doubt)))
+        }
+        read => Ok((read?, None)),
+    }
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -100,10 +116,11 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 impl StationOptions {
     /// Whether one of these options asks for a station.
     pub fn is_wanted(&self) -> bool {
-        let texts = [&self.follow, &self.gpsd];
         let is_kept = self.web.is_some() || self.log.is_some();
         is_kept
-            || texts.iter().any(|it| it.is_some())
+            || self.follow.is_some()
+            || self.gpsd.is_some()
+            || !self.cot.is_empty()
             || self.sweep_alert.is_some()
             || !self.announce.is_empty()
     }
@@ -132,6 +149,12 @@ impl StationOptions {
             station::is_station_name(&name),
             "give a --name of 1 to 64 bytes with no /, + or #"
         );
+        if let Some((place, Some(doubt))) = &self.station {
+            status::warn(&format!(
+                "the station is taken to be at {}, but {doubt}",
+                Notation::Dm.write(*place)
+            ));
+        }
         let web = self.web.map(|address| Web {
             address,
             token,
@@ -142,7 +165,8 @@ impl StationOptions {
         });
         Ok(Settings {
             name,
-            place: self.station.or(simulated.then_some(Simulation::PLACE)),
+            maps: self.cot.clone(),
+            place: self.station.as_ref().map(|it| it.0).or(simulated.then_some(Simulation::PLACE)),
             gpsd: self.gpsd.clone(),
             follow: self.follow.clone(),
             log: self.log.clone(),

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::cli::status::{self, Status};
 use crate::message::Finding;
 use crate::output::{printable, text};
-use crate::record::Record;
+use crate::record::{BeaconName, Record};
 use crate::registry::{Keys, Match, Registry};
 
 #[derive(clap::Args)]
@@ -51,7 +51,9 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
 }
 
 fn answer<'a>(key: &'a str, registry: &Registry) -> Answer<'a> {
-    if let Ok(record) = Record::from_hex(key, registry, false) {
+    let in_message =
+        || Record::from_hex(key.parse::<BeaconName>().ok()?.whole_hex_id()?, registry, false).ok();
+    if let Some(record) = Record::from_hex(key, registry, false).ok().or_else(in_message) {
         return Answer { key, registry: record.registry, findings: record.findings };
     }
     let mut answer = Answer { key, registry: Vec::new(), findings: Vec::new() };

@@ -191,7 +191,7 @@ fn a_burst_of_known_bearing_calibrates_and_without_it_the_uncertainty_shows() {
     );
     let hex_id = first_generation::decode(&bursts[0].0.bits, first_generation::Extent::Id).hex_id;
     let found = directions(
-        Array { reference: Some((hex_id, 135.0)), ..array("circle:5:0.25", 0.0) },
+        Array { reference: Some((hex_id.parse().unwrap(), 135.0)), ..array("circle:5:0.25", 0.0) },
         &CIRCLE,
         &errors_deg,
         &bursts,

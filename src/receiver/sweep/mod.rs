@@ -1,5 +1,7 @@
 //! The swept tone of a 121.5 MHz homing signal, from IQ or from an AM receiver's audio.
 
+mod glide;
+mod misses;
 mod pitch;
 mod sweeps;
 
@@ -55,6 +57,16 @@ impl SweepWatch {
     /// The one that is on the air.
     pub fn current(&self) -> Option<Transmission> {
         self.sweeps.current()
+    }
+
+    /// Why nothing has been found, if nothing has.
+    pub fn diagnosis(&self) -> Option<String> {
+        self.sweeps.misses.explain(self.tuner.is_some())
+    }
+
+    /// Goes on with what the watch before a gap had missed.
+    pub fn succeed(&mut self, earlier: Self) {
+        self.sweeps.misses = earlier.sweeps.misses;
     }
 
     pub fn finish(&mut self, out: &mut Vec<Transmission>) {

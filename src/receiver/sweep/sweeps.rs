@@ -3,16 +3,11 @@
 //! A sweep covers 700 Hz or more in one direction, two to four times a second, and then jumps back.
 //! Speech glides less, a siren glides back, and neither does the same twice.
 
-use super::pitch::{Frame, HOP_S};
-use crate::dsp::Regression;
+use super::glide::{DROPOUT_S, Glide, PERIOD_S, Tone, continues};
+use super::misses::{Miss, Misses};
+use super::pitch::Frame;
 use crate::receiver::stats::decibels;
 
-/// The frames at each end of a sweep are blurred by the jump.
-const LEAST_SPAN_HZ: f64 = 600.0;
-const PERIOD_S: std::ops::RangeInclusive<f64> = 0.23..=0.54;
-/// A glide may lose its tone for this long, and a frame may lie this far from its course.
-const DROPOUT_S: f64 = 0.04;
-const STRAY_HZ: f64 = 60.0;
 /// A 406 MHz burst interrupts the signal for up to two seconds.
 const PAUSE_S: f64 = 2.6;
 
@@ -30,47 +25,6 @@ pub struct Transmission {
     pub last_level_dbfs: f64,
 }
 
-#[derive(Clone, Copy)]
-struct Glide {
-    start_s: f64,
-    end_s: f64,
-    slope_hz_s: f64,
-    tone_hz: [f64; 2],
-    power: f32,
-}
-
-impl Glide {
-    fn of(frames: &[(f64, f64, f32)]) -> Option<Self> {
-        let (&(start_s, first_hz, _), &(end_s, last_hz, _)) = (frames.first()?, frames.last()?);
-        // A sweep may be curved.
-        let terms = |time_s: f64| [1.0, time_s - start_s, (time_s - start_s).powi(2)];
-        let curve = Regression::of(frames.iter().map(|it| (terms(it.0), it.1)))?;
-        let [early, late] = [0.1, 0.9]
-            .map(|share| curve.values[1] + 2.0 * curve.values[2] * share * (end_s - start_s));
-        let is_dense = frames.len() as f64 * HOP_S > (0.6 * (end_s - start_s)).max(0.04);
-        (is_dense && early * late > 0.0 && curve.variance.sqrt() < STRAY_HZ / 2.0).then(|| Self {
-            start_s,
-            end_s,
-            slope_hz_s: (last_hz - first_hz) / (end_s - start_s),
-            tone_hz: [first_hz.min(last_hz), first_hz.max(last_hz)],
-            power: frames.iter().map(|it| it.2).sum::<f32>() / frames.len() as f32,
-        })
-    }
-
-    fn is_sweep(&self) -> bool {
-        self.tone_hz[1] - self.tone_hz[0] > LEAST_SPAN_HZ
-            && (0.19..*PERIOD_S.end()).contains(&(self.end_s - self.start_s))
-    }
-
-    fn is_like(&self, other: &Self) -> bool {
-        (0.5..2.0).contains(&(self.slope_hz_s / other.slope_hz_s))
-    }
-
-    fn adjoins(&self, next: &Self) -> bool {
-        self.is_like(next) && next.start_s - self.end_s < 2.0 * DROPOUT_S
-    }
-}
-
 struct Run {
     start_s: f64,
     end_s: f64,
@@ -83,44 +37,35 @@ struct Run {
 
 #[derive(Default)]
 pub struct Sweeps {
-    /// The glide so far: times, tones and powers.
-    frames: Vec<(f64, f64, f32)>,
+    /// The glide so far.
+    frames: Vec<Tone>,
     /// Frames in a row that did not fit it, which may be the next one's start.
-    strays: Vec<(f64, f64, f32)>,
+    strays: Vec<Tone>,
     previous: Option<Glide>,
     run: Option<Run>,
-}
-
-fn continues(frames: &[(f64, f64, f32)], time_s: f64, hz: f64) -> bool {
-    /// The whole band in a quarter of a second, and some curve.
-    const STEEPEST_HZ_S: f64 = 8e3;
-    frames.last().is_none_or(|last| {
-        time_s - last.0 < DROPOUT_S
-            && (hz - last.1).abs() < STRAY_HZ + STEEPEST_HZ_S * (time_s - last.0)
-    })
+    pub misses: Misses,
 }
 
 impl Sweeps {
     pub fn push(&mut self, Frame { time_s, tone_hz, power }: Frame, out: &mut Vec<Transmission>) {
-        let is_over = |frames: &[(f64, f64, f32)]| {
-            frames
-                .first()
-                .zip(frames.last())
-                .is_some_and(|(first, last)| time_s - last.0 >= DROPOUT_S || time_s - first.0 > 1.0)
+        let is_over = |frames: &[Tone]| {
+            frames.first().zip(frames.last()).is_some_and(|(first, last)| {
+                time_s - last.time_s >= DROPOUT_S || time_s - first.time_s > 1.0
+            })
         };
         if is_over(&self.frames) {
             self.end_glide();
         }
         match tone_hz {
             Some(hz) if continues(&self.frames, time_s, hz) => {
-                self.frames.push((time_s, hz, power));
+                self.frames.push(Tone { time_s, hz, power });
                 self.strays.clear();
             }
             Some(hz) => {
                 if !continues(&self.strays, time_s, hz) {
                     self.strays.clear();
                 }
-                self.strays.push((time_s, hz, power));
+                self.strays.push(Tone { time_s, hz, power });
             }
             None => {}
         }
@@ -132,21 +77,28 @@ impl Sweeps {
 
     fn end_glide(&mut self) {
         let frames = std::mem::replace(&mut self.frames, std::mem::take(&mut self.strays));
-        let Some(glide) = Glide::of(&frames) else { return };
+        let Some((first, last)) = frames.first().zip(frames.last()) else { return };
+        let glide = Glide::of(&frames);
+        let miss = glide.map_or_else(|miss| miss, |it| it.flaw().unwrap_or(Miss::Lone));
+        self.misses.add(miss, last.time_s - first.time_s, [first.hz, last.hz]);
+        let Ok(glide) = glide else { return };
         let previous = self.previous.replace(glide).filter(|it| it.adjoins(&glide));
         let is_confirmed = self.current().is_some();
-        match self.run.as_mut().filter(|run| run.last.is_like(&glide)) {
-            Some(run) if glide.is_sweep() => {
+        match self.run.as_mut() {
+            Some(run) if glide.flaw().is_none() && run.last.is_like(&glide) => {
                 let period_s = glide.end_s - run.last.end_s;
-                if run.last.adjoins(&glide) && PERIOD_S.contains(&period_s) {
+                if run.last.is_repeated_by(&glide) && PERIOD_S.contains(&period_s) {
+                    self.misses.has_found = true;
                     run.periods = (run.periods.0 + period_s, run.periods.1 + 1);
                 }
                 (run.end_s, run.last, run.whole, run.power) =
                     (glide.end_s, glide, run.whole + 1, run.power + glide.power);
             }
             // A transmission may start and end within a sweep.
-            Some(run) if run.last.adjoins(&glide) => run.end_s = glide.end_s,
-            _ if glide.is_sweep() && !is_confirmed => {
+            Some(run) if glide.flaw().is_some() && run.last.adjoins(&glide) => {
+                run.end_s = glide.end_s
+            }
+            _ if glide.flaw().is_none() && !is_confirmed => {
                 let start_s = previous.map_or(glide.start_s, |it| it.start_s);
                 self.run = Some(Run {
                     start_s,

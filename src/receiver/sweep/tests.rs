@@ -8,7 +8,7 @@ use crate::synth::Scene;
 const RATE_HZ: f64 = 48e3;
 
 /// AM with a rectangular tone, from 1 s on, at 50 dB-Hz and 4 kHz off the channel.
-fn heard(on_s: f64, tone_hz: impl Fn(f64) -> f64) -> [Vec<Transmission>; 2] {
+fn heard(on_s: f64, tone_hz: impl Fn(f64) -> f64) -> [Result<Vec<Transmission>, String>; 2] {
     let scene = Scene { rate_hz: RATE_HZ, duration_s: on_s + 2.0, seed: 1, bursts: Vec::new() };
     let (amplitude, mut turns) = ((scene.noise_rms() * (1e5 / RATE_HZ / 0.4).sqrt()) as f32, 0.0);
     let modulated = scene.samples().enumerate().map(|(n, noise)| {
@@ -25,7 +25,7 @@ fn heard(on_s: f64, tone_hz: impl Fn(f64) -> f64) -> [Vec<Transmission>; 2] {
                 (SweepWatch::new(RATE_HZ, channels, offset_hz, 0.0), Vec::new());
             values.chunks(4096).for_each(|block| watch.push(Samples::F32(block), &mut out));
             watch.finish(&mut out);
-            out
+            watch.diagnosis().map_or(Ok(out), Err)
         },
     )
 }
@@ -38,20 +38,19 @@ fn every_sweep_that_the_standard_allows_is_counted() {
         (900.0, 1600.0, 4.0, 4),
         (300.0, 1600.0, 2.0, 3),
         (1400.0, 500.0, 3.0, 60),
+        (1490.0, 640.0, 2.3, 5),
     ] {
-        for is_curved in [false, true] {
+        // A straight line, equal steps of pitch, and capacitors that charge for so many time constants.
+        for time_constants in [1e-6, f64::ln(from_hz / to_hz), 2.0, 3.0, 4.0, -3.0] {
             let (on_s, share) =
                 (f64::from(sweeps) / rate_hz, |time_s: f64| (time_s * rate_hz).rem_euclid(1.0));
-            let tone_hz = |time_s| {
-                if is_curved {
-                    from_hz * f64::powf(to_hz / from_hz, share(time_s))
-                } else {
-                    from_hz + (to_hz - from_hz) * share(time_s)
-                }
-            };
-            for found in heard(on_s, tone_hz) {
-                let [it] = found[..] else {
-                    panic!("{from_hz} to {to_hz} Hz, {rate_hz} a second: {found:?}")
+            let decay =
+                |share: f64| f64::exp_m1(-time_constants * share) / f64::exp_m1(-time_constants);
+            for found in heard(on_s, |time_s| from_hz + (to_hz - from_hz) * decay(share(time_s))) {
+                let Ok(&[it]) = found.as_deref() else {
+                    panic!(
+                        "{from_hz} to {to_hz} Hz, {rate_hz} a second, {time_constants}: {found:?}"
+                    )
                 };
                 assert_eq!((it.sweeps, it.is_downward), (sweeps, to_hz < from_hz), "{it:?}");
                 assert!(
@@ -64,17 +63,20 @@ fn every_sweep_that_the_standard_allows_is_counted() {
 }
 
 #[test]
-fn nothing_else_is_a_sweep() {
-    let others: [fn(f64) -> f64; 7] = [
-        |_| 0.0,
-        |_| 1000.0,
-        |time_s| 950.0 + 600.0 * (TAU * 3.0 * time_s).sin(),
-        |time_s| 350.0 + 2400.0 * ((2.0 * time_s).fract() - 0.5).abs(),
-        |time_s| 1200.0 - 450.0 * (3.0 * time_s).fract(),
-        |time_s| 1600.0 - 1300.0 * time_s.fract(),
-        |time_s| 1600.0 - 1300.0 * (7.0 * time_s).fract(),
+fn nothing_else_is_a_sweep_and_each_gets_its_reason() {
+    type Course = fn(f64) -> f64;
+    let others: [(Course, &str); 7] = [
+        (|_| 0.0, "no tone"),
+        (|_| 1000.0, "stays at about 100"),
+        (|time_s| 950.0 + 600.0 * (TAU * 3.0 * time_s).sin(), "up and down"),
+        (|time_s| 350.0 + 2400.0 * ((2.0 * time_s).fract() - 0.5).abs(), "up and down"),
+        (|time_s| 1200.0 - 450.0 * (3.0 * time_s).fract(), "glides by about 4"),
+        (|time_s| 1600.0 - 1300.0 * time_s.fract(), "takes about 0.9"),
+        (|time_s| 1600.0 - 1300.0 * (7.0 * time_s).fract(), "takes about 0.1"),
     ];
-    for (case, tone_hz) in others.into_iter().enumerate() {
-        assert_eq!(heard(10.0, tone_hz), [[], []], "case {case}");
+    for (tone_hz, cause) in others {
+        for found in heard(10.0, tone_hz) {
+            assert!(found.as_ref().is_err_and(|it| it.contains(cause)), "{cause}: {found:?}");
+        }
     }
 }

@@ -9,7 +9,7 @@ use super::alert::Signed;
 use super::heard::Heard;
 use crate::identity::plain;
 use crate::limits;
-use crate::record::{Class, Record};
+use crate::record::{BeaconName, Class, Record};
 
 /// A forgotten window must not silence a real distress for long.
 pub const LONGEST: SignedDuration = SignedDuration::from_hours(7 * 24);
@@ -28,6 +28,9 @@ pub struct Announcement {
     pub hex_id: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub registration: Option<String>,
+    /// That names an aircraft too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub aircraft_address: Option<String>,
     pub from: Timestamp,
     pub to: Timestamp,
     /// Who entered it.
@@ -39,23 +42,25 @@ pub struct Announcement {
 }
 
 impl Announcement {
-    /// With its beacon in the right field and in the record's spelling. Either field takes either.
+    /// With its beacon in the right field and in the record's spelling. Any field takes any.
     pub fn checked(self) -> Result<Self, &'static str> {
-        const BEACON: &str = "give the whole Hex ID, of 15 or 23 digits, or a registration as it \
-                              is painted, such as SE-ABC";
-        let given = match (&self.hex_id, &self.registration) {
-            (Some(text), None) | (None, Some(text)) => text.trim(),
-            _ => return Err(BEACON),
+        const BEACON: &str = "give the whole Hex ID, of 15 or 23 digits, a registration as it is \
+                              painted, such as SE-ABC, or an address of six hex digits";
+        let fields = [&self.hex_id, &self.registration, &self.aircraft_address];
+        let [text] = fields.into_iter().flatten().collect::<Vec<_>>()[..] else {
+            return Err(BEACON);
         };
-        let bare = plain(given);
+        let name: BeaconName = text.parse().or(Err(BEACON))?;
+        let (given, bare) = (name.to_string(), name.bare().to_owned());
         let is_hex = bare.bytes().all(|byte| byte.is_ascii_hexdigit());
         // Bare hex of another length is more likely part of an ID than a registration.
         let is_registration = REGISTRATION_LEN.contains(&bare.len())
             && bare.bytes().all(|byte| byte.is_ascii_alphanumeric())
             && (!is_hex || given.contains('-'));
-        let (hex_id, registration) = match bare.len() {
-            15 | 23 if is_hex => (Some(bare), None),
-            _ if is_registration => (None, Some(given.to_ascii_uppercase())),
+        let (hex_id, registration, aircraft_address) = match bare.len() {
+            15 | 23 if is_hex => (Some(bare), None, None),
+            _ if is_registration => (None, Some(given.to_ascii_uppercase()), None),
+            6 if is_hex => (None, None, Some(bare)),
             _ => return Err(BEACON),
         };
         if self.name.trim().is_empty() || self.name.len() > limits::ENTERED_TEXT_BYTES {
@@ -63,13 +68,14 @@ impl Announcement {
         } else if self.to <= self.from || self.to.duration_since(self.from) > LONGEST {
             Err("a test must end after it starts, and within seven days")
         } else {
-            Ok(Self { hex_id, registration, withdrawn: None, ..self })
+            Ok(Self { hex_id, registration, aircraft_address, withdrawn: None, ..self })
         }
     }
 
-    /// The Hex ID or the registration.
+    /// The Hex ID, the registration or the address.
     pub fn beacon(&self) -> &str {
-        self.hex_id.as_deref().or(self.registration.as_deref()).unwrap_or_default()
+        let fields = [&self.hex_id, &self.registration, &self.aircraft_address];
+        fields.into_iter().find_map(|it| it.as_deref()).unwrap_or_default()
     }
 
     pub fn is_from_settings(&self) -> bool {
@@ -85,6 +91,10 @@ impl Announcement {
         let marks = self.registration.as_deref().zip(record.registration.as_deref());
         ids.is_some_and(|(own, heard)| heard.starts_with(own))
             || marks.is_some_and(|(own, heard)| plain(own) == plain(heard))
+            || self
+                .aircraft_address
+                .as_ref()
+                .is_some_and(|it| it.parse::<BeaconName>().is_ok_and(|it| it.is_of(record)))
     }
 
     pub fn covers(&self, heard: &Heard) -> bool {
@@ -106,11 +116,21 @@ impl FromStr for Announcement {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const FORM: &str = "write the Hex ID or registration, the start and the end, such as \
                             ADCD00800440401,2025-01-31T12:00Z,2025-01-31T13:00Z";
-        let parts: Vec<_> = text.split(',').map(str::trim).collect();
-        let [beacon, from, to] = parts[..] else { return Err(FORM) };
+        let parts: Vec<_> = text.rsplitn(3, ',').map(str::trim).collect();
+        let [to, from, beacon] = parts[..] else { return Err(FORM) };
         let (from, to) = (from.parse().or(Err(FORM))?, to.parse().or(Err(FORM))?);
         let (hex_id, name) = (Some(beacon.into()), SETTINGS.into());
-        Self { id: 0, hex_id, registration: None, from, to, name, made: None, withdrawn: None }
-            .checked()
+        Self {
+            id: 0,
+            hex_id,
+            registration: None,
+            aircraft_address: None,
+            from,
+            to,
+            name,
+            made: None,
+            withdrawn: None,
+        }
+        .checked()
     }
 }

@@ -8,11 +8,12 @@ use super::entry::Entry;
 use super::state::Desk;
 use crate::identity::plain;
 use crate::limits;
+use crate::record::BeaconName;
 
 /// Which announcements to withdraw.
 pub enum Withdrawal {
     One(i64),
-    /// All for a Hex ID or a registration.
+    /// All for a Hex ID, a registration or an address.
     Beacon(String),
 }
 
@@ -56,7 +57,9 @@ impl Desk {
     pub fn withdraw(&mut self, which: &Withdrawal, name: &str, now: Timestamp) -> bool {
         let is_meant = |it: &Announcement| match which {
             Withdrawal::One(id) => it.id == *id,
-            Withdrawal::Beacon(beacon) => plain(beacon) == plain(it.beacon()),
+            Withdrawal::Beacon(beacon) => {
+                beacon.parse().is_ok_and(|name: BeaconName| name.bare() == plain(it.beacon()))
+            }
         };
         let before = self.entries.len();
         for it in self.announcements.values_mut().filter(|it| it.withdrawn.is_none()) {

@@ -4,9 +4,10 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::activation::Activation;
-use super::alert::Alert;
+use super::alert::{Alert, Signed};
 use super::announcement::Announcement;
-use crate::direction_finding::Bearing;
+use super::search::Search;
+use crate::direction_finding::{Bearing, TrackLevel};
 use crate::receiver::measure::Traces;
 use crate::record::{Hearing, Record, Sweep};
 
@@ -26,9 +27,21 @@ pub enum Entry {
         traces: Box<Traces>,
     },
     Bearing {
+        /// 0 if its beacon has not been heard.
         activation: i64,
+        search: Option<i64>,
         bearing: Bearing,
     },
+    Withdrawal {
+        bearing: i64,
+        by: Signed,
+    },
+    Level {
+        /// A swept tone has none.
+        activation: Option<i64>,
+        level: TrackLevel,
+    },
+    Search(Box<Search>),
     Sweep {
         id: i64,
         time: Timestamp,
@@ -79,6 +92,8 @@ pub struct Ids {
     pub sweep: i64,
     pub gap: i64,
     pub announcement: i64,
+    #[serde(default)]
+    pub search: i64,
 }
 
 impl Ids {
@@ -89,6 +104,7 @@ impl Ids {
             sweep: self.sweep.max(other.sweep),
             gap: self.gap.max(other.gap),
             announcement: self.announcement.max(other.announcement),
+            search: self.search.max(other.search),
         }
     }
 }
@@ -104,17 +120,18 @@ impl Entry {
             (Self::BetterBurst(new), Self::Burst(old) | Self::BetterBurst(old)) => new.id == old.id,
             (Self::Activation(new), Self::Activation(old)) => new.id == old.id,
             (Self::Alert(new), Self::Alert(old)) => new.id == old.id,
+            (Self::Search(new), Self::Search(old)) => new.id == old.id,
             (Self::Gap { id, .. }, Self::Gap { id: other, .. }) => id == other,
             (Self::Mark { name, .. }, Self::Mark { name: other, .. }) => name == other,
             _ => false,
         }
     }
 
-    /// Whether an open alert would be lost with it.
+    /// Whether an open alert or a search would be lost with it.
     pub fn is_vital(&self) -> bool {
         match self {
             Self::Activation(activation) => activation.has_alerted,
-            other => matches!(other, Self::Alert(_) | Self::Announcement(_)),
+            other => matches!(other, Self::Alert(_) | Self::Announcement(_) | Self::Search(_)),
         }
     }
 }

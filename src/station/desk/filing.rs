@@ -130,6 +130,7 @@ impl Desk {
             self.save_alert(id, Some(Cause::Raised));
         }
         self.update_alert(id);
+        self.offer_to_searches(id);
     }
 
     fn update_alert(&mut self, id: i64) {

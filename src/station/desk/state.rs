@@ -8,7 +8,7 @@ use super::activation::Activation;
 use super::alert::{Action, Alert, CHECKLIST, Cause};
 use super::announcement::Announcement;
 use super::entry::{Entry, Gap, Ids};
-use crate::direction_finding::Bearing;
+use super::search::Search;
 use crate::limits;
 use crate::record::Sweep;
 
@@ -18,6 +18,7 @@ pub struct Resumed {
     pub activations: BTreeMap<i64, Activation>,
     pub alerts: BTreeMap<i64, Alert>,
     pub announcements: BTreeMap<i64, Announcement>,
+    pub searches: BTreeMap<i64, Search>,
     pub ids: Ids,
 }
 
@@ -28,6 +29,7 @@ impl Resumed {
             Entry::Activation(it) => drop(self.activations.insert(it.id, Activation::clone(it))),
             Entry::Alert(it) => drop(self.alerts.insert(it.id, Alert::clone(it))),
             Entry::Announcement(it) => drop(self.announcements.insert(it.id, it.clone())),
+            Entry::Search(it) => drop(self.searches.insert(it.id, Search::clone(it))),
             _ => {}
         }
     }
@@ -40,6 +42,8 @@ pub struct Desk {
     pub alerts: BTreeMap<i64, Alert>,
     /// Those that may still bear on a burst, withdrawn or not.
     pub announcements: BTreeMap<i64, Announcement>,
+    /// Those that are open.
+    pub searches: BTreeMap<i64, Search>,
     /// The changes since these were last taken.
     pub entries: Vec<Entry>,
     pub ids: Ids,
@@ -51,13 +55,23 @@ pub struct Desk {
 impl Desk {
     /// An empty `checklist` stands for the usual one.
     pub fn new(resumed: Resumed, sinks: Vec<String>, checklist: &[String]) -> Self {
-        let Resumed { mut activations, mut alerts, announcements, ids } = resumed;
+        let Resumed { mut activations, mut alerts, announcements, mut searches, ids } = resumed;
+        searches.retain(|_, it| it.closed.is_none());
         alerts.retain(|id, _| activations.get_mut(id).map(|it| it.has_alerted = true).is_some());
         let checklist = match checklist {
             [] => CHECKLIST.map(String::from).into(),
             own => own.to_vec(),
         };
-        Self { activations, alerts, announcements, entries: Vec::new(), ids, sinks, checklist }
+        Self {
+            activations,
+            alerts,
+            announcements,
+            searches,
+            entries: Vec::new(),
+            ids,
+            sinks,
+            checklist,
+        }
     }
 
     /// Forgets what is owed to sinks that are gone, and owes the new ones every alert that nobody
@@ -106,10 +120,6 @@ impl Desk {
             alert.owe(cause, &self.sinks);
         }
         self.entries.push(Entry::Alert(alert.clone().into()));
-    }
-
-    pub fn add_bearing(&mut self, activation: i64, bearing: Bearing) {
-        self.entries.push(Entry::Bearing { activation, bearing });
     }
 
     pub fn add_sweep(&mut self, time: Timestamp, sweep: Sweep) {

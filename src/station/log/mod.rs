@@ -2,17 +2,19 @@
 //! holds its lock.
 
 mod connect;
+mod filter;
 mod lock;
+mod plots;
 mod reader;
 mod recall;
 pub mod requests;
 mod rescue;
 mod schema;
-mod search;
+mod searches;
 mod write;
 mod writer;
 
+pub use filter::Filter;
 pub use lock::InUse;
-pub use reader::{Filter, Reader};
-pub use write::append;
+pub use reader::Reader;
 pub use writer::Log;

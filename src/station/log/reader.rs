@@ -5,74 +5,18 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use jiff::Timestamp;
 use rusqlite::{Connection, OpenFlags, Params, Row};
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::connect::PATIENCE;
+use super::filter::Filter;
 use super::schema;
-use crate::identity::plain;
 use crate::limits;
 use crate::receiver::measure::Traces;
-use crate::record::{Class, Hearing, Record, Sweep};
-use crate::station::desk::{Activation, Alert, Announcement, Gap, Ids, Logged, Resumed};
+use crate::record::{BeaconName, Hearing, NameError, Record, Sweep};
+use crate::station::desk::{Activation, Alert, Announcement, Gap, Ids, Logged, Resumed, Search};
 
 pub struct Reader {
     pub(super) database: Connection,
-}
-
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Filter {
-    pub since: Option<Timestamp>,
-    pub until: Option<Timestamp>,
-    /// The start of a Hex ID.
-    pub id: Option<String>,
-    pub registration: Option<String>,
-    pub class: Option<Class>,
-    pub activation: Option<i64>,
-    /// Only the latest so many.
-    pub limit: Option<u32>,
-}
-
-impl Filter {
-    /// A condition on `bursts`, and the values for it.
-    fn condition(&self) -> (String, Vec<rusqlite::types::Value>) {
-        let id = self.id.as_deref().map(plain);
-        let class = self.class.map(|it| it.name().to_owned());
-        let terms: [(&str, Option<rusqlite::types::Value>); 7] = [
-            ("time_ms >= ?", self.since.map(|it| it.as_millisecond().into())),
-            ("time_ms <= ?", self.until.map(|it| it.as_millisecond().into())),
-            ("hex_id >= ?", id.clone().map(Into::into)),
-            // G follows the last hex digit.
-            ("hex_id < ?", id.map(|id| (id + "G").into())),
-            ("registration = ?", self.registration.as_deref().map(|it| plain(it).into())),
-            ("class = ?", class.map(Into::into)),
-            ("activation = ?", self.activation.map(Into::into)),
-        ];
-        let (texts, values): (Vec<_>, _) =
-            terms.into_iter().filter_map(|(text, it)| Some((text, it?))).unzip();
-        ([&["1"], &texts[..]].concat().join(" AND "), values)
-    }
-
-    fn chooses_bursts(&self) -> bool {
-        let by_class = self.class.is_some_and(|class| class != Class::Distress);
-        by_class || self.id.is_some() || self.registration.is_some() || self.activation.is_some()
-    }
-
-    /// A condition that a column lies within the filter's times, and that `also` holds.
-    fn of_time(&self, column: &str, also: &str) -> String {
-        let since_ms = self.since.map_or(i64::MIN + 1, Timestamp::as_millisecond);
-        let until_ms = self.until.map_or(i64::MAX, Timestamp::as_millisecond);
-        format!("{column} BETWEEN {since_ms} AND {until_ms} AND {also}")
-    }
-
-    /// The IDs of the latest rows of `from`, by `order`.
-    fn latest(&self, from: &str, order: &str) -> String {
-        format!(
-            "SELECT id FROM {from} ORDER BY {order} DESC LIMIT {}",
-            self.limit.map_or(-1, i64::from)
-        )
-    }
 }
 
 fn time(row: &Row, column: usize) -> Result<Timestamp> {
@@ -125,13 +69,40 @@ impl Reader {
         Ok(all)
     }
 
+    fn condition(&self, filter: &Filter) -> Result<(String, Vec<rusqlite::types::Value>)> {
+        let hex_ids = match filter.beacon() {
+            // What cannot be a name is that of no beacon.
+            Err(NameError::NoName) => Some(Vec::new()),
+            name => name?.map(|name| self.hex_ids(&name)).transpose()?,
+        };
+        Ok(filter.condition(hex_ids))
+    }
+
+    /// Of the beacons that fit a name, by the latest burst of each.
+    pub fn hex_ids(&self, name: &BeaconName) -> Result<Vec<String>> {
+        // This steps through the index from one beacon to the next, and reads no other burst.
+        let query = "WITH RECURSIVE beacons (hex_id) AS (SELECT min(hex_id) FROM bursts UNION ALL \
+                     SELECT (SELECT min(hex_id) FROM bursts WHERE hex_id > beacons.hex_id) \
+                     FROM beacons WHERE hex_id NOT NULL) \
+                     SELECT (SELECT record FROM bursts WHERE hex_id = beacons.hex_id ORDER BY time_ms DESC) \
+                     FROM beacons WHERE hex_id NOT NULL";
+        let mut fitting = Vec::new();
+        self.each(query, [], |row| {
+            // One damaged entry must not hide every other beacon.
+            let record = state::<Record>(row, 0).ok().filter(|it| name.fits(it));
+            fitting.extend(record.and_then(|it| it.hex_id));
+            Ok(())
+        })?;
+        Ok(fitting)
+    }
+
     /// Each record with its `heard_by`, oldest first.
     pub fn bursts(
         &self,
         filter: &Filter,
         mut take: impl FnMut(Record) -> Result<()>,
     ) -> Result<()> {
-        let (condition, values) = filter.condition();
+        let (condition, values) = self.condition(filter)?;
         let latest = filter.latest(&format!("bursts WHERE {condition}"), "time_ms");
         let query =
             format!("SELECT id, time_ms, record FROM bursts WHERE id IN ({latest}) ORDER BY 2, 1");
@@ -153,7 +124,7 @@ impl Reader {
         alerts_only: bool,
         mut take: impl FnMut(Activation, Option<Alert>) -> Result<()>,
     ) -> Result<()> {
-        let (condition, values) = filter.condition();
+        let (condition, values) = self.condition(filter)?;
         let tables = if alerts_only { "activations JOIN alerts USING (id)" } else { "activations" };
         // The activation of a swept tone has no bursts.
         let is_sweep = "activations.state ->> 'sweep' NOT NULL";
@@ -202,6 +173,16 @@ impl Reader {
         Ok(all)
     }
 
+    /// Oldest first.
+    pub fn searches(&self, open_only: bool) -> Result<Vec<Search>> {
+        if !self.has_table("searches")? {
+            return Ok(Vec::new());
+        }
+        self.all("SELECT state FROM searches WHERE open OR NOT ? ORDER BY id", [open_only], |row| {
+            state(row, 0)
+        })
+    }
+
     /// An older log is read as it is, and lacks the later tables.
     pub(super) fn has_table(&self, name: &str) -> Result<bool> {
         Ok(self.database.table_exists(None, name)?)
@@ -216,7 +197,8 @@ impl Reader {
         take: impl FnMut(&Row) -> Result<()>,
     ) -> Result<()> {
         let (condition, values) =
-            Filter { since: filter.since, until: filter.until, ..Filter::default() }.condition();
+            Filter { since: filter.since, until: filter.until, ..Filter::default() }
+                .condition(None);
         let latest = filter.latest(&format!("{table} WHERE {condition}"), "time_ms");
         let query =
             format!("SELECT {columns} FROM {table} WHERE id IN ({latest}) ORDER BY time_ms");
@@ -254,11 +236,13 @@ impl Reader {
             sweep: last("sweeps")?,
             gap: last("gaps")?,
             announcement: announcements.last().map_or(0, |it| it.id),
+            search: last("searches")?,
         };
         Ok(Resumed {
             activations: latest.into_iter().chain(of_alerts).map(|it| (it.id, it)).collect(),
             alerts: alerts.into_iter().map(|it| (it.id, it)).collect(),
             announcements: announcements.into_iter().map(|it| (it.id, it)).collect(),
+            searches: self.searches(true)?.into_iter().map(|it| (it.id, it)).collect(),
             ids,
         })
     }

@@ -1,5 +1,5 @@
-//! How `rx406 alert` reaches a running station: through a table of its log, which the station reads
-//! every second. Whoever may write the log may act on its alerts.
+//! How a command reaches a running station: through a table of its log, which the station reads
+//! every second. Whoever may write the log may act on its alerts and searches.
 
 use std::path::Path;
 use std::thread;
@@ -11,17 +11,21 @@ use serde::{Deserialize, Serialize};
 
 use super::connect::PATIENCE;
 use super::reader::{Reader, state};
-use crate::station::desk::Action;
+use crate::station::desk::{Action, SearchAction};
 
 const ANSWER_TIME: Duration = Duration::from_secs(10);
 const POLL: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Request {
-    pub alert: i64,
-    pub name: String,
-    pub action: Action,
+#[serde(untagged)]
+pub enum Request {
+    Alert { alert: i64, name: String, action: Action },
+    Search { name: String, search: SearchAction },
 }
+
+#[derive(Debug, thiserror::Error)]
+#[error("its station does not answer; look in the log to see whether it was done")]
+pub struct NoAnswer;
 
 impl Reader {
     /// Those that have no answer, each with its number.
@@ -35,8 +39,9 @@ impl Reader {
 pub fn send(log: &Path, request: &Request) -> Result<()> {
     let database = Connection::open(std::path::absolute(log)?)?;
     database.busy_timeout(10 * PATIENCE)?;
+    let needed = if matches!(request, Request::Alert { .. }) { "requests" } else { "searches" };
     ensure!(
-        database.table_exists(None, "requests")?,
+        database.table_exists(None, needed)?,
         "its station is an earlier rx406; use that station's console, or restart it"
     );
     let insert = "INSERT INTO requests (request) VALUES (?) RETURNING id";
@@ -50,10 +55,11 @@ pub fn send(log: &Path, request: &Request) -> Result<()> {
         answer = database
             .query_row("SELECT answer FROM requests WHERE id = ?", [id], |row| row.get(0))?;
     }
-    database.execute("DELETE FROM requests WHERE id = ?", [id])?;
+    let delete = "DELETE FROM requests WHERE id = ? RETURNING answer";
+    answer = database.query_row(delete, [id], |row| row.get(0))?;
     match answer.as_deref() {
         Some("") => Ok(()),
         Some(refusal) => bail!("{refusal}"),
-        None => bail!("its station does not answer; see with rx406 alert list whether it was done"),
+        None => bail!(NoAnswer),
     }
 }

@@ -41,6 +41,13 @@ const STEPS: &[&str] = &["
         WHERE marks.name = 'announcements' AND json_valid(marks.value)
             AND list.type = 'object' AND unixepoch(list.value ->> 'to') NOT NULL;
     CREATE TABLE requests (id INTEGER PRIMARY KEY AUTOINCREMENT, request TEXT NOT NULL, answer TEXT);
+", "
+    CREATE TABLE searches (id INTEGER PRIMARY KEY, open INTEGER NOT NULL, state TEXT NOT NULL);
+    ALTER TABLE bearings ADD COLUMN search INTEGER;
+    ALTER TABLE bearings ADD COLUMN withdrawn TEXT;
+    CREATE INDEX bearings_by_search ON bearings (search, time_ms);
+    CREATE TABLE levels (id INTEGER PRIMARY KEY, activation INTEGER, time_ms INTEGER NOT NULL, state TEXT NOT NULL);
+    CREATE INDEX levels_by_activation ON levels (activation, time_ms);
 "];
 
 /// 0 for an empty database.

@@ -1,13 +1,8 @@
 //! Entries to rows.
 
-use std::path::Path;
-
-use anyhow::Result;
 use rusqlite::{Connection, params};
 use serde_json::json;
 
-use super::connect::PATIENCE;
-use super::schema;
 use crate::identity::plain;
 use crate::record::Hearing;
 use crate::station::desk::{Entry, Gap, Logged};
@@ -20,14 +15,6 @@ pub fn all<'a>(
     let transaction = database.transaction()?;
     entries.into_iter().try_for_each(|entry| one(&transaction, entry).map(drop))?;
     transaction.commit()
-}
-
-/// Adds entries that have no key, from beside the station, which may be running.
-pub fn append(path: &Path, entries: &[Entry]) -> Result<()> {
-    let mut database = Connection::open(std::path::absolute(path)?)?;
-    database.busy_timeout(10 * PATIENCE)?;
-    schema::migrate(&mut database)?;
-    Ok(all(&mut database, entries)?)
 }
 
 fn one(database: &Connection, entry: &Entry) -> rusqlite::Result<usize> {
@@ -60,9 +47,20 @@ fn one(database: &Connection, entry: &Entry) -> rusqlite::Result<usize> {
             put("hearings", params![burst, station, time.as_millisecond(), cn0_dbhz])
         }
         Entry::Traces { burst, traces } => put("traces", params![burst, json!(traces).to_string()]),
-        Entry::Bearing { activation, bearing } => {
+        Entry::Bearing { activation, search, bearing } => {
             let (time_ms, json) = (bearing.time.as_millisecond(), json!(bearing).to_string());
-            put("bearings", params![next, activation, time_ms, json])
+            put("bearings", params![next, activation, time_ms, json, search, None::<&str>])
+        }
+        Entry::Withdrawal { bearing, by } => database.execute(
+            "UPDATE bearings SET withdrawn = ? WHERE id = ?",
+            params![json!(by).to_string(), bearing],
+        ),
+        Entry::Level { activation, level } => {
+            let (time_ms, json) = (level.time.as_millisecond(), json!(level).to_string());
+            put("levels", params![next, activation, time_ms, json])
+        }
+        Entry::Search(it) => {
+            put("searches", params![it.id, it.closed.is_none(), json!(it).to_string()])
         }
         Entry::Sweep { id, time, sweep } => {
             put("sweeps", params![id, time.as_millisecond(), json!(sweep).to_string()])

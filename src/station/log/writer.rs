@@ -106,7 +106,8 @@ impl Log {
     }
 
     pub fn add(&mut self, entry: Entry) {
-        self.has_vital_news |= matches!(entry, Entry::Alert(_) | Entry::Announcement(_));
+        self.has_vital_news |=
+            matches!(entry, Entry::Alert(_) | Entry::Announcement(_) | Entry::Search(_));
         if !matches!(entry, Entry::Hearing { .. } | Entry::Burst(_))
             && let Some(older) = self.unwritten.iter_mut().rfind(|older| entry.replaces(older))
         {
@@ -227,5 +228,5 @@ impl Log {
 /// Numbers that no log has reached by counting, and that JavaScript still holds exactly.
 fn far_ids() -> Ids {
     let far = fastrand::i64(1 << 40..1 << 50);
-    Ids { burst: far, activation: far, sweep: far, gap: far, announcement: far }
+    Ids { burst: far, activation: far, sweep: far, gap: far, announcement: far, search: far }
 }

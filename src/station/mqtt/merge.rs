@@ -163,7 +163,7 @@ impl Merger<'_> {
         });
         let (new, is_logged) = filed.blocking_recv().context("the station is stopping")?;
         for record in new {
-            self.printer.show(Record { logged: (!is_logged).then_some(false), ..record }, true);
+            self.printer.show_relayed(Record { logged: (!is_logged).then_some(false), ..record });
         }
         Ok(())
     }

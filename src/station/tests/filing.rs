@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::fixture::{HERE, at, hear, open, relayed, sent, told, with_sink};
-use crate::direction_finding::Bearing;
+use crate::direction_finding::TypedBearing;
 use crate::record::{Class, Owners};
 use crate::registry::Registry;
 use crate::station::books::Books;
@@ -249,12 +249,14 @@ fn a_search_keeps_to_fine_positions_and_to_bearings_from_every_place() {
         hear(books, "north", more, seconds);
     }
     for text in ["59.5,17.5,60"].into_iter().chain(["59.5,18,330"; 300]) {
-        books.desk.add_bearing(1, Bearing { time: at(1.0), ..text.parse().unwrap() });
+        books
+            .desk
+            .add_bearing(1, text.parse::<TypedBearing>().unwrap().taken(at(1.0), "").unwrap());
     }
     books.commit().1.unwrap();
     let (reader, until) =
         (&books.log.reader, Filter { until: Some(at(12.0)), ..Filter::default() });
-    let mut search = reader.search(&reader.sought_activation().unwrap(), &until).unwrap();
-    assert_eq!(search.track.iter().map(|it| it.1).collect::<Vec<_>>(), [at(0.0), at(10.0)]);
-    assert_eq!(search.cross_bearings().unwrap().bearings_used, 2);
+    let plot = reader.plot(reader.last_sought().unwrap(), &until).unwrap().0;
+    assert_eq!(plot.track.iter().map(|it| it.1).collect::<Vec<_>>(), [at(0.0), at(10.0)]);
+    assert_eq!(plot.fix.unwrap().bearings_used, 2);
 }

@@ -3,3 +3,4 @@
 mod filing;
 mod fixture;
 mod model;
+mod searching;

@@ -14,6 +14,7 @@ use serde_json::json;
 
 use super::reply::{Answer, Body, Shared, activation, answer, change, missing, read_log, unusable};
 use crate::limits;
+use crate::record::NameError;
 use crate::station::desk::{Action, Announcement, Withdrawal};
 use crate::station::hub::Hub;
 use crate::station::log::Filter;
@@ -47,6 +48,7 @@ async fn station(hub: Shared) -> Answer {
         "merges": settings.merges,
         "keeps_log": settings.log.is_some(),
         "place": board.here,
+        "notation": settings.notation,
         "tiles": settings.web.as_ref().and_then(|web| web.tiles.as_ref()),
         "tiles_credit": settings.web.as_ref().and_then(|web| web.tiles_credit.as_ref()),
         "health": board.health.view(None),
@@ -59,6 +61,9 @@ async fn stations(hub: Shared) -> Answer {
 
 async fn bursts(hub: Shared, filter: Result<Query<Filter>, QueryRejection>) -> Answer {
     let (Query(filter), owners) = (filter?, hub.settings.owners_on_the_web());
+    if let Err(several @ NameError::Several(_)) = filter.beacon() {
+        return Err(unusable(several));
+    }
     let filter =
         Filter { limit: Some(filter.limit.unwrap_or(100).min(limits::WEB_BURSTS)), ..filter };
     let read = read_log(&hub, move |reader| {

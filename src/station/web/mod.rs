@@ -1,11 +1,12 @@
 //! The console's server. It has a thread of its own, which never waits for the disk.
 
 mod api;
+mod entered;
 mod events;
 mod guard;
-mod homing;
 mod metrics;
 mod reply;
+mod searches;
 mod stall;
 
 use std::sync::Arc;
@@ -66,7 +67,7 @@ pub(super) fn start(hub: &Arc<Hub>) -> Result<()> {
         .build()?;
     let listener = runtime.block_on(async { TcpListener::from_std(listener) })?;
     let mut router = api::routes()
-        .merge(homing::routes())
+        .merge(searches::routes())
         .route("/api/events", events::route())
         .route("/", get(axum::response::Html(PAGE)))
         .route("/metrics", get(metrics::metrics));

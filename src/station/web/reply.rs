@@ -69,20 +69,13 @@ pub async fn change<T: Send + 'static>(
     hub.submit(task).await.map(|it| it.0).map_err(stopping)
 }
 
-/// Reads on a thread and through a connection of its own, where the log allows one.
+/// Reads on a thread of its own.
 pub async fn read_log<T: Send + 'static>(
     hub: &Arc<Hub>,
     read: impl FnOnce(&Reader) -> anyhow::Result<T> + Send + 'static,
 ) -> Result<T, Refusal> {
     let hub = hub.clone();
-    let work = move || {
-        let path = hub.settings.log.as_deref().filter(|_| !hub.board().is_log_private);
-        match path.map(Reader::open) {
-            Some(Ok(reader)) => read(&reader),
-            _ => hub.ask(|books| read(&books.log.reader))?,
-        }
-    };
-    Ok(tokio::task::spawn_blocking(work).await.map_err(stopping)??)
+    Ok(tokio::task::spawn_blocking(move || hub.read_log(read)).await.map_err(stopping)??)
 }
 
 pub async fn activation(hub: &Arc<Hub>, id: i64) -> Result<Activation, Refusal> {

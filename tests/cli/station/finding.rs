@@ -2,13 +2,11 @@
 
 use std::f32::consts::TAU;
 use std::fs;
-use std::net::TcpListener;
 
 use serde_json::json;
 use tempfile::tempdir;
 
 use super::*;
-use crate::recordings::HEX_ID;
 use crate::{records, rx406, stderr};
 
 #[test]
@@ -32,36 +30,6 @@ fn following_shows_the_way_from_here() {
     ] {
         assert!(printed.contains(wanted), "{printed}");
     }
-}
-
-#[test]
-fn here_comes_from_gpsd_until_it_goes() {
-    let server = TcpListener::bind("127.0.0.1:0").unwrap();
-    let mut station = Running::listen(&format!(
-        "{PIPE} --follow adcd --web 0 --gpsd {}",
-        server.local_addr().unwrap()
-    ));
-    let (mut link, mut request) = (server.accept().unwrap().0, String::new());
-    BufReader::new(&link).read_line(&mut request).unwrap();
-    assert!(request.starts_with("?WATCH={\"enable\":true,\"json\":true}"));
-    for line in [
-        r#"{"class":"VERSION"}"#,
-        "noise",
-        r#"{"class":"TPV","mode":3,"lat":-33.9,"lon":18.4}"#,
-        r#"{"class":"TPV","mode":1,"lat":1,"lon":1}"#,
-    ] {
-        write!(link, "{line}\r\n").unwrap();
-    }
-    eventually("a place", || station.console().get("/api/homing").get("here").cloned());
-    station.send_burst();
-    let homing = station.records(2).remove(1);
-    assert_eq!(
-        (&homing["hex_id"], &homing["here"]),
-        (&json!(HEX_ID), &json!({"latitude": -33.9, "longitude": 18.4}))
-    );
-    drop((link, server));
-    station.says("THE NAVIGATION HAS FAILED");
-    assert!(station.console().get("/api/homing").get("here").is_none());
 }
 
 /// Three channels that lead by the same phases whatever the bearing, as if by their cables.
@@ -182,6 +150,21 @@ fn a_swept_tone_is_held_against_the_swedish_rule() {
             assert!((it["level_dbfs"].as_f64().unwrap() + 18.5).abs() < 0.3, "{it}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_sweep_that_decays_is_found_and_telemetry_is_none() {
+    let decode = |name: &str| {
+        let path = format!("../shared/recordings/not-406/{name}.wav");
+        rx406().args(["decode", "--homing", "--json", &path]).output().unwrap()
+    };
+    let [found] = &records(&decode("exponential_sweep"))[..] else {
+        panic!("not one transmission")
+    };
+    assert_eq!((&found["sweeps_per_s"], &found["direction"]), (&json!(2.3), &json!("down")));
+    let telemetry = decode("satellite_telemetry");
+    assert!(telemetry.stdout.is_empty() && stderr(&telemetry).contains("no swept tone was found"));
 }
 
 #[test]

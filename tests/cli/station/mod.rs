@@ -4,8 +4,11 @@ mod alerts;
 #[cfg(target_os = "linux")]
 mod clocks;
 mod finding;
+mod gps;
 mod log;
+mod maps;
 mod network;
+mod search;
 mod sinks;
 mod sources;
 mod stand_in;

@@ -8,11 +8,12 @@ use tempfile::tempdir;
 
 use crate::{records, rx406, stderr};
 
-pub const LOGS: [&str; 4] = [
+pub const LOGS: [&str; 5] = [
     include_str!("log-1.sql"),
     include_str!("log-2.sql"),
     include_str!("log-3.sql"),
     include_str!("log-4.sql"),
+    include_str!("log-5.sql"),
 ];
 
 /// What is shown of each activation, without what the station keeps for itself.
@@ -130,6 +131,16 @@ fn a_log_of_any_version_is_whole_before_and_after_its_upgrade() {
             if version >= 2 {
                 let report = rx406().arg("report").arg(&path).args(["--id", "21269"]).output();
                 assert!(String::from_utf8(report.unwrap().stdout).unwrap().contains("<svg"));
+            }
+            if version >= 5 {
+                let search = run(&format!("search show {log}")).remove(0);
+                let states: Vec<_> =
+                    (0..3).map(|at| search["bearings"][at]["state"].clone()).collect();
+                assert_eq!(states, ["used", "withdrawn", "used"]);
+                assert!(
+                    search["reported"].is_object() && search["strongest"][0].is_object(),
+                    "{search}"
+                );
             }
             if version >= 3 {
                 assert_eq!(run(&format!("fix {log} --id 21269"))[0]["bearings_used"], 2);

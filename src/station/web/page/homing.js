@@ -1,11 +1,18 @@
 // The followed beacon: when it is due, how strong it was, and where it says it is.
 
-import { byId, clock, degrees, facts, html, length, refill } from "./dom.js";
+import { byId, clock, facts, html, length, refill } from "./dom.js";
 import { sound } from "./sound.js";
 
 const BAR_DB = 30;
 
+const TARGETS = { position: "Position", fix: "Fix", reported: "Reported" };
+
 let wasCued = false;
+
+function way({ distance_m, bearing_deg, magnetic_deg }) {
+  const compass = magnetic_deg === undefined ? "" : `, ${magnetic_deg.toFixed(0)}° magnetic`;
+  return `${length(distance_m)} at ${bearing_deg.toFixed(0)}° true${compass}`;
+}
 
 function bars(levels) {
   const top = Math.max(...levels.map((it) => it.level_dbfs));
@@ -26,6 +33,7 @@ export function showHoming(view) {
   byId("homing").hidden = !view.follow;
   if (!view.follow) return;
   const { position, array, trend_db: trend } = view;
+  const [target] = view.targets ?? [];
   const [earliest, latest] = view.due_s ?? [];
   const levels = view.levels.filter((it) => it.level_dbfs !== undefined);
   const last = levels.at(-1);
@@ -40,14 +48,11 @@ export function showHoming(view) {
   const texts = {
     followed: `Following ${view.registration ?? view.hex_id ?? view.follow}`,
     countdown: view.due_s ? (earliest > 0 ? Math.ceil(earliest) : "NOW") : "–",
-    due: view.due_s ? wait : silence,
+    due: `${view.due_s ? wait : silence}${view.missed ? `; ${view.missed} missed` : ""}`,
     level: last
       ? `${last.level_dbfs.toFixed(1)} dBFS${change}${last.confirmed ? "" : " (unconfirmed)"}`
       : "",
-    course:
-      position?.distance_m === undefined
-        ? ""
-        : `${length(position.distance_m)} at ${position.bearing_deg.toFixed(0)}° true`,
+    course: target?.distance_m === undefined ? "" : way(target),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
   byId("countdown").classList.toggle("cue", view.cue);
@@ -62,14 +67,17 @@ export function showHoming(view) {
             .map((it) => `${it.toFixed(1)}°`)
             .join(" or "),
       ],
-      ["Position", position ? degrees(position) : view.hex_id && "none sent"],
-      ["Also", position?.dms],
-      ["UTM", position?.utm],
+      ["No level", view.no_level],
+      ...(view.targets ?? []).map((it) => [TARGETS[it.kind], it.shown]),
+      ["Position", !position && view.hex_id ? "none sent" : undefined],
+      ["Also", target?.dms],
+      ["UTM", target?.utm],
+      ["Caution", view.caution],
       ["Resolution", position && length(position.resolution_m)],
       ["Heard", position && `${position.age_s} s ago`],
     ]),
   ]);
-  Object.assign(byId("geo"), { hidden: !position, href: position?.link ?? "" });
+  Object.assign(byId("geo"), { hidden: !target, href: target?.link ?? "" });
   if (view.cue && !wasCued) {
     sound(880, 880, 0.2);
     navigator.vibrate?.(200);

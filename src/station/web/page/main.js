@@ -145,20 +145,14 @@ byId("operator").value = localStorage.getItem("operator") ?? "";
 byId("operator").addEventListener("input", (event) =>
   localStorage.setItem("operator", event.target.value),
 );
-onSubmit("bearing", ({ place, bearing_deg, uncertainty_deg }) => {
-  const [latitude, longitude, ...rest] = place
-    .trim()
-    .split(/[,;\s]+/)
-    .map(Number);
-  if (rest.length || Number.isNaN(latitude + longitude))
-    return notify("Write the place in degrees, such as 59.65, 17.92.");
+onSubmit("bearing", ({ place, bearing, uncertainty_deg }) =>
   send(`beacons/${state.chosenId}/bearings`, {
-    latitude,
-    longitude,
-    bearing_deg: +bearing_deg,
+    place,
+    // The form has a field of its own for the uncertainty, so a comma here is a decimal one.
+    bearing: bearing.replace(",", "."),
     uncertainty_deg: +uncertainty_deg,
-  });
-});
+  }),
+);
 byId("follow").addEventListener("click", async () => {
   showHoming(
     (await send("homing", {

@@ -49,12 +49,12 @@ export function drawPlan({ station, beacons, features, peers }) {
   const placed = beacons.filter((beacon) => beacon.position).slice(0, 50);
   const found = features
     .map((it) => it.properties)
-    .filter((it) => ["fix", "bearing"].includes(it.kind));
+    .filter((it) => ["fix", "bearing", "reported"].includes(it.kind));
   const middle = station.place ?? placed[0]?.position ?? found[0];
   byId("plan").style.display = middle ? "" : "none";
   byId("plan-note").textContent = station.place
     ? (station.tiles_credit ?? "")
-    : "No place is set for the station. Give --station LAT,LON to centre this view on it.";
+    : "No place is set for the station. Give --station PLACE to centre this view on it.";
   if (!middle) return;
   const centre = mercator(middle);
   const offset = (place) => {
@@ -102,9 +102,8 @@ export function drawPlan({ station, beacons, features, peers }) {
       const places = geometry.coordinates
         .flat(Infinity)
         .flatMap((longitude, at, all) => (at % 2 ? [] : { longitude, latitude: all[at + 1] }));
-      return properties.kind === "fix"
-        ? mark(places[0], "Fix", "quiet")
-        : line(places, properties.kind);
+      const name = { fix: "Fix", reported: "Reported" }[properties.kind];
+      return name ? mark(places[0], name, "quiet") : line(places, properties.kind);
     }),
     ...peers
       .filter(([, peer]) => peer.place)

@@ -7,21 +7,20 @@ const SHOWN = 8;
 
 /** Returns what to draw, as GeoJSON features. */
 export async function showSearch(id) {
-  const [{ bearings, fix, no_fix }, map] = await Promise.all([
+  const [{ bearings, fix, no_fix, targets, cautions }, map] = await Promise.all([
     get(`beacons/${id}/search`),
     get(`beacons/${id}/export/geojson`),
   ]);
-  const isWild = (it) =>
-    fix?.rejected?.some((wild) => wild.time === it.time && wild.name === it.name);
+  const states = { replaced: ", replaced", wild: ", left out as wild", withdrawn: ", withdrawn" };
   const line = (it) =>
     html(
       "li",
       {},
-      `${it.bearing_deg}° ± ${it.uncertainty_deg}° from ${degrees(it)}, ${it.name}, ${clock(it.time)}${isWild(it) ? ", left out as wild" : ""}`,
+      `${it.bearing_deg}° ± ${it.uncertainty_deg}° from ${degrees(it)}, ${it.name}, ${clock(it.time)}${states[it.state] ?? ""}`,
     );
   const result = fix
     ? facts([
-        ["Fix", degrees(fix)],
+        ["Fix", targets.find((it) => it.kind === "fix").shown],
         [
           "95 % ellipse",
           `±${length(fix.major_m)} along ${fix.orientation_deg.toFixed(0)}°, ±${length(fix.minor_m)} across`,
@@ -30,15 +29,18 @@ export async function showSearch(id) {
     : html("p", { class: "quiet" }, `${label(no_fix)}.`);
   refill(byId("fix"), [
     result,
+    ...cautions.map((text) => html("p", {}, text)),
     html("ul", { class: "plain" }, bearings.toReversed().slice(0, SHOWN).map(line)),
   ]);
   byId("search").hidden = false;
-  return map.features;
+  return map.features.filter((it) => it.properties.kind !== "level");
 }
 
 /** A link would not carry the token. */
 export async function download(id, format) {
-  const href = URL.createObjectURL(await (await request(`beacons/${id}/export/${format}`)).blob());
-  html("a", { href, download: `beacon-${id}.${format}` }).click();
+  const answer = await request(`beacons/${id}/export/${format}`);
+  const href = URL.createObjectURL(await answer.blob());
+  const [, name] = answer.headers.get("Content-Disposition").split('"');
+  html("a", { href, download: name }).click();
   URL.revokeObjectURL(href);
 }

@@ -1,0 +1,108 @@
+//! What a team should know before it trusts a plot, in words.
+
+use jiff::SignedDuration;
+
+use super::bearing::Bearing;
+use super::plot::Plot;
+use crate::geo::{Place, magnetic};
+
+/// A place is far from the others beyond both of these. One degree of longitude, as a slip of the
+/// finger gives, is 56 km in the middle of Sweden.
+const FAR_M: f64 = 50e3;
+const FAR_SPREADS: f64 = 3.0;
+/// With only one other, two fixed stations may well lie further apart.
+const FAR_OF_TWO_M: f64 = 100e3;
+const LONG_SEARCH: SignedDuration = SignedDuration::from_hours(24);
+
+fn in_words(it: &Bearing) -> String {
+    format!("the bearing of {}° from {}", it.bearing_deg, it.name)
+}
+
+fn distance_m(one: Place, other: Place) -> f64 {
+    one.course_to(other).distance_m
+}
+
+impl Plot {
+    pub fn cautions(&self) -> Vec<String> {
+        let bearings: Vec<_> =
+            self.bearings.iter().filter(|it| it.is_current()).map(|it| &it.bearing).collect();
+        let places = bearings.iter().map(|it| (it.place, format!("The place of {}", in_words(it))));
+        let reported = self.reported.map(|it| (it.0, "The reported position".into()));
+        let sent = self.position.map(|it| (it.place, "The beacon's own position".into()));
+        let mut all = far_places(&places.chain(reported).chain(sent).collect::<Vec<_>>());
+        all.extend(self.caution_of_fix());
+        let times = || bearings.iter().map(|it| it.time);
+        let span = times().max().zip(times().min()).map(|(last, first)| last.duration_since(first));
+        all.extend(span.filter(|it| *it > LONG_SEARCH).map(|it| {
+            format!(
+                "The bearings were taken over {} hours. If the beacon has moved, withdraw the old \
+                 ones, or close the search and start another.",
+                it.as_hours()
+            )
+        }));
+        let by_compass = bearings.iter().filter(|it| it.magnetic_deg.is_some());
+        let year = by_compass
+            .filter_map(|it| magnetic::declination(it.place, it.time)?.nearest_year)
+            .next();
+        all.extend(year.map(|year| {
+            format!(
+                "The magnetic model does not cover a bearing's date, and gave the declination of \
+                 {year}. Check the clock, or upgrade rx406."
+            )
+        }));
+        all
+    }
+
+    pub fn caution_of_fix(&self) -> Option<String> {
+        let fix = self.fix.as_ref()?;
+        let unconfirmed: Vec<_> = fix.unconfirmed.iter().rev().map(in_words).collect();
+        Some(match &unconfirmed[..] {
+            _ if fix.is_disputed => {
+                "The bearings disagree, and it is not clear which is wild. The ellipse allows for \
+                 that. Take another bearing."
+                    .into()
+            }
+            [] => return None,
+            [one] => format!(
+                "The fix rests on {one}, which no other confirms. Take another from that side."
+            ),
+            [_, _] if fix.bearings_used == 2 => {
+                "The fix rests on two bearings, and nothing confirms either. Take a third.".into()
+            }
+            several => format!(
+                "The fix rests on {}, which no other confirms. Take another from elsewhere.",
+                several.join(" and ")
+            ),
+        })
+    }
+}
+
+fn far_places(places: &[(Place, String)]) -> Vec<String> {
+    let caution = |(at, (place, what)): (usize, &(Place, String))| {
+        let others = || places.iter().enumerate().filter(|it| it.0 != at).map(|it| it.1.0);
+        let nearest_m = |place| others().map(|it| distance_m(it, place)).fold(f64::MAX, f64::min);
+        let first = others().next()?;
+        let spread_m = others().map(|it| distance_m(it, first)).fold(0.0, f64::max);
+        let far_m =
+            if places.len() == 2 { FAR_OF_TWO_M } else { FAR_M.max(FAR_SPREADS * spread_m) };
+        // Of two, it is enough to speak of one.
+        if nearest_m(*place) < far_m || places.len() == 2 && at == 0 {
+            return None;
+        }
+        let Place { latitude, longitude } = *place;
+        let slips = [
+            (longitude, latitude, "Are latitude and longitude swapped?"),
+            (latitude, -longitude, "Are east and west mixed up?"),
+            (-latitude, longitude, "Are north and south mixed up?"),
+        ];
+        let slip = slips.into_iter().find(|&(latitude, longitude, _)| {
+            latitude.abs() <= 90.0 && nearest_m(Place { latitude, longitude }) < far_m
+        });
+        let advice = slip.map_or("Check how it was typed.", |it| it.2);
+        Some(format!(
+            "{what} is {:.0} km from the nearest other place. {advice}",
+            nearest_m(*place) / 1e3
+        ))
+    };
+    places.iter().enumerate().filter_map(caution).collect()
+}

@@ -1,0 +1,69 @@
+//! What belongs to a search.
+
+use super::fixture::*;
+use crate::direction_finding::{BearingState, TypedBearing};
+use crate::station::books::Books;
+use crate::station::desk::{SearchAction, Start, Subject};
+use crate::station::log::Filter;
+
+fn act(books: &mut Books, action: SearchAction) -> Subject {
+    let subject = books.act_on_search("Team", action).unwrap();
+    books.commit().1.unwrap();
+    subject
+}
+
+fn start(books: &mut Books, name: &str) -> Subject {
+    let start =
+        Start { beacon: name.parse().unwrap(), reported: None, follows: true, looks_back: false };
+    act(books, SearchAction::Start(start))
+}
+
+fn add(books: &mut Books, to: Subject, text: &str) -> Subject {
+    let bearings = vec![text.parse::<TypedBearing>().unwrap().taken(at(0.0), "Team").unwrap()];
+    act(books, SearchAction::Add { to, bearings })
+}
+
+fn states(books: &mut Books, subject: Subject) -> Vec<BearingState> {
+    books.commit().1.unwrap();
+    let plot = books.log.reader.plot(subject, &Filter::default()).unwrap().0;
+    plot.bearings.iter().map(|it| it.state).collect()
+}
+
+#[test]
+fn bearings_outlast_a_silence_and_count_for_no_later_search() {
+    use BearingState::*;
+    let books = &mut open(&with_sink());
+    let test = "self_test=yes";
+    let first = hear(books, "north", test, 0.0).unwrap().activation_id.unwrap();
+    books.commit().1.unwrap();
+    let search = add(books, Subject::Activation(first), "59.5,17.5,60");
+    let second = hear(books, "north", test, 3600.0).unwrap().activation_id.unwrap();
+    assert_ne!(first, second);
+    assert_eq!(add(books, Subject::Activation(second), "59.5,18,330"), search);
+    add(books, search, "59.5,18,335");
+    assert_eq!(states(books, Subject::Activation(second)), [Used, Replaced, Used]);
+    act(books, SearchAction::Withdraw { bearing: 3 });
+    assert_eq!(states(books, search), [Used, Used, Withdrawn]);
+
+    act(books, SearchAction::Close { search: 1 });
+    let next = add(books, Subject::Activation(second), "59.7,18,200");
+    assert_eq!((next, states(books, next).len()), (Subject::Search(2), 1));
+    assert_eq!(states(books, search).len(), 3);
+}
+
+#[test]
+fn every_name_of_a_beacon_leads_to_its_one_search_and_an_old_test_is_no_part_of_it() {
+    let books = &mut open(&with_sink());
+    let hex_id =
+        hear(books, "north", &format!("self_test=yes {HERE}"), 0.0).unwrap().hex_id.unwrap();
+    books.commit().1.unwrap();
+    let search = start(books, "4A8443");
+    assert!(books.log.reader.plot(search, &Filter::default()).unwrap().0.position.is_none());
+    assert_eq!([start(books, "se-abc"), start(books, &hex_id)], [search; 2]);
+    assert_ne!(start(books, "SE-ABD"), search);
+    hear(books, "north", HERE, 1e6);
+    assert_eq!(start(books, &hex_id[..6]), search);
+    let all: Vec<_> =
+        books.desk.searches.values().map(|it| (it.hex_id.clone(), it.followed)).collect();
+    assert_eq!(all, [(Some(hex_id), true), (None, false)]);
+}
