@@ -2,7 +2,7 @@
 
 import { isUnacknowledged, showAlert, showAlerts } from "./alerts.js";
 import { listBeacons, showDetail } from "./beacons.js";
-import { button, byId, degrees, html, notify, refill, stamp } from "./dom.js";
+import { button, byId, degrees, html, refill, stamp } from "./dom.js";
 import { showHoming, showSweep } from "./homing.js";
 import { follow, get, send } from "./link.js";
 import { drawPlan } from "./plan.js";
