@@ -10,6 +10,7 @@ use super::listen::Settings;
 use super::log::write_alert;
 use super::status::{self, Status};
 use super::style::StyleOptions;
+use crate::output::csv::Table;
 use crate::output::printable;
 use crate::station::log::requests::Request;
 use crate::station::log::{Filter, Reader};
@@ -98,7 +99,7 @@ impl Station {
 fn list(log: &std::path::Path, all: bool, style: &StyleOptions) -> Result<Status> {
     let name = || log.display().to_string();
     let (reader, mut count) = (Reader::open(log).with_context(name)?, 0);
-    let mut writer = style.writer()?;
+    let mut writer = style.writer_of(Table::Alerts)?;
     let listed = reader.activations(&Filter::default(), true, |activation, alert| {
         let Some(alert) = alert.filter(|it| all || it.is_open()) else { return Ok(()) };
         count += 1;

@@ -115,6 +115,10 @@ fn phases_deg(path: &Path, count: usize) -> Result<Vec<f64>> {
 }
 
 impl DirectionOptions {
+    pub fn of_homing() -> Self {
+        Self { homing: true, ..Self::default() }
+    }
+
     pub fn elements(&self) -> Option<usize> {
         self.array.as_ref().map(|it| it.0.len())
     }

@@ -2,6 +2,7 @@
 
 use super::quantity;
 use super::setting::readers;
+use crate::record::BeaconName;
 use crate::tester::Instrument;
 
 #[derive(clap::Args, Default, serde::Deserialize)]
@@ -10,7 +11,7 @@ pub struct MeasureOptions {
     /// Measure each IQ burst against the specification
     #[arg(long, help_heading = "Measuring")]
     pub measure: bool,
-    /// How far the receiver's clock may be out. Without it, frequency gets no verdict
+    /// How far the receiver's clock may be out [default: 100]
     #[arg(long, value_name = "PPM", value_parser = amount, help_heading = "Measuring")]
     #[serde(deserialize_with = "read::amount")]
     clock_accuracy: Option<f64>,
@@ -25,7 +26,7 @@ pub struct MeasureOptions {
     /// A beacon of known frequency, whose bursts then give the clock's error
     #[arg(long, value_name = "ID,FREQUENCY", value_parser = reference, help_heading = "Measuring")]
     #[serde(deserialize_with = "read::reference")]
-    reference: Option<(String, f64)>,
+    pub reference: Option<(BeaconName, f64)>,
     /// The beacon's power in dBm that reads 0 dBFS, and its uncertainty [default: 1 dB]
     #[arg(long, value_name = "DBM[,DB]", value_parser = calibration, allow_hyphen_values = true, help_heading = "Measuring")]
     #[serde(deserialize_with = "read::calibration")]
@@ -35,7 +36,7 @@ pub struct MeasureOptions {
 readers! {
     amount: f64 = super::amount;
     error: f64 = super::error;
-    reference: (String, f64) = super::reference;
+    reference: (BeaconName, f64) = super::reference;
     calibration: [f64; 2] = super::calibration;
 }
 
@@ -51,15 +52,11 @@ fn amount(text: &str) -> Result<f64, &'static str> {
     error(text).ok().filter(|&it| it >= 0.0).ok_or("give a number from 0 to 1000")
 }
 
-fn reference(text: &str) -> Result<(String, f64), String> {
-    let is_id = |(id, _): &(&str, &str)| {
-        [15, 23].contains(&id.len()) && id.bytes().all(|it| it.is_ascii_hexdigit())
-    };
-    let (id, hz) = text
-        .split_once(',')
-        .filter(is_id)
-        .ok_or("write a Hex ID and a frequency, such as ADCD00800440401,406.022M")?;
-    Ok((id.to_ascii_uppercase(), quantity::hertz(hz)?))
+fn reference(text: &str) -> Result<(BeaconName, f64), String> {
+    const FORM: &str =
+        "write a beacon's whole name and its frequency, such as ADCD00800440401,406.022M";
+    let (beacon, hz) = text.split_once(',').ok_or(FORM)?;
+    Ok((beacon.parse().or(Err(FORM))?, quantity::hertz(hz)?))
 }
 
 fn calibration(text: &str) -> Result<[f64; 2], &'static str> {
@@ -80,7 +77,6 @@ impl MeasureOptions {
             accuracy_ppm: self.clock_accuracy,
             stability_ppb: self.clock_stability,
             calibration: self.power_calibration,
-            reference: self.reference.clone(),
         })
     }
 }

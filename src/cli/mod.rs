@@ -14,7 +14,9 @@ mod log;
 mod map_file;
 mod measure_options;
 mod options;
+mod page_file;
 mod progress;
+mod prune;
 mod quantity;
 mod recordings;
 mod registry;
@@ -51,8 +53,10 @@ enum Command {
     Listen(Box<listen::Args>),
     /// List, acknowledge and close a station's alerts, or test its sinks
     Alert(alert::Args),
-    /// Query a station's log
-    Log(log::Args),
+    /// Query a station's log, or sum up a month of it
+    Log(Box<log::Args>),
+    /// Delete old bursts from a log, or only their owners' details
+    Prune(prune::Args),
     /// Write a beacon's test report, from a recording or a log
     Report(Box<report::Args>),
     /// Run a search: its call-out, bearings and fix
@@ -85,7 +89,8 @@ impl Command {
             Self::Report(args) => report::run(*args),
             Self::Search(args) => search::run(*args),
             Self::Fix(args) => fix::run(args),
-            Self::Log(args) => log::run(args),
+            Self::Log(args) => log::run(*args),
+            Self::Prune(args) => prune::run(args),
             Self::Devices(args) => devices::run(args),
             Self::Regress(args) => regress::run(args),
             Self::Hex(args) => hex::run(args),

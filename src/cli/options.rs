@@ -100,6 +100,11 @@ fn deep_range(text: &str) -> Result<f64, String> {
 }
 
 impl ReceiveOptions {
+    /// For a recording of 121.5 MHz.
+    pub fn of_homing(rate: Option<f64>, center: Option<f64>) -> Self {
+        Self { rate, center, finding: DirectionOptions::of_homing(), ..Self::default() }
+    }
+
     pub fn overrides(&self) -> Overrides {
         let content = self.content.map(|content| match content {
             TwoChannels::Iq => Content::Iq,
@@ -145,6 +150,7 @@ impl ReceiveOptions {
             sweeps: Some(self.finding.sweep_channel()),
             registry,
             instrument: self.measuring.instrument(),
+            reference: self.measuring.reference.clone(),
             array: self.finding.array()?,
             reports_unread: self.unverified,
             reports_dropped: self.verbose,

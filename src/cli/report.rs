@@ -1,19 +1,21 @@
 //! `rx406 report`: a recording, or a beacon in a log, to a test report.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::options::ReceiveOptions;
-use super::recordings;
+use super::page_file;
 use super::status::{self, Status};
+use super::style::NotationOption;
+use super::{quantity, recordings};
 use crate::decoder::Event;
-use crate::output::sheet::Sheet;
+use crate::output::sheet::{DISTRESS, Job, Sheet};
 use crate::receiver::measure::Traces;
-use crate::record::{BeaconName, Record};
+use crate::record::{BeaconName, Record, Sweep};
 use crate::station::log::{Filter, Reader};
 use crate::tester::{Measurements, Verdict};
 
@@ -36,8 +38,24 @@ pub struct Args {
     /// The station or workshop [default: the log's station]
     #[arg(long)]
     name: Option<String>,
+    /// Print the report as one JSON object. With --output, the page is written too
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    places: NotationOption,
     #[command(flatten)]
     options: ReceiveOptions,
+    /// A recording of the beacon's swept tone on 121.5 MHz, as AM audio or IQ
+    #[arg(long, value_name = "FILE", help_heading = "The homing signal")]
+    sweep: Option<PathBuf>,
+    /// Its sample rate, if the file does not tell
+    #[arg(long, value_name = "RATE", value_parser = quantity::hertz, requires = "sweep", help_heading = "The homing signal")]
+    sweep_rate: Option<f64>,
+    /// Its centre, if the file does not tell and that is not 121.5 MHz
+    #[arg(long, value_name = "FREQUENCY", value_parser = quantity::hertz, requires = "sweep", help_heading = "The homing signal")]
+    sweep_center: Option<f64>,
+    #[command(flatten)]
+    job: Job,
 }
 
 /// One beacon's bursts.
@@ -47,11 +65,13 @@ struct Beacon {
     traces: Traces,
     series: Measurements,
     count: usize,
+    has_distress: bool,
 }
 
 impl Beacon {
     fn add(&mut self, record: Record, traces: impl FnOnce() -> Option<Traces>) {
         self.count += 1;
+        self.has_distress |= record.alert;
         let of_series = measurements(&record)
             .0
             .into_iter()
@@ -85,41 +105,47 @@ fn measurements(record: &Record) -> Measurements {
 
 pub fn run(mut args: Args) -> Result<Status> {
     args.options.measuring.measure = true;
-    let canonical = |path: &Path| fs::canonicalize(path).ok();
-    ensure!(
-        args.output
-            .as_deref()
-            .and_then(canonical)
-            .is_none_or(|it| Some(it) != canonical(&args.input)),
-        "the report would replace its input; give --output another name"
-    );
+    let inputs: Vec<_> =
+        [&args.input].into_iter().chain(&args.sweep).chain(&args.options.registry).collect();
+    args.output.iter().try_for_each(|path| page_file::check(path, &inputs))?;
     let name = || args.input.display().to_string();
-    let beacons = if is_log(&args.input) {
-        from_log(&args).with_context(name)?
-    } else {
-        from_recording(&args)?
-    };
+    let is_log = is_log(&args.input);
+    let beacons = if is_log { from_log(&args).with_context(name)? } else { from_recording(&args)? };
+    // This must be said whichever beacon is chosen, and whatever goes wrong after it.
+    for (hex_id, _) in beacons.iter().filter(|it| {
+        it.1.has_distress && (!is_log || args.id.as_ref().is_none_or(|id| id.fits(&it.1.strongest)))
+    }) {
+        status::note(&format!("DISTRESS from {hex_id}. {DISTRESS}"));
+    }
     let beacon = choose(beacons, &args).with_context(name)?;
     let mut all = measurements(&beacon.strongest);
     all.0.retain(|(key, _)| beacon.series.get(key).is_none());
     all.0.extend_from_slice(&beacon.series.0);
     let sheet = Sheet {
-        expected: args.expect.map(|wanted| (wanted.to_string(), beacon.is(&wanted))),
+        sweep: args.sweep.as_deref().map(|path| sweep(path, &args)).transpose()?,
+        has_distress: beacon.has_distress,
+        has_registry: (!is_log).then_some(!args.options.registry.is_empty()),
+        notation: args.places.notation(),
+        expected: args.expect,
+        job: args.job,
         station: args.name.or(beacon.strongest.station.clone()).unwrap_or("not stated".into()),
         record: beacon.strongest,
         measurements: all,
         traces: beacon.traces,
         bursts: beacon.count,
     };
-    match &args.output {
-        Some(path) => fs::write(path, sheet.html()).with_context(|| {
-            format!("cannot write {} (check the folder and its free space)", path.display())
-        })?,
-        // A reader that has left must not turn a failure into a pass.
-        None => io::stdout()
-            .write_all(sheet.html().as_bytes())
-            .or_else(|error| bail!("cannot write the report: {error}"))?,
-    }
+    args.output.iter().try_for_each(|path| {
+        page_file::write(path, |out| out.write_all(sheet.html().as_bytes()))
+    })?;
+    let printed = if args.json {
+        Some(format!("{}\n", sheet.json()))
+    } else {
+        args.output.is_none().then(|| sheet.html())
+    };
+    // A reader that has left must not turn a failure into a pass.
+    io::stdout()
+        .write_all(printed.unwrap_or_default().as_bytes())
+        .or_else(|error| bail!("cannot write the report: {error}"))?;
     let (verdict, reason) = sheet.result();
     status::note(&format!("{}: {reason}", verdict.word()));
     Ok([Status::Success, Status::Inconclusive, Status::CheckFailed][verdict as usize])
@@ -155,6 +181,30 @@ fn from_recording(args: &Args) -> Result<BTreeMap<String, Beacon>> {
         outcome.failure.iter().for_each(|error| status::warn(&format!("{error:#}")));
     }
     Ok(beacons)
+}
+
+/// The longest transmission, or why there is none.
+fn sweep(path: &Path, args: &Args) -> Result<Result<Sweep, String>> {
+    let options = ReceiveOptions::of_homing(args.sweep_rate, args.sweep_center);
+    let (pipeline, mut heard, mut lack) = (options.pipeline()?, Vec::new(), None);
+    for source in recordings::open(recordings::find(&[path.into()], &options), &options) {
+        let source =
+            source.context("--sweep, whose rate and centre are --sweep-rate and --sweep-center")?;
+        let outcome = pipeline.run(source, |event| {
+            match event {
+                Event::Sweep(sweep) => heard.push(*sweep),
+                Event::Warning(text) => status::warn(&text),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        outcome.failure.iter().for_each(|error| status::warn(&format!("{error:#}")));
+        lack = outcome.diagnosis;
+    }
+    Ok(heard
+        .into_iter()
+        .max_by_key(|it| it.sweeps)
+        .ok_or(lack.unwrap_or("no swept tone was found".into())))
 }
 
 /// Each beacon's latest activation.

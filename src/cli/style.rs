@@ -6,6 +6,7 @@ use anstream::{AutoStream, ColorChoice};
 
 use super::setting;
 use crate::geo::notation::Notation;
+use crate::output::csv::Table;
 use crate::output::{Style, Writer};
 
 #[derive(clap::Args, Default, serde::Deserialize)]
@@ -42,10 +43,18 @@ impl StyleOptions {
         self.json
     }
 
+    pub fn is_csv(&self) -> bool {
+        self.csv
+    }
+
     pub fn writer(&self) -> io::Result<Writer<Stdout>> {
+        self.writer_of(Table::Records)
+    }
+
+    pub fn writer_of(&self, table: Table) -> io::Result<Writer<Stdout>> {
         let style = match (self.json, self.csv) {
             // The two meet only where one is a setting. A station's usual setting is JSON.
-            (_, true) => Style::Csv,
+            (_, true) => Style::Csv(table),
             (true, _) => Style::Json,
             _ => Style::Text { colour: AutoStream::choice(&io::stdout()) != ColorChoice::Never },
         };

@@ -7,6 +7,7 @@ use super::array::Array;
 use super::sweep::SweepChannel;
 use crate::message::channels::{self, DISPLACED_BAND_HZ, DISTRESS_BAND_HZ};
 use crate::receiver;
+use crate::record::BeaconName;
 use crate::registry::Registry;
 use crate::stream::{Content, StreamInfo};
 use crate::tester::Instrument;
@@ -31,6 +32,8 @@ pub struct Tasks {
     pub registry: SharedRegistry,
     /// What is known of the receiver, if bursts are to be measured.
     pub instrument: Option<Instrument>,
+    /// A beacon and its true frequency, from which the clock's error is measured.
+    pub reference: Option<(BeaconName, f64)>,
     pub array: Option<Array>,
     /// Whether a burst that was heard but not read gives a record.
     pub reports_unread: bool,

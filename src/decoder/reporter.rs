@@ -92,7 +92,10 @@ impl Reporter {
         let (Some(meaning), center_hz) = (meaning_of(burst), info.center_hz) else { return record };
         if let Some((tester, measured)) = self.tester.as_mut().zip(measured) {
             let (examination, disturbance) = *measured;
-            let specimen = Specimen { burst, meaning: &meaning, center_hz, disturbance };
+            let reference_hz =
+                tasks.reference.as_ref().filter(|it| it.0.is_of(&record)).map(|it| it.1);
+            let specimen =
+                Specimen { burst, meaning: &meaning, center_hz, disturbance, reference_hz };
             record.measurements = Some(tester.judge(&specimen, &examination));
             record.traces = Some(examination.traces.into());
         }

@@ -1,6 +1,7 @@
 //! Who a beacon belongs to, as far as published allocations and formulas tell.
 
 mod countries;
+mod folding;
 mod formulas;
 mod marking;
 pub mod rules;
@@ -9,8 +10,9 @@ mod shared_tests;
 pub mod usual_coding;
 
 pub use countries::{country, state_of_registry};
+pub use folding::folded;
 pub use formulas::{address_of, registration_of};
-pub use marking::Marking;
+pub use marking::{Marking, state_of_marking, without_suffix};
 
 /// Letters and digits only, in upper case: the form in which marks and call signs are compared.
 pub fn compact(text: &str) -> impl Iterator<Item = char> {

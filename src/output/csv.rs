@@ -13,23 +13,105 @@ const COLUMNS: &str = "type,source,start_s,time,offset_hz,frequency_hz,channel,c
     aircraft_address,registration,registration_source,operator,mmsi,call_sign,serial_number,\
     type_approval,owner,registry,findings,other";
 
-pub fn write_headings(out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{COLUMNS}")
+/// What a table lists, and so which columns it has after those.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Table {
+    #[default]
+    Records,
+    Activations,
+    Alerts,
+    Gaps,
+    Announcements,
+    Sweeps,
 }
 
-pub fn write_row(out: &mut impl Write, record: &Value) -> io::Result<()> {
+const OF_ACTIVATIONS: &str = ",id,first,last,count,period_s,cancelled,repeats_self_tests,position_time,resolution_m,times,station";
+const OF_ALERTS: &str = ",uid,open,revision,latest,raised,renewed,acknowledged_by,acknowledged_time,closed_by,\
+    closed_time,decision,entered,checklist,journal,owed";
+
+impl Table {
+    pub fn columns(self) -> String {
+        let own = match self {
+            Self::Records => ["", ""],
+            Self::Activations => [OF_ACTIVATIONS, ""],
+            Self::Alerts => [OF_ACTIVATIONS, OF_ALERTS],
+            Self::Gaps => [",start,end,lost_s,cause", ""],
+            Self::Announcements => [",id,from,to,name,made,withdrawn_by,withdrawn_time", ""],
+            Self::Sweeps => [",duration_s,sweeps,sweeps_per_s,direction,tone_hz,station", ""],
+        };
+        [COLUMNS, own[0], own[1]].concat()
+    }
+
+    /// Brings what is nested to the top, where the columns look for it.
+    pub fn flattened(self, mut item: Value) -> Value {
+        let Some(top) = item.as_object_mut().filter(|_| self != Self::Records) else { return item };
+        // An alert's facts repeat its beacon's.
+        top.shift_remove("facts");
+        for name in ["beacon", "position", "record"] {
+            let Some(Value::Object(inner)) = top.shift_remove(name) else { continue };
+            for (key, value) in inner {
+                top.entry(if (name, &*key) == ("position", "time") {
+                    "position_time".into()
+                } else {
+                    key
+                })
+                .or_insert(value);
+            }
+        }
+        for name in ["acknowledged", "closed", "withdrawn"] {
+            let Some(signed) = top.shift_remove(name) else { continue };
+            top.extend(
+                [("by", "name"), ("time", "time")]
+                    .map(|(to, from)| (format!("{name}_{to}"), signed[from].clone())),
+            );
+            top.extend((name == "closed").then(|| ("decision".into(), signed["text"].clone())));
+        }
+        item
+    }
+}
+
+pub fn write_row(out: &mut impl Write, columns: &str, record: &Value) -> io::Result<()> {
     let items = |name: &str| record[name].as_array().into_iter().flatten();
-    let cell = |column| match (column, &record[column]) {
-        ("owner", _) => as_text(&joined(items("registry").map(|it| plain(&it["owner"])))),
-        ("registry", _) => as_text(&joined(items("registry").map(|it| pairs(&it["fields"], "")))),
-        ("findings", _) => as_text(&joined(items("findings").map(|it| plain(&it["text"])))),
-        ("other", _) => as_text(&pairs(record, &format!("schema,{COLUMNS}"))),
-        (_, Value::String(text)) => as_text(text),
-        (_, value) => plain(value),
+    let signed = |it: &Value| {
+        format!("{} {}: {}", plain(&it["time"]), plain(&it["name"]), plain(&it["text"]))
     };
+    let step = |it: &Value| {
+        format!(
+            "{}: {}",
+            plain(&it["text"]),
+            if it["done"].is_null() { "not done" } else { "done" }
+        )
+    };
+    let cell = |column| match column {
+        "owner" => as_text(&joined(items("registry").map(|it| plain(&it["owner"])))),
+        "registry" => as_text(&joined(items("registry").map(|it| pairs(&it["fields"], "")))),
+        "findings" => as_text(&joined(items("findings").map(|it| plain(&it["text"])))),
+        "journal" => as_text(&joined(items("journal").map(signed))),
+        "checklist" => as_text(&joined(items("checklist").map(step))),
+        "other" => as_text(&pairs(record, &format!("schema,{columns}"))),
+        _ => cell(&record[column]),
+    };
+    write_line(out, columns.split(',').map(cell))
+}
+
+/// A row of any other table, from an object with its columns' names.
+pub fn write_cells(out: &mut impl Write, columns: &str, object: &Value) -> io::Result<()> {
+    write_line(out, columns.split(',').map(|column| cell(&object[column])))
+}
+
+fn write_line(out: &mut impl Write, cells: impl Iterator<Item = String>) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(COLUMNS.split(',').map(cell))?;
+    writer.write_record(cells)?;
     out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
+}
+
+fn cell(value: &Value) -> String {
+    match value {
+        Value::String(text) => as_text(text),
+        Value::Array(items) => as_text(&joined(items.iter().map(plain))),
+        Value::Object(_) => as_text(&pairs(value, "")),
+        value => plain(value),
+    }
 }
 
 fn plain(value: &Value) -> String {

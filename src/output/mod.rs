@@ -1,10 +1,11 @@
 //! Reports as text for people, JSON Lines for programs, or CSV for spreadsheets.
 
-mod csv;
+pub mod csv;
 pub mod export;
 mod homing;
 pub mod plot;
 pub mod sheet;
+pub mod summary;
 pub mod text;
 
 use std::io::{self, BufWriter, Write};
@@ -17,7 +18,7 @@ use crate::record::{Record, Sweep, Unreadable};
 pub enum Style {
     Text { colour: bool },
     Json,
-    Csv,
+    Csv(csv::Table),
 }
 
 /// Buffers: call `flush` whenever a reader may be waiting.
@@ -31,8 +32,8 @@ pub struct Writer<W: Write> {
 impl<W: Write> Writer<W> {
     pub fn new(out: W, style: Style, notation: Notation) -> io::Result<Self> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
-        if let Style::Csv = style {
-            csv::write_headings(&mut out)?;
+        if let Style::Csv(table) = style {
+            writeln!(out, "{}", table.columns())?;
         }
         Ok(Self { out, style, notation })
     }
@@ -91,9 +92,15 @@ impl<W: Write> Writer<W> {
         }
     }
 
+    /// In text only, an indented line that belongs to the last record.
+    pub fn write_detail(&mut self, line: &str) -> io::Result<()> {
+        if self.is_text() { writeln!(self.out, "  {}", printable(line)) } else { Ok(()) }
+    }
+
     fn write_record(&mut self, record: &impl serde::Serialize) -> io::Result<()> {
-        if let Style::Csv = self.style {
-            return csv::write_row(&mut self.out, &serde_json::to_value(record)?);
+        if let Style::Csv(table) = self.style {
+            let row = table.flattened(serde_json::to_value(record)?);
+            return csv::write_row(&mut self.out, &table.columns(), &row);
         }
         serde_json::to_writer(&mut self.out, record)?;
         self.out.write_all(b"\n")

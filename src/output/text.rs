@@ -216,7 +216,7 @@ pub fn write_matches(out: &mut impl Write, matches: &[Match]) -> io::Result<()> 
     Ok(())
 }
 
-fn position(record: &Record, notation: Notation) -> Option<String> {
+pub fn position(record: &Record, notation: Notation) -> Option<String> {
     let (place, resolution_arcsec) = record.place().zip(record.position_resolution_arcsec)?;
     let step = match resolution_arcsec {
         // The second generation's, rounded up.

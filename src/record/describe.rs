@@ -71,6 +71,10 @@ impl Record {
             operator: text("operator"),
             serial_number: meaning.serial_in_fleet,
             type_approval: meaning.fields.number("type_approval"),
+            unit_serial: meaning
+                .fields
+                .number("serial_number")
+                .filter(|_| meaning.serial_in_fleet.is_none() && !meaning.has_national_identity),
         };
         self.registry = registry.look_up(&keys);
         // Nobody registers the system's own beacons.

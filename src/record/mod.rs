@@ -29,3 +29,4 @@ pub use pasted::Unreadable;
 pub use public::{Owners, ShownRecord};
 pub use relayed::Relayed;
 pub use sweep::{HOMING_HZ, Sweep};
+pub use transmitter::is_of_signal;

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::fields::Record;
 use crate::identity::{address_of, compact, registration_of};
 use crate::limits;
+use crate::message::BeaconType;
 use crate::registry::{Field, Registry};
 
 /// Of the first generation, and of the second.
@@ -129,6 +130,28 @@ impl BeaconName {
         self.is_of(record)
             || record.hex_id.as_ref().is_some_and(|it| it.starts_with(self.bare()))
             || rows.filter_map(|row| row.get(Field::Address)).any(|it| self.is_spelt(it))
+    }
+
+    /// Whether the beacon is known not to have this name. One that is coded by its serial number
+    /// says nothing of its aircraft or vessel.
+    pub fn rules_out(&self, record: &Record) -> bool {
+        let has = |name| record.fields.text(name).is_some();
+        let is_address = is_hex(self.bare()) && self.bare().len() == ADDRESS_DIGITS;
+        let is_mmsi = self.bare().len() == 9 && self.bare().bytes().all(|it| it.is_ascii_digit());
+        let is_aircraft = is_address || self.text.contains('-') || self.spellings.len() > 1;
+        let is_vessel =
+            matches!(record.beacon_type, Some(BeaconType::Epirb | BeaconType::ShipSecurity));
+        let is_convertible = self.spellings.len() > 1;
+        let can_compare = if is_hex(self.bare()) && self.bare().len() > ADDRESS_DIGITS && !is_mmsi {
+            true
+        } else if is_aircraft {
+            is_vessel
+                || record.registration.is_some() && (!is_address || is_convertible)
+                || has("aircraft_address") && (is_address || is_convertible)
+        } else {
+            record.registration.is_some() || has(if is_mmsi { "mmsi" } else { "call_sign" })
+        };
+        can_compare && !self.is_of(record)
     }
 
     /// Whether two names are known to be of one beacon or aircraft before it has been heard.

@@ -42,6 +42,13 @@ impl Record {
         }
     }
 
+    /// Leaves out all that came from the registries' rows. Returns whether there was any.
+    pub fn forget_owners(&mut self) -> bool {
+        let findings = self.findings.len();
+        self.findings.retain(|it| it.source != registry::SOURCE);
+        !std::mem::take(&mut self.registry).is_empty() || self.findings.len() < findings
+    }
+
     /// Every field is named here, so a new one does not compile until somebody has decided whether
     /// it is public. A field that a later release wrote is not.
     fn into_public(self) -> PublicRecord {

@@ -3,6 +3,18 @@
 use crate::message::Finding;
 use crate::receiver::{Fault, Reading};
 
+/// Whether it is one of those below, which the message alone does not give.
+pub fn is_of_signal(finding: &Finding) -> bool {
+    let rules = [
+        "mode-unsure",
+        "bit-rate",
+        "phase-deviation",
+        "frequency-shift-keying",
+        "frequency-unsteady",
+    ];
+    rules.contains(&&*finding.rule)
+}
+
 pub fn findings(reading: &Reading, faults: &[Fault], rate_hz: f64) -> Vec<Finding> {
     let unsure = (!reading.mode_sure).then(|| {
         let text = "The frame pattern faded, so this may have been a self-test. It is not \

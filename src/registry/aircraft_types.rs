@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::field::Field;
-use super::heading::folded;
 use super::table::Table;
+use crate::identity::folded;
 
 /// Maker and model by code.
 #[derive(Debug)]

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
 use super::field::{Field, Role};
-use super::heading::folded;
+use super::guess;
 use super::key::{KeyKind, is_placeholder};
 use super::layout::Layout;
 use super::table::Table;
+use crate::identity::folded;
 
 /// How a heading gives its field, strongest first. These are the tables of `headings.toml`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
@@ -50,7 +51,7 @@ const SAMPLED_CELLS: usize = 100;
 fn meanings(heading: &str) -> impl Iterator<Item = Meaning> {
     let whole = folded(heading);
     // A remark in brackets, or the number of "Emergency contact 2". "Address 2" is a street.
-    let bare = folded(heading.split('(').next().unwrap_or_default());
+    let bare = folded(heading.split(['(', '[']).next().unwrap_or_default());
     let found = MEANINGS.get(&whole).or_else(|| MEANINGS.get(&bare)).or_else(|| {
         let numbered = MEANINGS.get(bare.trim_end_matches(|it: char| it.is_ascii_digit()));
         numbered.filter(|found| found[0].basis == Basis::Certain)
@@ -69,12 +70,30 @@ pub struct Columns {
     pub role: Role,
     /// Otherwise a list of designators and call signs may as well be one of vessels.
     role_is_given: bool,
+    /// The keys whose columns were told by their cells alone.
+    pub guessed: Vec<(KeyKind, usize)>,
 }
 
 impl Columns {
     /// The layout overrules the headings, for its columns and for its fields.
     pub fn recognise(table: &Table, layout: &Layout) -> Self {
-        let given: Vec<_> = layout.columns(table.headings()).flatten().collect();
+        let by_headings = Self::with(table, layout, Vec::new());
+        if by_headings.keys().next().is_some() {
+            return by_headings;
+        }
+        let rows: Vec<Vec<_>> = (0..table.len().min(guess::SAMPLED_ROWS))
+            .map(|row| table.cells(row).collect())
+            .collect();
+        let mut guessed = guess::key_columns(&rows);
+        // A column with a known heading, such as that of the replaced Hex ID, is what it says.
+        guessed.retain(|it| by_headings.fields.iter().all(|known| known.1 != it.1));
+        Self::with(table, layout, guessed)
+    }
+
+    fn with(table: &Table, layout: &Layout, guessed: Vec<(KeyKind, usize)>) -> Self {
+        let given = layout.columns(table.headings()).flatten();
+        let given: Vec<_> =
+            given.chain(guessed.iter().map(|&(kind, at)| (kind.field(), at))).collect();
         let meaning = |(column, heading): (usize, &String)| {
             let fits = |it: &Meaning| {
                 it.basis != Basis::IfCellsFit
@@ -108,7 +127,7 @@ impl Columns {
         let mut fields = given.to_vec();
         fields.extend(found.iter().map(|(meaning, column)| (in_role(meaning), *column)));
         fields.sort_by_key(|&(field, _)| field);
-        Self { fields, role, role_is_given: layout.role.is_some() }
+        Self { fields, role, role_is_given: layout.role.is_some(), guessed }
     }
 
     /// The columns that rows are found by. An airline's designator must not find its whole fleet.

@@ -80,6 +80,8 @@ fn national_registers_need_no_options() {
         "registracijos_nr,savininkas\nLY SAO,Šiaulių ąžuolų ir žąsų aeroklubo būrėjų sąjunga\n";
     let lithuanian = read(encoding_rs::WINDOWS_1257.encode(baltic).0);
     assert_owner(&lithuanian, "LY-SAO", "Šiaulių ąžuolų ir žąsų aeroklubo būrėjų sąjunga");
+    let headed = "Registracijos ženklas;Savininkas\nLY-SAO;A\n";
+    assert_owner(&read(encoding_rs::WINDOWS_1257.encode(headed).0), "LY-SAO", "A");
     let french = read("\u{FEFF}IMMATRICULATION;PROPRIETAIRE\nF-GABC;A\nF-GABC;B\n");
     assert_eq!(french.rows().map(|it| it.get(Owner).unwrap().to_owned()).collect::<String>(), "AB");
     assert_owner(&read("Mark,Manu,regholdname\nVHA,X,A\n"), "VH-VHA", "A");
@@ -274,6 +276,10 @@ mod shared_samples {
             assert_eq!(file.role, Role::AircraftRegister);
         }
         assert_owner(&load("casa-acrftreg.csv"), "VH-22H", "EXAMPLE, John Invented");
+        let brazil = load("brazil-rab.json");
+        assert_finds(&brazil, KeyKind::Registration, "PP-AJH", &[]);
+        let netherlands = load("netherlands-ilt.csv");
+        assert_finds(&netherlands, KeyKind::Address, "484123", &[(Registration, "PH-ABC")]);
         let operators = load("mictronics-operators.json");
         assert_finds(&operators, KeyKind::Operator, "AAB", &[(OperatorName, "Abelag Aviation")]);
         assert_eq!(load("uk-beacon-register-header.csv").role, Role::BeaconRegister);

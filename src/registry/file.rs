@@ -99,6 +99,16 @@ impl File {
         if keys.is_empty() && !aircraft_types::is_list(&table) {
             return Err(Problem::NoKeyColumn);
         }
+        if !columns.guessed.is_empty() {
+            let guess = |&(kind, at): &(KeyKind, usize)| {
+                format!("{:.100} for the {}", table.heading(at), kind.label())
+            };
+            let guesses: Vec<_> = columns.guessed.iter().map(guess).collect();
+            warnings.push(Warning::of_file(format!(
+                "no heading is known as a key, so by its cells rx406 guesses {}; a mapping file can say so or correct it",
+                guesses.join(", ")
+            )));
+        }
         if aircraft_types::is_list(&table) {
             reserve::check(AircraftTypes::memory_bytes(&table))?;
         }
@@ -133,6 +143,14 @@ impl File {
     /// The places of the rows that hold a key, for `matched`.
     pub fn find(&self, kind: KeyKind, key: Key) -> impl Iterator<Item = usize> {
         self.index.rows(kind, key)
+    }
+
+    pub fn crowded(&self, kind: KeyKind, most_rows: usize) -> impl Iterator<Item = Key> {
+        self.index.crowded(kind, most_rows)
+    }
+
+    pub fn has_column(&self, field: Field) -> bool {
+        self.columns.fields.iter().any(|it| it.0 == field)
     }
 
     /// One cell, at far less cost than `matched`.

@@ -1,22 +1,15 @@
 //! What is amiss between a beacon and its rows. docs/registry.md lists the rules.
 
+use super::conflicts::conflicts;
 use super::field::{Field, Role};
 use super::key::KeyKind;
+use super::row::SOURCE;
 use super::{Keys, Match, Registry};
-use crate::identity::{address_of, compact, registration_of};
+use crate::identity::{address_of, registration_of};
 use crate::message::{Finding, Severity};
-
-/// The user's files are the authority for these findings, and each text names its rows.
-pub const SOURCE: &str = "the registry";
 
 pub(super) fn error(rule: &'static str, source: &'static str, text: String) -> Finding {
     Finding::new(Severity::Error, rule, source, text)
-}
-
-impl Match {
-    pub(super) fn place(&self) -> String {
-        format!("{} row {}", self.file, self.row)
-    }
 }
 
 impl Registry {
@@ -29,7 +22,7 @@ impl Registry {
             if row.is_current() {
                 findings.extend(disagreements(keys, row));
             } else if !is_in_service {
-                let (place, when) = (row.place(), row.get(Field::Deregistered).unwrap_or_default());
+                let (place, when) = (row.place(), row.ending().unwrap_or((Field::Status, "")).1);
                 let text = format!("The beacon is de-registered in {place} ({when}).");
                 findings.push(Finding::warning("deregistered", SOURCE, text));
             }
@@ -40,6 +33,11 @@ impl Registry {
             findings.push(Finding::warning("replaced", SOURCE, text));
         }
         findings.extend(conflicts(matches));
+        findings.extend(
+            keys.hex_id
+                .and_then(|_| left_register(matches))
+                .filter(|_| is_in_service || own().next().is_none()),
+        );
         if keys.hex_id.is_some() && own().next().is_none() {
             findings.extend(self.not_registered(matches));
         }
@@ -61,6 +59,24 @@ impl Registry {
         }
         Some(Finding::warning("not-registered", SOURCE, text))
     }
+}
+
+/// Every row that an aircraft register has of the beacon's aircraft is de-registered.
+fn left_register(matches: &[Match]) -> Option<Finding> {
+    let of_aircraft = || {
+        matches.iter().filter(|it| it.role == Role::AircraftRegister && it.registration.is_some())
+    };
+    let row = of_aircraft().next().filter(|_| !of_aircraft().any(Match::is_current))?;
+    let (aircraft, when) = (row.registration.as_deref()?, row.ending()?.1);
+    Some(left(aircraft, &format!("has left the register in {} ({when})", row.place())))
+}
+
+pub(super) fn left(aircraft: &str, how: &str) -> Finding {
+    let duty = match aircraft.starts_with("SE-") {
+        true => "Its beacons' registrations shall then be deleted (TSFS 2022:77 § 8).",
+        false => "Check whether the beacon was recoded.",
+    };
+    Finding::warning("aircraft-left-register", SOURCE, format!("{aircraft} {how}. {duty}"))
 }
 
 fn disagreements(keys: &Keys, row: &Match) -> Vec<Finding> {
@@ -90,46 +106,15 @@ fn disagreements(keys: &Keys, row: &Match) -> Vec<Finding> {
     if let Some((coded, _)) = keys.type_approval.zip(listed).filter(|(a, b)| a % 1000 != b % 1000) {
         findings.push(finding("type approval", Field::TypeApproval, &coded.to_string()));
     }
-    findings
-}
-
-/// Each row that contradicts the best row that has the same field.
-pub(super) fn conflicts(matches: &[Match]) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    for field in [Field::Address, Field::Registration, Field::Mmsi, Field::Owner] {
-        let label = field.key_kind().map_or("owner", KeyKind::label);
-        let speaks = |it: &&Match| {
-            // A passenger's PLB has its own owner, and an airline is not one aircraft.
-            it.is_current()
-                && it.role != Role::OperatorList
-                && !(field == Field::Owner && it.is_neighbour())
-        };
-        let rows = || matches.iter().filter(speaks).filter_map(|it| Some((it, it.get(field)?)));
-        let Some((best, first)) = rows().next() else { continue };
-        for (row, text) in rows().skip(1).filter(|(_, text)| *text != first) {
-            let differs = match field.key_kind() {
-                Some(kind) => {
-                    let has_keys = |it: &Match| it.keys(kind).next().is_some();
-                    let is_shared = row.keys(kind).any(|key| best.keys(kind).any(|it| it == key));
-                    has_keys(best) && has_keys(row) && !is_shared
-                }
-                // An aircraft register may give each co-owner a row.
-                None if row.file == best.file => {
-                    row.role == Role::BeaconRegister && !is_same_name(first, text)
-                }
-                None => !rows().any(|(it, name)| it.file == row.file && is_same_name(first, name)),
-            };
-            if differs {
-                let (here, there) = (best.place(), row.place());
-                let text = format!("The {label} is {first} in {here}, but {text} in {there}.");
-                findings.push(Finding::warning("registry-conflict", SOURCE, text));
-            }
-        }
+    // A maker's serial number often has letters or a batch about the number that is coded.
+    if let Some((coded, listed)) = keys.unit_serial.zip(row.get(Field::SerialNumber))
+        && !listed.split(|it: char| !it.is_ascii_digit()).any(|it| it.parse() == Ok(coded))
+    {
+        let text = format!(
+            "The beacon's coded serial number is {coded}, but {} has {listed}.",
+            row.place()
+        );
+        findings.push(Finding::warning("serial-differs", SOURCE, text));
     }
     findings
-}
-
-fn is_same_name(one: &str, other: &str) -> bool {
-    let letters = |name| compact(name).flat_map(char::to_lowercase);
-    letters(one).eq(letters(other))
 }

@@ -19,7 +19,11 @@ impl Index {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, Problem> {
         let mut index = Self::default();
-        for row in 0..table.len() {
+        let has_key = |&(kind, column): &(KeyKind, usize)| {
+            table.cells(0).nth(column).is_some_and(|it| kind.parse(it).is_some())
+        };
+        let has_notes = layout.has_notes && table.len() > 0 && !keys.iter().any(has_key);
+        for row in usize::from(has_notes)..table.len() {
             for &(kind, column) in keys {
                 let cell = table.cells(row).nth(column).unwrap_or_default();
                 index.add_cell(
@@ -66,6 +70,12 @@ impl Index {
             }
         }
         Ok(())
+    }
+
+    /// The keys that more than so many rows share.
+    pub fn crowded(&self, kind: KeyKind, most_rows: usize) -> impl Iterator<Item = Key> {
+        let groups = self.0[kind as usize].chunk_by(|a, b| a.0 == b.0);
+        groups.filter(move |it| it.len() > most_rows).map(|it| it[0].0)
     }
 
     pub fn rows(&self, kind: KeyKind, key: Key) -> impl Iterator<Item = usize> {

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::field::Field;
+use crate::identity::without_suffix;
 
 /// Named after the record's fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum KeyKind {
@@ -75,12 +76,10 @@ impl KeyKind {
         let hex = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
         // A spreadsheet may have made a number of an MMSI.
         let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros));
-        // The digit after a slash tells one aircraft's beacons apart.
-        let mark = text.rsplit_once('/').filter(|(_, n)| n.len() == 1 && n.parse::<u8>().is_ok());
         let (value, digits) = match self {
             Self::HexId | Self::Address => number(hex, 16, ":")?,
             Self::Mmsi => number(whole.unwrap_or(text), 10, ",.'")?,
-            Self::Registration => number(mark.map_or(text, |(mark, _)| mark), 36, "")?,
+            Self::Registration => number(without_suffix(text).0, 36, "")?,
             Self::Operator if text.contains(|it: char| it.is_ascii_digit()) => return None,
             Self::Operator => number(text, 36, "")?,
             Self::CallSign => number(text, 36, "/")?,

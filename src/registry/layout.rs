@@ -10,8 +10,8 @@ use regex_lite::Regex;
 use serde::Deserialize;
 
 use super::field::{Field, Role};
-use super::heading::folded;
 use super::problem::Problem;
+use crate::identity::folded;
 use crate::limits::MAPPING_BYTES;
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -26,6 +26,8 @@ pub struct Layout {
     pub bare_quotes: bool,
     /// How a last line that is no row ends.
     pub footer: Option<String>,
+    /// A row of notes may follow the headings.
+    pub has_notes: bool,
     pub encoding: Option<String>,
     /// The one sheet or SQLite table to read.
     pub sheet: Option<String>,
@@ -139,5 +141,8 @@ impl Layout {
 
 fn column(headings: &[String], name: &str) -> Option<usize> {
     let name = folded(name);
-    headings.iter().position(|heading| folded(heading) == name)
+    let find =
+        |cut: fn(&str) -> &str| headings.iter().position(|heading| folded(cut(heading)) == name);
+    // A heading may end in tags.
+    find(|it| it).or_else(|| find(|it| it.split('[').next().unwrap_or(it)))
 }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::field::{Field, Role};
 use super::key::{Key, KeyKind, values_in};
 use super::{Match, Registry};
-use crate::identity::{address_of, registration_of};
+use crate::identity::{address_of, folded, registration_of};
 
 /// What is known of a beacon. Case, spaces and hyphens do not matter.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,8 +19,9 @@ pub struct Keys<'a> {
     pub operator: Option<&'a str>,
     /// The beacon's number in its operator's list.
     pub serial_number: Option<u64>,
-    /// It finds no row, but a row can contradict it.
+    /// These find no row, but a row can contradict them. The second is the beacon's own number.
     pub type_approval: Option<u64>,
+    pub unit_serial: Option<u64>,
 }
 
 /// The fields of a row that lead to other rows.
@@ -43,7 +44,8 @@ impl Registry {
         let (mut seen, mut matches) = (HashSet::new(), Vec::new());
         let mut next = 0;
         while let Some(&(kind, key)) = wanted.get(next) {
-            for (file_number, file) in self.files.iter().enumerate() {
+            let files = if self.crowded.contains(&(kind, key)) { &[] } else { &self.files[..] };
+            for (file_number, file) in files.iter().enumerate() {
                 let has_serial = |&row: &usize| {
                     let listed = || file.cell(row, Field::SerialNumber);
                     kind != KeyKind::Operator
@@ -94,10 +96,27 @@ impl Registry {
 /// What people write under "deregistered" for a beacon that is not.
 const NEGATIVES: [&str; 10] = ["no", "n", "false", "0", "nej", "nein", "ne", "não", "nao", "non"];
 
+/// How a status begins that takes a row out of service, without accents.
+const ENDED: &str = "delet deregist unregist cancel remov withdrawn revoked scrapped decommission \
+    avregistr raderad avford makulerad geloscht abgemeldet isregistruot panaikint anulad abatid elimina \
+    radie supprim annul";
+
 impl Match {
     /// Whether the row has not been de-registered.
     pub fn is_current(&self) -> bool {
-        self.get(Field::Deregistered).is_none_or(|it| NEGATIVES.contains(&&*it.to_lowercase()))
+        self.ending().is_none()
+    }
+
+    /// The field that says that it has, and its text.
+    pub(super) fn ending(&self) -> Option<(Field, &str)> {
+        let when =
+            self.get(Field::Deregistered).filter(|it| !NEGATIVES.contains(&&*it.to_lowercase()));
+        let has_ended = |status: &&str| {
+            let status = folded(status);
+            ENDED.split(' ').any(|it| status.starts_with(it))
+        };
+        let status = || Some((Field::Status, self.get(Field::Status).filter(has_ended)?));
+        when.map(|it| (Field::Deregistered, it)).or_else(status)
     }
 
     /// Whether the row's keys of this kind include this one, if it has any.
@@ -153,7 +172,7 @@ impl<'a> Keys<'a> {
     }
 
     /// A formula supplies a missing address or registration, as a file may hold only that one.
-    fn best_first(&self) -> impl Iterator<Item = (KeyKind, Key)> {
+    pub(super) fn best_first(&self) -> impl Iterator<Item = (KeyKind, Key)> {
         let text = |kind: KeyKind, text: Option<&str>| Some((kind, kind.parse(text?)?));
         let address = |address: Option<u32>| Some((KeyKind::Address, Key::new(address?.into())));
         let by_formula = match (self.address, self.registration) {

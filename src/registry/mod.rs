@@ -5,12 +5,13 @@
 mod aircraft_types;
 mod audit;
 mod columns;
+mod conflicts;
 #[cfg(test)]
 mod export_tests;
 mod field;
 mod file;
 mod findings;
-mod heading;
+mod guess;
 mod index;
 mod key;
 mod layout;
@@ -24,18 +25,17 @@ mod table;
 mod tests;
 mod warning;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-pub use audit::RowFinding;
-pub use field::Field;
+pub use audit::{Decoded, RowFinding};
+pub use field::{Field, Role};
 use file::File;
-pub use findings::SOURCE;
 use key::Key;
 pub use key::KeyKind;
 pub use look_up::Keys;
 pub use problem::RegistryError;
-pub use row::Match;
+pub use row::{Match, SOURCE};
 
 /// Any number of files, searched together.
 #[derive(Debug, Default)]
@@ -43,6 +43,8 @@ pub struct Registry {
     files: Vec<File>,
     /// For a Hex ID, the file and row of each beacon that replaces it.
     replaced: BTreeMap<Key, Vec<(usize, usize)>>,
+    /// The keys that an audit has set aside, because too many rows share them.
+    crowded: BTreeSet<(KeyKind, Key)>,
 }
 
 impl Registry {
@@ -60,6 +62,15 @@ impl Registry {
         Self::gather(exports.into_iter().map(parse), warn)
     }
 
+    /// Every row of every file.
+    pub fn rows(&self) -> impl Iterator<Item = Match> {
+        self.files.iter().flat_map(File::rows)
+    }
+
+    pub fn has(&self, role: Role) -> bool {
+        self.files.iter().any(|it| it.role == role)
+    }
+
     fn gather(
         files: impl Iterator<Item = Result<File, RegistryError>>,
         mut warn: impl FnMut(&str),
@@ -71,7 +82,7 @@ impl Registry {
     }
 
     fn of(files: Vec<File>) -> Self {
-        let mut registry = Self { files, replaced: BTreeMap::new() };
+        let mut registry = Self { files, ..Self::default() };
         registry.index_replacements();
         registry
     }

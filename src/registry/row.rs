@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::field::{Field, Role};
 use super::key::KeyKind;
 
+/// The user's files are the authority for these findings, and each text names its rows.
+pub const SOURCE: &str = "the registry";
+
 /// One entry of a record's `registry` field.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -34,5 +37,9 @@ impl Match {
     /// Several values are joined with ` / `. A cell such as `n/a` counts as empty.
     pub fn get(&self, field: Field) -> Option<&str> {
         self.standard.iter().find(|it| it.0 == field).map(|it| it.1.as_str())
+    }
+
+    pub(super) fn place(&self) -> String {
+        format!("{} row {}", self.file, self.row)
     }
 }

@@ -1,22 +1,20 @@
 //! The desk with its log. One thread holds them, and only it waits for the disk.
 
 use anyhow::{Result, anyhow, ensure};
+use jiff::Timestamp;
 
 use super::clock::{Clock, LEAST_STEP, Moment, in_words};
 use super::desk::{
     Desk, Entry, Gap, Heard, Recalled, Resumed, SearchAction, Signed, Start, Subject,
 };
 use super::log::Log;
+use super::log::marks::{BEGUN, RUNNING, RUNNING_MOMENT, SINKS};
 use super::log::requests::Request;
 use super::settings::Settings;
 use super::simulation::Simulation;
 use crate::limits;
 use crate::record::{Record, Sweep};
 
-/// The marks that hold when the station last ran, by each clock, and the names of its sinks.
-const RUNNING: &str = "running";
-const RUNNING_MOMENT: &str = "running moment";
-const SINKS: &str = "sinks";
 /// A long swept tone is counted to its activation this often.
 const SWEEP_UPDATE_S: f64 = 30.0;
 
@@ -58,6 +56,9 @@ impl Books {
         let has_source = !settings.has_no_source;
         let mut books = Self { desk, log, clock, news: Vec::new(), last_request, has_source };
         let clock_fault = has_source.then(|| books.log_time_away()).flatten();
+        if has_source && books.log.mark::<Timestamp>(RUNNING).is_none() {
+            books.desk.entries.push(Entry::mark(BEGUN, &books.clock.read().time));
+        }
         books.mark_running();
         if let Some(beacon) = settings.follow.clone() {
             let start = Start { beacon, reported: None, follows: true, looks_back: false };

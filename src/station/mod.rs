@@ -26,12 +26,14 @@ mod notice;
 mod office;
 mod posting;
 mod printer;
+mod retention;
 mod server_url;
 mod settings;
 mod simulation;
 mod sinks;
 mod sources;
 mod spool;
+pub mod summary;
 #[cfg(test)]
 mod tests;
 mod tls;
@@ -53,14 +55,16 @@ use crate::pipeline::Outcome;
 pub use asking::ask;
 use books::Books;
 pub use broker::Broker;
-pub use desk::{Action, Activation, Alert, Announcement, Search, SearchAction, Start, Subject};
+pub use desk::{
+    Action, Activation, Alert, Announcement, Gap, Search, SearchAction, Start, Subject,
+};
 use health::SourceHealth;
 pub use health::{DEAF_AFTER, Traits};
 use hub::Hub;
 pub use map_link::{MapAddress, MapLink};
 use office::{Office, Policy};
 use printer::Printer;
-pub use settings::{Body, Destination, Outlet, Settings, SinkSettings, Web, is_station_name};
+pub use settings::{Age, Body, Destination, Outlet, Settings, SinkSettings, Web, is_station_name};
 pub use simulation::Simulation;
 pub use sinks::{check_email, check_headers, check_webhook, send_test};
 pub use sources::{Receiving, Sources};
@@ -135,6 +139,14 @@ fn start_parts(hub: &Arc<Hub>, writer: Writer<Stdout>) -> Result<Printer> {
     sinks::start(hub)?;
     if let Some(address) = hub.settings.gpsd.clone() {
         hub.spawn("gpsd", move |hub| gpsd::locate(hub, &address))?;
+    }
+    if let Some(path) = hub
+        .settings
+        .log
+        .clone()
+        .filter(|_| hub.settings.keep.or(hub.settings.keep_owners).is_some())
+    {
+        hub.spawn("pruning", move |hub| retention::run(hub, &path))?;
     }
     for address in hub.settings.maps.clone() {
         hub.spawn("map", move |hub| map_feed::run(hub, &address))?;

@@ -3,7 +3,11 @@
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::time::Duration;
+
+use jiff::tz::Offset;
+use jiff::{Span, Timestamp};
 
 use super::broker::Broker;
 use super::desk::Announcement;
@@ -32,6 +36,9 @@ pub struct Settings {
     /// Whether it only keeps a search and its console.
     pub has_no_source: bool,
     pub log: Option<PathBuf>,
+    /// How long the log keeps bursts, and their owners' details, if not for ever.
+    pub keep: Option<Age>,
+    pub keep_owners: Option<Age>,
     pub web: Option<Web>,
     pub sinks: Vec<SinkSettings>,
     /// How long a fault lasts before the sinks are told.
@@ -41,6 +48,30 @@ pub struct Settings {
     /// Empty for the usual one.
     pub checklist: Vec<String>,
     pub announcements: Vec<Announcement>,
+}
+
+/// Such as `90d` or `1y`.
+#[derive(Clone, Copy, Debug)]
+pub struct Age(Span);
+
+impl FromStr for Age {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        // Whoever writes 6m here means months, and would lose all but six minutes.
+        let is_unclear =
+            text.trim().strip_suffix(['m', 'M']).is_some_and(|it| it.trim().parse::<u32>().is_ok());
+        let span = text.trim().parse::<Span>().ok().filter(|it| !is_unclear && !it.is_negative());
+        span.map(Self).ok_or("write an age such as 90d, 6mo or 2y")
+    }
+}
+
+impl Age {
+    pub fn before(self, now: Timestamp) -> Option<Timestamp> {
+        Some(
+            now.to_zoned_datetime(Offset::UTC.to_time_zone()).checked_sub(self.0).ok()?.timestamp(),
+        )
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::desk::{Activation, Alert, Cause, Search, Signed, Step};
+use super::desk::{Activation, Alert, Cause, Gap, Search, Signed, Step};
 use crate::direction_finding::{Fix, Plot, PlottedBearing, Target, TrackLevel};
 use crate::geo::notation::Notation;
 use crate::geo::{Place, Position};
@@ -26,6 +26,20 @@ pub struct Listed<T> {
 impl<T> Listed<T> {
     pub fn new(kind: &'static str, item: T) -> Self {
         Self { kind, schema: SCHEMA, item }
+    }
+}
+
+#[derive(Serialize)]
+pub struct GapView {
+    #[serde(flatten)]
+    gap: Gap,
+    start: Timestamp,
+    end: Timestamp,
+}
+
+impl GapView {
+    pub fn new(gap: Gap) -> Self {
+        Self { start: gap.start(), end: gap.time, gap }
     }
 }
 

@@ -36,7 +36,7 @@ pub fn judge(
     let frequency = offset.shifted(center_hz).scaled(instrument.speed());
     let Channel { center_hz: channel_hz, limits_hz } =
         Channel::assigned_for(specimen.burst.generation, frequency.value);
-    let clock_hz = instrument.accuracy_ppm.map_or(0.0, |ppm| ppm * 1e-6 * frequency.value);
+    let clock_hz = instrument.error_share() * frequency.value;
     for (key, origin_hz) in [("frequency_hz", 0.0), ("channel_offset_hz", channel_hz)] {
         let limits = limits_hz.map(|it| it + channel_hz - origin_hz);
         let measurement =
@@ -46,14 +46,12 @@ pub fn judge(
                     "the limits are not for system beacons",
                 )
                 .unless(
-                    |_| instrument.accuracy_ppm.is_none(),
-                    "the clock's accuracy is not known; give --clock-accuracy",
+                    |verdict| verdict == Verdict::Inconclusive && instrument.accuracy_ppm.is_none(),
+                    "the clock may be 100 ppm off; give --clock-accuracy",
                 );
         all.add(key, measurement);
     }
-    if let Some((_, true_hz)) =
-        instrument.reference.as_ref().filter(|it| specimen.meaning.hex_id.starts_with(&it.0))
-    {
+    if let Some(true_hz) = specimen.reference_hz {
         // A fast clock reads low.
         let heard = offset.shifted(center_hz);
         let error = heard.shifted(-true_hz).scaled(-1e6 / heard.value);

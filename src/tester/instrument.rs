@@ -13,8 +13,6 @@ pub struct Instrument {
     pub stability_ppb: Option<f64>,
     /// The beacon's power at 0 dBFS in dBm, and the uncertainty of that.
     pub calibration: Option<[f64; 2]>,
-    /// A beacon's Hex ID and its true frequency.
-    pub reference: Option<(String, f64)>,
 }
 
 impl Instrument {

@@ -114,7 +114,7 @@ impl Measurement {
     /// Such as `400.02 ± 0.01`.
     pub fn reading(&self) -> String {
         let Some((value, uncertainty)) = self.value.zip(self.uncertainty) else {
-            return "not shown".into();
+            return "not measured".into();
         };
         if uncertainty == 0.0 {
             return format!("{value:+}");
@@ -122,6 +122,24 @@ impl Measurement {
         let digits = decimals(uncertainty) as usize;
         let clock = self.clock_uncertainty.map(|it| format!(" (clock ± {it})")).unwrap_or_default();
         format!("{value:.digits$} ± {uncertainty:.digits$}{clock}")
+    }
+
+    /// The same with the clock's share in the uncertainty, and no digit that is smaller than that.
+    pub fn rounded_reading(&self) -> String {
+        let whole = self.uncertainty.unwrap_or(0.0) + self.clock_uncertainty.unwrap_or(0.0);
+        let Some(value) = self.value.filter(|_| whole > 0.0) else { return self.reading() };
+        let (step, digits) = (10f64.powf(whole.log10().floor() - 1.0), decimals(whole) as usize);
+        // A sum such as 0.1 + 0.2 must not be rounded up for its last bit.
+        let (value, whole) =
+            ((value / step).round() * step + 0.0, (whole / step - 1e-9).ceil() * step);
+        format!("{value:.digits$} ± {whole:.digits$}")
+    }
+
+    /// Whether the value alone lies outside the limits, whatever its uncertainty.
+    pub fn seems_outside(&self) -> bool {
+        self.value.is_some_and(|it| {
+            self.min.is_some_and(|min| it < min) || self.max.is_some_and(|max| it > max)
+        })
     }
 
     pub fn limits(&self) -> String {

@@ -18,6 +18,8 @@ pub struct Specimen<'a> {
     pub meaning: &'a Meaning,
     pub center_hz: Option<f64>,
     pub disturbance: Disturbance,
+    /// The beacon's true frequency, if that is known.
+    pub reference_hz: Option<f64>,
 }
 
 impl Specimen<'_> {

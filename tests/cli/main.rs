@@ -5,6 +5,7 @@ mod encode;
 mod field;
 mod findings;
 mod formats;
+mod guides;
 mod hex;
 mod library;
 #[cfg(target_os = "linux")]

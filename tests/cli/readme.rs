@@ -1,8 +1,8 @@
 //! The README's commands.
 
-use std::fs;
 use std::process::Command;
 
+use crate::guides::like_a_checkout;
 use crate::station::Running;
 use crate::{rx406, stderr};
 
@@ -23,12 +23,7 @@ fn the_first_command_names_the_aircraft_and_its_owner_as_shown() {
 
 #[test]
 fn every_command_runs_as_it_stands() {
-    let folder = tempfile::tempdir().unwrap();
-    let testdata = folder.path().join("testdata");
-    fs::create_dir(&testdata).unwrap();
-    for entry in fs::read_dir("testdata").unwrap().flatten() {
-        fs::copy(entry.path(), testdata.join(entry.file_name())).unwrap();
-    }
+    let folder = like_a_checkout();
     let shown = include_str!("../../README.md").lines().filter_map(|line| {
         let text =
             line.strip_prefix("    ").or_else(|| line.strip_prefix("| `")?.split('`').next())?;

@@ -78,6 +78,10 @@ fn each_registry_rule_passes_and_fails() {
         ("registry-disagrees", "--mmsi 265123456",
             &["hex_id,mmsi\n@,265000001 / 265123456"], &["hex_id,mmsi\n@,265000001"]),
         ("registry-disagrees", serial, &["hex_id,tac\n@,250"], &["hex_id,tac\n@,251"]),
+        ("serial-differs", serial, &["hex_id,serial_number\n@,K-0001"], &["hex_id,serial_number\n@,11"]),
+        ("deregistered", SWEDISH, &["hex_id,status\n@,Active"], &["hex_id,status\n@,Deleted"]),
+        ("aircraft-left-register", SWEDISH,
+            &["hex_id\n@", "reg,deregistered\nSE-ABC,"], &["hex_id\n@", "reg,deregistered\nSE-ABC,2026-01-31"]),
         ("deregistered", SWEDISH, &["hex_id,deregistered\n@,No"], &["hex_id,deregistered\n@,yes"]),
         ("deregistered", SWEDISH,
             &["hex_id,deregistered\n@,2020-01-31\n@,"], &["hex_id,deregistered\n@,2020-01-31"]),
@@ -121,11 +125,56 @@ fn each_rule_of_check_passes_and_fails() {
             run(&["registry", "check"], &[&format!("hex_id,reg,icao24,deregistered\n{rows}\n")])
         };
         let clean = check(passing);
-        assert_eq!((records(&clean), clean.status.code()), (vec![], Some(0)), "{rule}");
+        let others = records(&clean).into_iter().filter(|it| it["rule"] != "row-without-id");
+        assert_eq!((others.collect(), clean.status.code()), (vec![], Some(0)), "{rule}");
         let faulty = check(&failing);
         let findings = records(&faulty);
         assert!(findings.iter().any(|it| it["rule"] == rule && it["row"] == 3), "{findings:?}");
         assert_eq!(faulty.status.code(), Some(status), "{rule}");
+    }
+}
+
+#[test]
+fn what_a_register_lacks_is_found_with_its_aircraft_and_owner() {
+    let files = ["testdata/beacon-register.csv", "testdata/aircraft-register.csv"];
+    let output = rx406().args(["registry", "check", "--csv"]).args(files).output().unwrap();
+    let mut table = csv::Reader::from_reader(&output.stdout[..]);
+    let rows: Vec<_> = table.records().map(Result::unwrap).collect();
+    let found = |rule| {
+        let own = rows.iter().filter(|it| &it[6] == rule && it[4].ends_with("(invented)"));
+        own.map(|it| [&it[1], &it[3]]).collect::<Vec<_>>()
+    };
+    assert_eq!(found("row-without-id"), [["4", "SE-ABE"]]);
+    assert_eq!(found("row-without-contact"), [["5", "OE-AAA"]]);
+    assert_eq!(found("row-deleted"), [["6", ""]]);
+    assert_eq!(found("aircraft-without-beacon"), [["4", "SE-ABF"]]);
+    // The second ELT of OE-AAA is coded as OE-AAA2.
+    assert!(found("registry-disagrees").iter().all(|it| it[1] != "OE-AAA"));
+}
+
+#[test]
+fn thousands_of_rows_with_one_address_are_one_finding() {
+    let rows: String = (1..=3000).map(|it| format!("N{it},A00001\n")).collect();
+    let findings = records(&run(&["registry", "check"], &[&format!("reg,icao24\n{rows}")]));
+    assert_eq!((findings.len(), &findings[0]["rule"]), (1, &json!("shared-key")));
+    assert!(findings[0]["text"].as_str().unwrap().starts_with("3000 rows"));
+}
+
+#[test]
+fn key_columns_are_told_by_their_content_where_no_heading_is_known() {
+    for (file, key, column) in [
+        ("Eil.;Orlaivio žymuo;Turėtojas\n1;LY-ABC;A\n2;LY-ABD;B\n", "LY-ABD", "Turėtojas"),
+        ("Kone,Tunnus,Haltija\nC172,OH-ABC,A\nC172,OH-ABD,B\n", "OHABD", "Haltija"),
+        (
+            "Puh,Alus,Haltija\n401234567,230123450,A\n501234568,230123460,B\n",
+            "230123460",
+            "Haltija",
+        ),
+        ("Lähetin,Haltija\n2126950886FFBFF,A\nADCD00800440401,B\n", HEX_ID, "Haltija"),
+    ] {
+        let output = run(&["registry", "lookup", key], &[file]);
+        assert_eq!(records(&output)[0]["registry"][0]["fields"][column], "B", "{output:?}");
+        assert!(stderr(&output).contains("warning"), "{output:?}");
     }
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 
 use tempfile::tempdir;
 
-use crate::recordings::{HEX_ID, synth};
+use crate::recordings::{HEX_ID, MESSAGE, synth};
 use crate::{records, rx406, stderr};
 
 const AIR: &str = "--rate 120k --center 406.05M --offset -10k --self-test --level -10";
@@ -77,6 +77,37 @@ fn the_exit_status_tells_whether_the_beacon_passed() {
             stderr(&output)
         );
     }
+}
+
+#[test]
+fn no_beacon_passes_that_would_fail_its_owner() {
+    let folder = tempdir().unwrap();
+    let (path, page) = (folder.path().join("a.sigmf-meta"), folder.path().join("a.html"));
+    let encoded = rx406()
+        .args("encode --json --beacon elt --serial 7 --country 211 --type-approval 100".split(' '))
+        .output();
+    let serial_coded = records(&encoded.unwrap())[0]["message"].as_str().unwrap().to_owned();
+    for (message, sent, asked, status, words) in [
+        ("909E4A84437FDFFBA1F2B783E0F66C", "-10k --self-test", "", 1, "would raise no alert"),
+        (MESSAGE, "-46k --self-test", "", 3, "reads off its channel"),
+        (MESSAGE, "-46k --self-test", "--clock-accuracy 2", 1, "Failed"),
+        (MESSAGE, "-10k", "", 0, "Switch the beacon off"),
+        (&serial_coded, "-10k --self-test", "--expect D-EABC", 3, "cannot be compared"),
+    ] {
+        let air = format!("synth {message} --rate 120k --center 406.05M --offset {sent} -o");
+        rx406().args(air.split(' ')).arg(&path).assert().success();
+        let mut command = rx406();
+        command.args(["report", "--json", "--work-order", "W<7>", "-o"]).args([&page, &path]);
+        let output = command.args(asked.split_whitespace()).output().unwrap();
+        let (said, page) = (stderr(&output), fs::read_to_string(&page).unwrap());
+        assert_eq!(output.status.code(), Some(status), "{message} {sent}: {said}");
+        assert!(said.contains(words) && page.contains(words), "{words}: {said}");
+        assert!(page.contains("W&lt;7&gt;") && page.contains("no registry was given"));
+        assert_eq!(records(&output)[0]["job"]["work_order"], "W<7>");
+    }
+    let pdf = folder.path().join("a.PDF");
+    rx406().arg("report").arg(&path).arg("-o").arg(&pdf).assert().code(2);
+    assert!(!pdf.exists());
 }
 
 #[test]

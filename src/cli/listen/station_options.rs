@@ -13,7 +13,7 @@ use crate::geo::Place;
 use crate::geo::notation::{Notation, PlaceError};
 use crate::record::BeaconName;
 use crate::station::{
-    self, Announcement, Destination, MapAddress, Outlet, Settings, Simulation, Web,
+    self, Age, Announcement, Destination, MapAddress, Outlet, Settings, Simulation, Web,
 };
 
 const LEAST_TOKEN_LEN: usize = 16;
@@ -27,6 +27,14 @@ pub struct StationOptions {
     /// Keep every burst, alert and gap in this SQLite file
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
+    /// Delete bursts from the log at this age, such as 2y [default: never]
+    #[arg(long, value_name = "AGE")]
+    #[serde(deserialize_with = "setting::from_str")]
+    keep: Option<Age>,
+    /// Drop owners' details from the log's bursts at this age, such as 90d [default: never]
+    #[arg(long, value_name = "AGE")]
+    #[serde(deserialize_with = "setting::from_str")]
+    keep_owners: Option<Age>,
     /// The station's name [default: from the computer's]
     #[arg(long)]
     name: Option<String>,
@@ -170,6 +178,8 @@ impl StationOptions {
             gpsd: self.gpsd.clone(),
             follow: self.follow.clone(),
             log: self.log.clone(),
+            keep: self.keep,
+            keep_owners: self.keep_owners,
             web,
             fault_delay,
             sweep_alert_s: self.sweep_alert.map(|it| it.as_secs_f64()),

@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use serde::de::value::{Error, StrDeserializer};
 
+use super::kind::Kind;
 use crate::identity::countries::{COUNTRIES, Country};
-use crate::identity::{address_of, compact, country, marking, state_of_registry};
+use crate::identity::{address_of, country, marking, state_of_registry};
 use crate::message::{BeaconType, Format, Meaning, ProtocolFamily};
 
 /// What a message or an ID says.
@@ -37,6 +38,9 @@ pub struct Listing<'a> {
 #[serde(rename_all = "snake_case")]
 pub enum Fact {
     Mounting,
+    UnknownKind,
+    ContraryKind,
+    OperatorSerialZero,
     Pooled,
     Listed,
     Marking,
@@ -54,6 +58,7 @@ pub enum Fact {
     InAircraft,
     Purpose,
     Beacon,
+    CodedBeacon,
     Identity,
     Family,
     Protocol,
@@ -67,19 +72,6 @@ impl Fact {
         Self::deserialize(StrDeserializer::<Error>::new(name)).ok()
     }
 }
-
-/// A registry's words for a beacon, without "ELT", and the type and mounting that they mean.
-const KINDS: &[(&[&str], BeaconType, Option<&str>)] = &[
-    (&["AF", "AP", "AD", "AFAP", "FIXED"], BeaconType::Elt, Some("fixed")),
-    (
-        &["AUTOMATICFIXED", "AUTOMATICPORTABLE", "AUTOMATICDEPLOYABLE"],
-        BeaconType::Elt,
-        Some("fixed"),
-    ),
-    (&["S", "SURVIVAL"], BeaconType::Elt, Some("survival")),
-    (&["PLB", "PLB406"], BeaconType::Plb, None),
-    (&["EPIRB"], BeaconType::Epirb, None),
-];
 
 /// The first of these fields that a message has is what identifies it.
 const IDENTITIES: &[(&str, &str)] = &[
@@ -118,7 +110,14 @@ impl<'a> Facts<'a> {
         let meaning = beacon.meaning;
         let text = |name| meaning.fields.text(name);
         let code = &CODES[usize::from(meaning.country_code) % CODES.len()];
-        let kind = listing.kind.and_then(kind);
+        let kind = listing.kind.and_then(Kind::read);
+        let contradicts = |kind: Kind| {
+            let is_by_serial =
+                meaning.fields.get("serial_number").is_some() && text("operator").is_none();
+            meaning.beacon_type.is_some_and(|coded| kind.contradicts(coded, is_by_serial))
+        };
+        let operator_serial =
+            meaning.serial_in_fleet.or(meaning.fields.number("operator_serial_number"));
         let (marking, address_digits) = (text("aircraft_marking"), text("aircraft_address"));
         let address = address_digits.and_then(|hex| u32::from_str_radix(hex, 16).ok());
         let address_state = address.and_then(|it| state_of_address(it, code));
@@ -132,7 +131,10 @@ impl<'a> Facts<'a> {
         let address_fits = any_address.and_then(|it| Some(address_of(registration?)? == it));
 
         let values = [
-            (Fact::Mounting, kind.and_then(|(_, mounting)| mounting)),
+            (Fact::Mounting, kind.and_then(|it| it.mounting)),
+            (Fact::UnknownKind, listing.kind.filter(|_| kind.is_none())),
+            (Fact::ContraryKind, listing.kind.filter(|_| kind.is_some_and(contradicts))),
+            (Fact::OperatorSerialZero, (operator_serial == Some(0)).then_some("yes")),
             (Fact::Pooled, listing.is_pooled.then_some("yes")),
             (Fact::Listed, listing.is_listed.then_some("yes")),
             (Fact::Marking, marking),
@@ -149,10 +151,8 @@ impl<'a> Facts<'a> {
             (Fact::Homing, text("homing")),
             (Fact::InAircraft, (registration.is_some() || any_address.is_some()).then_some("yes")),
             (Fact::Purpose, Some(meaning.purpose.name())),
-            (
-                Fact::Beacon,
-                kind.map(|(beacon, _)| beacon).or(meaning.beacon_type).map(BeaconType::name),
-            ),
+            (Fact::Beacon, kind.map(|it| it.beacon).or(meaning.beacon_type).map(BeaconType::name)),
+            (Fact::CodedBeacon, meaning.beacon_type.map(BeaconType::name)),
             (Fact::Identity, Some(identity(meaning))),
             (Fact::Family, Some(meaning.family.name())),
             (Fact::Protocol, Some(meaning.protocol)),
@@ -175,18 +175,6 @@ impl<'a> Facts<'a> {
 
 fn yes_or_no(answer: bool) -> &'static str {
     if answer { "yes" } else { "no" }
-}
-
-fn kind(given: &str) -> Option<(BeaconType, Option<&'static str>)> {
-    let is_given = |word: &&str| {
-        let (word, elt) = (word.chars(), "ELT".chars());
-        compact(given).eq(word.clone())
-            || compact(given).eq(elt.clone().chain(word.clone()))
-            || compact(given).eq(word.chain(elt))
-    };
-    let found = KINDS.iter().find(|(words, ..)| words.iter().any(is_given));
-    (found.map(|&(_, beacon, mounting)| (beacon, mounting)))
-        .or_else(|| is_given(&"ELT").then_some((BeaconType::Elt, None)))
 }
 
 fn identity(meaning: &Meaning) -> &'static str {

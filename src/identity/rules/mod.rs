@@ -2,6 +2,7 @@
 //! form docs/findings.md explains.
 
 mod facts;
+mod kind;
 mod pattern;
 #[cfg(test)]
 mod tests;
@@ -92,7 +93,7 @@ impl Rule {
     }
 }
 
-/// Adds a finding for each rule that the beacon breaks. It allocates for nothing else.
+/// Adds a finding for each rule that the beacon breaks.
 pub fn check(beacon: &Beacon, listing: &Listing, findings: &mut Vec<Finding>) {
     let facts = Facts::new(beacon, listing);
     for book in BOOKS.iter() {

@@ -20,6 +20,15 @@ fn findings(case: &str) -> Vec<Finding> {
         };
     }
     fields.push(("country_code", code));
+    let is_given = |name| fields.iter().any(|it| it.0 == name);
+    let has_homing = protocol.contains("user")
+        || protocol.starts_with("standard")
+        || protocol.starts_with("rls");
+    let usual = [
+        (is_given("operator") && !is_given("serial_number")).then_some(("serial_number", "1")),
+        (has_homing && code == "265" && !is_given("homing")).then_some(("homing", "121.5 MHz")),
+    ];
+    fields.extend(usual.into_iter().flatten());
     let mut bits = encode(protocol, &fields).unwrap_or_else(|error| panic!("{case}: {error}"));
     // The encoder always right-justifies. Each trailing space pushes the marking to the left.
     for (_, marking) in fields.iter().filter(|(name, _)| *name == "aircraft_marking") {
@@ -112,12 +121,12 @@ fn a_kind_is_understood_however_it_is_written() {
         let case = format!("serial-user-address 203 address=440123 row.kind={kind}");
         assert_eq!(broken(&case), ["at-address-not-fixed"], "{kind}");
     }
-    assert_eq!(broken("serial-user-address 203 address=440123 row.kind=Kannad"), [""; 0]);
+    assert_eq!(broken("serial-user-address 203 address=440123 row.kind=Kannad"), ["kind-unknown"]);
 }
 
 #[test]
 fn a_finding_names_the_values_at_fault() {
-    let found = findings("aviation-user 257 marking=SEABC");
+    let found = findings("aviation-user 257 marking=SEABC homing=121.5~MHz");
     assert_eq!(
         found.iter().map(|it| &*it.rule).collect::<Vec<_>>(),
         ["marking-foreign", "se-country-code"]

@@ -1,33 +1,21 @@
 //! A beacon's test report: one HTML page that needs nothing else, and prints on A4.
 
 mod plot;
+mod verdict;
 
 use serde_json::{Value, json};
 
 use super::escaped;
-use super::text::label;
+use super::text::{label, position};
 use crate::message::{Finding, Generation, Severity};
 use crate::receiver::measure::Traces;
-use crate::record::Record;
 use crate::registry::Match;
-use crate::tester::{self, Measurements, Verdict};
+use crate::tester::{self, Verdict};
 use plot::Plot;
+pub use verdict::{DISTRESS, Job, Sheet};
 
 const IDENTITY: &str = "hex_id beacon_type country protocol registration aircraft_address operator mmsi \
     call_sign serial_number type_approval homing";
-/// A beacon has not passed until these have. The others need a known clock, or a wide recording.
-const ESSENTIAL: &str = "bit_rate_bps preamble_ms duration_ms deviation_positive_rad deviation_negative_rad \
-    rise_us fall_us asymmetry modulation_sense iq_offset_chips iq_imbalance_percent";
-
-pub struct Sheet {
-    pub record: Record,
-    pub measurements: Measurements,
-    pub traces: Traces,
-    /// The Hex ID or registration that was expected, and whether the beacon has it.
-    pub expected: Option<(String, bool)>,
-    pub station: String,
-    pub bursts: usize,
-}
 
 fn text(value: &Value) -> Option<String> {
     value.as_str().map(String::from).or_else(|| (!value.is_null()).then(|| value.to_string()))
@@ -45,53 +33,11 @@ fn marked(verdict: Verdict, text: &str) -> String {
 }
 
 impl Sheet {
-    /// The result, and the reason in a sentence.
-    pub fn result(&self) -> (Verdict, String) {
-        let named = |wanted: &dyn Fn(&str, Verdict) -> bool| {
-            let lines = self.measurements.0.iter().filter(|(key, it)| wanted(key, it.verdict));
-            lines
-                .map(|(key, _)| tester::line(key, self.record.generation).name.to_lowercase())
-                .collect::<Vec<_>>()
-        };
-        let has_coding_error = self.record.findings.iter().any(|it| it.severity == Severity::Error);
-        let mut failed = named(&|_, verdict| verdict == Verdict::Fail);
-        failed.extend(
-            matches!(self.expected, Some((_, false))).then(|| "not the expected beacon".into()),
-        );
-        failed.extend(has_coding_error.then(|| "coding".into()));
-        let is_essential = |key: &str| ESSENTIAL.split(' ').any(|it| it == key);
-        let mut open = named(&|key, verdict| verdict == Verdict::Inconclusive && is_essential(key));
-        open.extend((!self.record.is_verified()).then(|| "the message's second field".into()));
-        open.extend(
-            self.measurements
-                .0
-                .is_empty()
-                .then(|| "nothing was measured, which takes IQ and, for a log, --measure".into()),
-        );
-        let unjudged = named(&|_, verdict| verdict == Verdict::Inconclusive).len();
-        match (&failed[..], &open[..]) {
-            ([], []) if unjudged == 0 => (Verdict::Pass, "Every line is within its limits.".into()),
-            ([], []) => (
-                Verdict::Pass,
-                format!(
-                    "Timing and modulation are within their limits. Lines that could not be judged: {unjudged}."
-                ),
-            ),
-            ([], _) => (Verdict::Inconclusive, format!("Not settled: {}.", open.join(", "))),
-            _ => (Verdict::Fail, format!("Failed: {}.", failed.join(", "))),
-        }
-    }
-
     pub fn html(&self) -> String {
         // The page lists fields by name, as `--json` writes them.
         let (record, (verdict, reason)) = (json!(self.record), self.result());
         let field = |name: &str| text(&record[name]);
-        let position = field("latitude").zip(field("longitude")).map_or(
-            "none sent".into(),
-            |(north, east)| {
-                format!("{north}, {east}, in steps of {}″", record["position_resolution_arcsec"])
-            },
-        );
+        let position = position(&self.record, self.notation).unwrap_or("none sent".into());
         let names: Vec<_> = IDENTITY
             .split(' ')
             .map(|name| (label(name).replace("Hex id", "Hex ID"), field(name)))
@@ -104,15 +50,18 @@ impl Sheet {
         );
         let test = list([
             ("Station", Some(self.station.clone())),
-            ("Heard (UTC)", field("time").or(Some("not known".into()))),
+            (
+                "Heard (UTC)",
+                Some(self.record.time.map_or("not known".into(), |it| format!("{it:.0}"))),
+            ),
             (
                 "Source",
                 field("source")
-                    .zip(field("start_s"))
-                    .map(|(source, at)| format!("{source}, at {at} s")),
+                    .zip(self.record.start_s)
+                    .map(|(source, at)| format!("{source}, at {at:.2} s")),
             ),
             ("Burst", field("class").map(|it| format!("{it}; the strongest of {}", self.bursts))),
-            ("Signal", field("cn0_dbhz").map(|it| format!("{it} dB-Hz"))),
+            ("Signal", self.record.cn0_dbhz.map(|it| format!("{it:.0} dB-Hz"))),
             (
                 "Message",
                 field("message")
@@ -122,25 +71,36 @@ impl Sheet {
             ("Report made", Some(format!("{:.0}", jiff::Timestamp::now()))),
             ("Software", Some(format!("rx406 {}", env!("CARGO_PKG_VERSION")))),
         ]);
-        let expected = self.expected.as_ref().map(|(wanted, matches)| {
-            let (verdict, words) = if *matches {
-                (Verdict::Pass, "matches")
-            } else {
-                (Verdict::Fail, "DOES NOT MATCH")
-            };
-            format!("<p>Expected {}: {}</p>", escaped(wanted), marked(verdict, words))
+        let expected = self.identity().map(|(wanted, verdict)| {
+            let words = ["matches", "cannot be compared with this coding", "DOES NOT MATCH"]
+                [verdict as usize];
+            format!("<p>Expected {}: {}</p>", escaped(&wanted.to_string()), marked(verdict, words))
+        });
+        let Job { work_order, technician, serial, battery_date } = &self.job;
+        let job = [
+            ("Work order", work_order),
+            ("Serial number", serial),
+            ("Battery date", battery_date),
+            ("Technician", technician),
+        ];
+        // What was not given is left as a line to write on.
+        let job = job.map(|(name, text)| {
+            format!(
+                "<span><strong>{}</strong><small>{name}</small></span>",
+                escaped(text.as_deref().unwrap_or_default())
+            )
         });
         format!(
             "<!doctype html>\n<html lang='en'><head><meta charset='utf-8'><title>Beacon test {id}</title>\
              <style>{style}</style></head><body>\n\
              <header><h1>406 MHz beacon test report</h1><span class='result'>{result}</span></header>\n\
-             <p>{reason}</p>{expected}\n\
+             {distress}<p>{reason}</p>{expected}<div class='job'>{job}</div>\n\
              <div class='pair'><section><h2>Beacon</h2>{identity}</section><section><h2>Test</h2>{test}</section></div>\n\
              <div class='pair'><section><h2>Registry</h2>{registry}</section><section><h2>Coding findings</h2>{findings}</section></div>\n\
-             {table}\n<div class='plots'>{plots}</div>\n\
+             {table}{sweep}\n<div class='plots'>{plots}</div>\n\
              <p><small>This report is not a type approval. It describes one transmission as one receiver heard it. \
-             Each ± holds the true value about 95 % of the time. Dashed lines are limits.</small></p>\n\
-             <div class='signature'><span>Tested by</span><span>Date</span><span>Signature</span></div>\n</body></html>\n",
+             Each ± holds the true value about 95 % of the time, and includes the receiver's clock. Dashed lines are limits.</small></p>\n\
+             <div class='signature'><span>Date</span><span>Signature</span></div>\n</body></html>\n",
             id = escaped(&field("hex_id").unwrap_or_default()),
             style = include_str!("style.css"),
             result = marked(verdict, &verdict.word().to_uppercase()),
@@ -148,6 +108,13 @@ impl Sheet {
             expected = expected.unwrap_or_default(),
             registry = self.registry(),
             findings = self.findings(),
+            distress = if self.has_distress {
+                format!("<p class='alarm'>{DISTRESS}</p>")
+            } else {
+                String::new()
+            },
+            job = job.concat(),
+            sweep = self.sweep(),
             table = self.table(),
             plots = self.plots(),
         )
@@ -161,7 +128,28 @@ impl Sheet {
             format!("<p>{} <small>({})</small></p>", escaped(&cells.join("; ")), escaped(&place))
         };
         let rows = self.record.registry.iter().map(row);
-        rows.reduce(|all, row| all + &row).unwrap_or("<p>No match.</p>".into())
+        let lack = match self.has_registry {
+            Some(true) => "No match.",
+            Some(false) => "Not looked up: no registry was given.",
+            None => "The log has no match, or its station had no registry.",
+        };
+        rows.reduce(|all, row| all + &row).unwrap_or(format!("<p>{lack}</p>"))
+    }
+
+    fn sweep(&self) -> String {
+        let text = match &self.sweep {
+            None => "Not measured.".into(),
+            Some(Err(cause)) => marked(Verdict::Inconclusive, &format!("Not settled: {cause}.")),
+            Some(Ok(it)) => {
+                let [low_hz, high_hz] = it.tone_hz;
+                let heard = format!(
+                    "{} sweeps {}wards, {} a second, over at least {low_hz} to {high_hz} Hz, in {}.",
+                    it.sweeps, it.direction, it.sweeps_per_s, it.source
+                );
+                format!("{} {}", marked(Verdict::Pass, "Heard:"), escaped(&heard))
+            }
+        };
+        format!("<h2>Homing signal on 121.5 MHz</h2><p>{text}</p>")
     }
 
     fn findings(&self) -> String {
@@ -176,9 +164,12 @@ impl Sheet {
     }
 
     fn table(&self) -> String {
+        if self.measurements.0.is_empty() {
+            return "<h2>Measurements</h2><p>Not measured.</p>".into();
+        }
         let rows = self.measurements.0.iter().map(|(key, it)| {
             let line = tester::line(key, self.record.generation);
-            let cells = [line.name, &it.reading(), line.unit, &it.limits(), line.clause]
+            let cells = [line.name, &it.rounded_reading(), line.unit, &it.limits(), line.clause]
                 .map(escaped)
                 .join("</td><td>");
             let note = escaped(it.note.as_deref().unwrap_or_default());

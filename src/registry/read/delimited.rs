@@ -7,6 +7,7 @@ use csv::StringRecord;
 
 use super::headings::Start;
 use crate::limits::{COLUMNS, ROW_BYTES, TITLE_ROWS};
+use crate::registry::guess::SAMPLED_ROWS;
 use crate::registry::layout::Layout;
 use crate::registry::problem::Problem;
 use crate::registry::table::Table;
@@ -103,7 +104,24 @@ fn find_start(text: &str, mapping: Option<&Layout>) -> Result<(u8, Start), Probl
             candidates.extend(Start::at(rows.number, cells, mapping).map(|it| (separator, it)));
         }
     }
+    if candidates.is_empty() {
+        candidates
+            .extend(SEPARATORS.into_iter().filter_map(|it| Some((it, by_content(text, it)?))));
+    }
     candidates.into_iter().rev().max_by_key(|(_, start)| start.merit).ok_or(problem)
+}
+
+fn by_content(text: &str, separator: u8) -> Option<Start> {
+    let (mut rows, mut sample, mut bytes) = (Rows::new(text, separator, b'"'), Vec::new(), 0);
+    while sample.len() < SAMPLED_ROWS
+        && bytes < ROW_BYTES
+        && rows.advance()
+        && rows.check_size().is_ok()
+    {
+        bytes += rows.source.len();
+        sample.push((rows.number, rows.cells().into_iter().map(String::from).collect()));
+    }
+    Start::by_content(sample)
 }
 
 /// Quotation marks are text, unless they enclose a whole cell as a spreadsheet writes it.

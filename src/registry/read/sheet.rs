@@ -4,6 +4,7 @@ use calamine::Data;
 
 use super::headings::Start;
 use crate::limits;
+use crate::registry::guess::SAMPLED_ROWS;
 use crate::registry::layout::Layout;
 use crate::registry::problem::Problem;
 use crate::registry::reserve;
@@ -72,13 +73,27 @@ impl Sheet {
                 mapping,
             ));
         }
-        let Some(start) = starts.into_iter().max_by_key(|start| start.merit) else {
+        let by_content = || {
+            let mut bytes = 0;
+            let sample = rows.clone().take(SAMPLED_ROWS).take_while(|(_, cells)| {
+                bytes += cells.iter().map(|cell| cell.len() + 1).sum::<usize>();
+                bytes < limits::ROW_BYTES
+            });
+            Start::by_content(
+                sample
+                    .map(|(number, cells)| (number, cells.into_iter().map(String::from).collect()))
+                    .collect(),
+            )
+        };
+        let Some(start) = starts.into_iter().max_by_key(|start| start.merit).or_else(by_content)
+        else {
             return Ok(None);
         };
         let named = start.headings.iter().rposition(|it| !it.is_empty()).map_or(0, |at| at + 1);
         let mut table = Table::new(start.headings.iter().map(String::as_str));
         for (number, cells) in rows.filter(|row| row.0 >= start.first_row) {
-            let is_repeated = cells.get(..named).is_some_and(|it| *it == start.headings[..named]);
+            let is_repeated =
+                named > 0 && cells.get(..named).is_some_and(|it| *it == start.headings[..named]);
             if !is_repeated {
                 table.push(number, cells.into_iter())?;
             }

@@ -38,6 +38,7 @@ pub fn read(path: &Path, bytes: Vec<u8>, mapping: Option<&Layout>) -> Result<Tab
     {
         return Err(Problem::OnlyViews);
     }
+    union::drop_guessed(&mut sheets, mapping);
     union::of_sheets(sheets)
 }
 

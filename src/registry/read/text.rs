@@ -1,8 +1,9 @@
 //! Bytes in any usual encoding to text.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, WINDOWS_1257};
 
+use crate::registry::columns::may_be_key;
 use crate::registry::problem::Problem;
 use crate::registry::reserve;
 use crate::registry::warning::Warning;
@@ -92,6 +93,7 @@ fn mended(bytes: &[u8]) -> Result<String, Problem> {
 fn guess(bytes: &[u8], warnings: &mut Vec<Warning>) -> &'static Encoding {
     /// A few accented letters fit any code page.
     const FEWEST_CLUES: usize = 8;
+    const TOP_BYTES: usize = 4096;
     const SAMPLED_LINES: usize = 1000;
     const SAMPLED_BYTES: usize = 1 << 20;
     let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
@@ -102,6 +104,13 @@ fn guess(bytes: &[u8], warnings: &mut Vec<Warning>) -> &'static Encoding {
     let clues = sample.iter().filter(|byte| !byte.is_ascii()).count();
     let encoding =
         if clues < FEWEST_CLUES { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) };
+    // A heading that only one code page makes sense of is a better clue than any.
+    let knows_heading = |encoding: &&'static Encoding| {
+        let top = encoding.decode(&sample[..sample.len().min(TOP_BYTES)]).0;
+        top.split([',', ';', '\t', '|', '\n']).any(|cell| !cell.is_ascii() && may_be_key(cell))
+    };
+    let encoding =
+        [encoding, WINDOWS_1257, WINDOWS_1252].into_iter().find(knows_heading).unwrap_or(encoding);
     warnings.push(Warning::of_file(format!(
         "not UTF-8, so read as {}; if names look wrong, save it as UTF-8",
         encoding.name().replace("windows", "Windows")

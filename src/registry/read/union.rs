@@ -21,9 +21,22 @@ pub fn push<'a>(
     table.push(number, cells.into_iter())
 }
 
+fn columns(table: &Table, mapping: Option<&Layout>) -> Columns {
+    Columns::recognise(
+        table,
+        mapping.or(Layout::by_headings(table.headings())).unwrap_or(&Layout::default()),
+    )
+}
+
 pub fn has_keys(table: &Table, mapping: Option<&Layout>) -> bool {
-    let layout = mapping.or(Layout::by_headings(table.headings()));
-    Columns::recognise(table, layout.unwrap_or(&Layout::default())).keys().next().is_some()
+    columns(table, mapping).keys().next().is_some()
+}
+
+/// A sheet whose keys are only guessed is left out beside any other. Returns the names of those.
+pub fn drop_guessed(sheets: &mut Vec<(String, Table)>, mapping: Option<&Layout>) -> Vec<String> {
+    let is_guessed = |it: &(String, Table)| !columns(&it.1, mapping).guessed.is_empty();
+    let are_all = sheets.iter().all(is_guessed);
+    sheets.extract_if(.., |it| !are_all && is_guessed(it)).map(|it| it.0).collect()
 }
 
 /// The names to read: all, or the one that the mapping file asks for.

@@ -21,18 +21,20 @@ pub fn read(
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| {
         Problem::damaged(FORMAT)("no workbook is in it; if it is a ZIP archive, unpack it")
     })?;
-    let mut sheets = Vec::new();
+    let (mut sheets, mut left_out) = (Vec::new(), Vec::new());
     for name in union::chosen(book.sheet_names(), mapping)? {
         let sheet = sheet(&mut book, &name)?;
         let is_empty = sheet.is_empty();
         match sheet.table(mapping)?.filter(|table| union::has_keys(table, mapping)) {
             Some(table) => union::keep(&mut sheets, name, table)?,
             None if is_empty => {}
-            None => warnings.push(Warning::of_file(format!(
-                "sheet {name} has no column to match by, and is left out"
-            ))),
+            None => left_out.push(name),
         }
     }
+    left_out.extend(union::drop_guessed(&mut sheets, mapping));
+    let warning =
+        |name| Warning::of_file(format!("sheet {name} has no column to match by, and is left out"));
+    warnings.extend(left_out.into_iter().map(warning));
     union::of_sheets(sheets)
 }
 

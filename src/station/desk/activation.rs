@@ -11,7 +11,7 @@ use crate::record::{Class, Record, Sweep};
 /// Seven of the longest periods (T.018 2.2.1), so that a weak beacon's gaps do not end it.
 pub const SILENCE: SignedDuration = SignedDuration::from_mins(15);
 /// A self-test is one burst, and a test of the navigation device one more (T.001 4.5.4).
-const USUAL_SELF_TESTS: u64 = 2;
+pub const USUAL_SELF_TESTS: u64 = 2;
 const KEPT_TIMES: usize = 8;
 /// The fields that together give one altitude.
 const ALTITUDE: [&str; 3] = ["altitude_m", "altitude_above_m", "altitude_up_to_m"];

@@ -84,6 +84,14 @@ pub struct Gap {
     pub cause: String,
 }
 
+impl Gap {
+    pub fn start(&self) -> Timestamp {
+        let start_ms =
+            self.time.as_millisecond().saturating_sub((1e3 * self.lost_s).round() as i64);
+        Timestamp::from_millisecond(start_ms).unwrap_or(self.time)
+    }
+}
+
 /// The last number that was given out of each kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ids {

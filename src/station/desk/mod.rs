@@ -14,7 +14,7 @@ mod search;
 mod searching;
 mod state;
 
-pub use activation::{Activation, SILENCE};
+pub use activation::{Activation, SILENCE, USUAL_SELF_TESTS};
 pub use alert::{Action, Alert, Cause, Signed, Step};
 pub use announcement::Announcement;
 pub use announcing::Withdrawal;

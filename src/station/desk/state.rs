@@ -135,6 +135,18 @@ impl Desk {
         id
     }
 
+    /// Follows the log, which has been pruned before these times.
+    pub fn forget_before(&mut self, all: Option<Timestamp>, owners: Option<Timestamp>) {
+        self.activations.retain(|id, it| {
+            let is_held = self.alerts.contains_key(id)
+                || self.searches.values().any(|it| it.activations.contains(id));
+            if !is_held && Some(it.last) < owners {
+                it.record.forget_owners();
+            }
+            is_held || Some(it.last) >= all
+        });
+    }
+
     /// Call this only when the log has all that is in memory.
     pub fn forget_what_is_over(&mut self) {
         self.alerts.retain(|_, alert| alert.is_open() || !alert.owed.is_empty());

@@ -16,6 +16,8 @@ pub struct Filter {
     pub registration: Option<String>,
     pub class: Option<Class>,
     pub activation: Option<i64>,
+    /// A finding's rule or severity, or `any`.
+    pub finding: Option<String>,
     /// Only the latest so many.
     pub limit: Option<u32>,
 }
@@ -38,13 +40,18 @@ impl Filter {
     ) -> (String, Vec<rusqlite::types::Value>) {
         let hex_ids = hex_ids.map(|all| serde_json::json!(all).to_string());
         let class = self.class.map(|it| it.name().to_owned());
-        let terms: [(&str, Option<rusqlite::types::Value>); 6] = [
+        let terms: [(&str, Option<rusqlite::types::Value>); 7] = [
             ("time_ms >= ?", self.since.map(|it| it.as_millisecond().into())),
             ("time_ms <= ?", self.until.map(|it| it.as_millisecond().into())),
             ("hex_id IN (SELECT value FROM json_each(?))", hex_ids.map(Into::into)),
             ("registration = ?", self.registration.as_deref().map(|it| plain(it).into())),
             ("class = ?", class.map(Into::into)),
             ("activation = ?", self.activation.map(Into::into)),
+            (
+                "EXISTS (SELECT 1 FROM json_each(record, '$.findings') \
+                 WHERE ? IN ('any', value ->> 'rule', value ->> 'severity'))",
+                self.finding.as_ref().map(|it| it.trim().to_lowercase().into()),
+            ),
         ];
         let (texts, values): (Vec<_>, _) =
             terms.into_iter().filter_map(|(text, it)| Some((text, it?))).unzip();
@@ -53,7 +60,11 @@ impl Filter {
 
     pub(super) fn chooses_bursts(&self) -> bool {
         let by_class = self.class.is_some_and(|class| class != Class::Distress);
-        by_class || self.id.is_some() || self.registration.is_some() || self.activation.is_some()
+        by_class
+            || self.finding.is_some()
+            || self.id.is_some()
+            || self.registration.is_some()
+            || self.activation.is_some()
     }
 
     /// A condition that a column lies within the filter's times, and that `also` holds.

@@ -4,7 +4,9 @@
 mod connect;
 mod filter;
 mod lock;
+pub mod marks;
 mod plots;
+mod prune;
 mod reader;
 mod recall;
 pub mod requests;
@@ -16,5 +18,6 @@ mod writer;
 
 pub use filter::Filter;
 pub use lock::InUse;
-pub use reader::Reader;
+pub use prune::{Cutoffs, Pruning, prune};
+pub use reader::{Extent, Reader};
 pub use writer::Log;

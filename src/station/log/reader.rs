@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use super::connect::PATIENCE;
 use super::filter::Filter;
-use super::schema;
+use super::{marks, schema};
 use crate::limits;
 use crate::receiver::measure::Traces;
 use crate::record::{BeaconName, Hearing, NameError, Record, Sweep};
@@ -17,6 +17,13 @@ use crate::station::desk::{Activation, Alert, Announcement, Gap, Ids, Logged, Re
 
 pub struct Reader {
     pub(super) database: Connection,
+}
+
+pub struct Extent {
+    pub bursts: i64,
+    /// From when a station first ran until it last did.
+    pub span: Option<(Timestamp, Timestamp)>,
+    pub pruned_before: Option<Timestamp>,
 }
 
 fn time(row: &Row, column: usize) -> Result<Timestamp> {
@@ -143,9 +150,44 @@ impl Reader {
         })
     }
 
+    /// Without `heard_by`, in the order of their times, and with no limit.
+    pub fn each_burst(
+        &self,
+        filter: &Filter,
+        mut take: impl FnMut(Logged) -> Result<()>,
+    ) -> Result<()> {
+        let (condition, values) = self.condition(filter)?;
+        let query =
+            format!("SELECT id, time_ms, record FROM bursts WHERE {condition} ORDER BY time_ms");
+        self.each(&query, rusqlite::params_from_iter(values), |row| take(logged(row)?))
+    }
+
+    /// Those that overlap the filter's times.
     pub fn gaps(&self, filter: &Filter, mut take: impl FnMut(Gap) -> Result<()>) -> Result<()> {
-        self.timed("time_ms, lost_s, cause", "gaps", filter, |row| {
+        let latest =
+            filter.latest("gaps WHERE time_ms >= ? AND time_ms - 1000 * lost_s <= ?", "time_ms");
+        let query = format!(
+            "SELECT time_ms, lost_s, cause FROM gaps WHERE id IN ({latest}) ORDER BY time_ms"
+        );
+        self.each(&query, filter.span_ms(), |row| {
             take(Gap { time: time(row, 0)?, lost_s: row.get(1)?, cause: row.get(2)? })
+        })
+    }
+
+    /// How many bursts it holds, and the times that it covers.
+    pub fn extent(&self) -> Result<Extent> {
+        let ends =
+            |query: &str| self.all(query, [], |row| Ok([time(row, 0).ok(), time(row, 1).ok()]));
+        let bursts =
+            ends("SELECT (SELECT min(time_ms) FROM bursts), (SELECT max(time_ms) FROM bursts)")?;
+        let gaps =
+            ends("SELECT CAST(min(time_ms - 1000 * lost_s) AS INTEGER), max(time_ms) FROM gaps")?;
+        let marks = [self.mark(marks::BEGUN), self.mark(marks::RUNNING)];
+        let times = || bursts.iter().chain(&gaps).flatten().chain(&marks).flatten().copied();
+        Ok(Extent {
+            bursts: self.database.query_row("SELECT count(*) FROM bursts", [], |row| row.get(0))?,
+            span: times().min().zip(times().max()),
+            pruned_before: self.mark(marks::PRUNED),
         })
     }
 
@@ -153,7 +195,12 @@ impl Reader {
         if !self.has_table("sweeps")? {
             return Ok(());
         }
-        self.timed("record", "sweeps", filter, |row| take(state(row, 0)?))
+        let Filter { since, until, finding, .. } = filter.clone();
+        let (condition, values) =
+            Filter { since, until, finding, ..Filter::default() }.condition(None);
+        let latest = filter.latest(&format!("sweeps WHERE {condition}"), "time_ms");
+        let query = format!("SELECT record FROM sweeps WHERE id IN ({latest}) ORDER BY time_ms");
+        self.each(&query, rusqlite::params_from_iter(values), |row| take(state(row, 0)?))
     }
 
     /// Those whose window overlaps the filter's times, withdrawn or not, oldest first.
@@ -188,31 +235,14 @@ impl Reader {
         Ok(self.database.table_exists(None, name)?)
     }
 
-    /// The rows of a table within the filter's times and limit.
-    fn timed(
-        &self,
-        columns: &str,
-        table: &str,
-        filter: &Filter,
-        take: impl FnMut(&Row) -> Result<()>,
-    ) -> Result<()> {
-        let (condition, values) =
-            Filter { since: filter.since, until: filter.until, ..Filter::default() }
-                .condition(None);
-        let latest = filter.latest(&format!("{table} WHERE {condition}"), "time_ms");
-        let query =
-            format!("SELECT {columns} FROM {table} WHERE id IN ({latest}) ORDER BY time_ms");
-        self.each(&query, rusqlite::params_from_iter(values), take)
-    }
-
     /// The number of the first of the bursts or of the sweeps from a time on.
     pub fn first_since(&self, table: &'static str, time: Timestamp) -> Option<i64> {
         let query = format!("SELECT min(id + 0) FROM {table} WHERE time_ms >= ?");
         self.database.query_row(&query, [time.as_millisecond()], |row| row.get(0)).ok()?
     }
 
-    /// What a station goes on from.
-    pub(super) fn resume(&self) -> Result<Resumed> {
+    /// The last that were given out, also if their entries have been pruned.
+    pub(super) fn ids(&self) -> Result<Ids> {
         let last = |table: &str| -> Result<i64> {
             let query = format!("SELECT coalesce(max(id), 0) FROM {table}");
             Ok(if self.has_table(table)? {
@@ -221,6 +251,19 @@ impl Reader {
                 0
             })
         };
+        let logged = Ids {
+            burst: last("bursts")?,
+            activation: last("activations")?,
+            sweep: last("sweeps")?,
+            gap: last("gaps")?,
+            announcement: last("announcements")?,
+            search: last("searches")?,
+        };
+        Ok(logged.max(self.mark(marks::IDS).unwrap_or_default()))
+    }
+
+    /// What a station goes on from.
+    pub(super) fn resume(&self) -> Result<Resumed> {
         let query = "SELECT activations.state, alerts.id NOT NULL FROM activations \
                      LEFT JOIN alerts USING (id) ORDER BY id DESC LIMIT ?";
         let latest = self.all(query, [limits::RECENT_ACTIVATIONS as i64], |row| {
@@ -230,14 +273,8 @@ impl Reader {
         // Not by time, because the clock may be wrong now.
         let newest = Filter { limit: Some(2 * limits::ANNOUNCEMENTS as u32), ..Filter::default() };
         let announcements = self.announcements(&newest)?;
-        let ids = Ids {
-            burst: last("bursts")?,
-            activation: last("activations")?,
-            sweep: last("sweeps")?,
-            gap: last("gaps")?,
-            announcement: announcements.last().map_or(0, |it| it.id),
-            search: last("searches")?,
-        };
+        let announcement = announcements.last().map_or(0, |it| it.id);
+        let ids = self.ids()?.max(Ids { announcement, ..Ids::default() });
         Ok(Resumed {
             activations: latest.into_iter().chain(of_alerts).map(|it| (it.id, it)).collect(),
             alerts: alerts.into_iter().map(|it| (it.id, it)).collect(),
@@ -251,6 +288,10 @@ impl Reader {
     pub fn live_alerts(&self) -> Result<Vec<(Alert, Activation)>> {
         let query = "SELECT alerts.state, activations.state FROM alerts JOIN activations USING (id) WHERE live";
         self.all(query, [], |row| Ok((state(row, 0)?, state(row, 1)?)))
+    }
+
+    pub fn burst(&self, id: i64) -> Option<Record> {
+        self.all("SELECT record FROM bursts WHERE id = ?", [id], |row| state(row, 0)).ok()?.pop()
     }
 
     pub fn activation(&self, id: i64) -> Option<Activation> {

@@ -67,6 +67,10 @@ pub fn version(database: &Connection) -> Result<usize> {
     Ok(version)
 }
 
+pub fn is_current(database: &Connection) -> Result<bool> {
+    Ok(version(database)? == STEPS.len())
+}
+
 /// All of the steps are taken, or none.
 pub fn migrate(database: &mut Connection) -> Result<()> {
     let transaction = database.transaction()?;

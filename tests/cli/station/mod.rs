@@ -7,6 +7,7 @@ mod finding;
 mod gps;
 mod log;
 mod maps;
+mod month;
 mod network;
 mod search;
 mod sinks;
