@@ -1,6 +1,6 @@
 //! The rows of a bit table to the values of a record.
 
-use super::{Coding, Field, Value};
+use super::{COUNTRY_BITS, Coding, Field, Value};
 use crate::message::{Bits, Fields, Finding, baudot};
 
 impl Fields {
@@ -14,7 +14,7 @@ impl Fields {
         let mut fields = Self(Vec::with_capacity(12));
         for field in rows {
             let value = field.read(bits);
-            findings.extend(complaint(field, value.as_ref(), characters));
+            findings.extend(complaint(field, value.as_ref(), bits, characters));
             fields.0.extend(value.map(|value| (field.name.into(), value)));
         }
         // ZGA stands for an operator that has no designator (T.001 A3.3.8.3 g).
@@ -27,13 +27,20 @@ impl Fields {
     }
 }
 
-fn complaint(field: &Field, value: Option<&Value>, characters: &'static str) -> Option<Finding> {
+fn complaint(
+    field: &Field,
+    value: Option<&Value>,
+    bits: &Bits,
+    characters: &'static str,
+) -> Option<Finding> {
     match (value, field.coding) {
         (Some(Value::Text(text)), _) if text.contains(baudot::UNASSIGNED) => {
             let text = format!("{} has a code that is no character, shown as ?.", field.name);
             Some(Finding::warning("invalid-character", characters, text))
         }
-        (None, Coding::Mmsi) => {
+        // Six characters that are no MMSI are a call sign, unless the country code is too long.
+        (None, Coding::BaudotMmsi) if bits.field(COUNTRY_BITS) < 1000 => None,
+        (None, Coding::Mmsi | Coding::BaudotMmsi) => {
             let text = "The MMSI has more than nine digits and is not shown.";
             Some(Finding::warning("mmsi-out-of-range", "T.001 A1.2.3", text))
         }

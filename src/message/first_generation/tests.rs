@@ -236,6 +236,11 @@ fn round_trip_every_protocol(seed: u64) {
 }
 
 #[test]
+fn an_mmsi_that_a_long_country_code_spoils_is_reported() {
+    round_trip_every_protocol(7_089_570_335_914_592_585);
+}
+
+#[test]
 fn the_bit_table_shows_each_bit_once() {
     let mut random = fastrand::Rng::with_seed(406);
     for protocol in protocols().flat_map(|it| [it; 20]) {
