@@ -16,7 +16,7 @@ use crate::geo::{Place, notation};
 use crate::output::plot::{ellipse_in_words, way_in_words, write_bearings};
 use crate::output::printable;
 use crate::output::text::line;
-use crate::record::BeaconName;
+use crate::record::{BeaconName, rounded};
 use crate::station::SearchAction;
 use crate::station::log::{Filter, Reader};
 use crate::station::view::Listed;
@@ -88,7 +88,7 @@ pub fn run(args: Args) -> Result<Status> {
     // A map that cannot be reached must not cost the team its fix.
     let delivered = args.maps.deliver(&plot);
     let Some(fix) = &plot.fix else {
-        plot.cautions().iter().for_each(|it| status::warn(it));
+        plot.cautions(args.from).iter().for_each(|it| status::warn(it));
         let subject = plot.hex_id.map(|id| format!(" for {id}")).unwrap_or_default();
         plot.no_fix.iter().for_each(|cause| status::note(&format!("no fix{subject}: {cause}")));
         return delivered.map(|()| Status::CheckFailed);
@@ -108,8 +108,10 @@ fn from_log(path: &Path, args: &Args, given: &[Bearing]) -> Result<Plot> {
 
 fn print(plot: &Plot, fix: &Fix, args: &Args) -> Result<()> {
     let (out, notation) = (&mut io::stdout().lock(), args.places.notation());
-    let (way, cautions) =
-        (args.from.map(|here| Way::new(here, fix.place, Timestamp::now())), plot.cautions());
+    let (way, cautions) = (
+        args.from.map(|here| Way::new(here, fix.place, Timestamp::now())),
+        plot.cautions(args.from),
+    );
     if args.json {
         let answer =
             Answer { hex_id: plot.hex_id.as_deref(), fix, way, bearings: &plot.bearings, cautions };
@@ -126,7 +128,7 @@ fn print(plot: &Plot, fix: &Fix, args: &Args) -> Result<()> {
     line(out, "95 % ellipse", ellipse_in_words(fix))?;
     line(out, "Bearings used", fix.bearings_used)?;
     for Bearing { bearing_deg, place, name, .. } in &fix.rejected {
-        let place = format!("{},{}", place.latitude, place.longitude);
+        let place = format!("{},{}", rounded(place.latitude, 1e5), rounded(place.longitude, 1e5));
         line(out, "Left out as wild", format_args!("{bearing_deg}° from {place} ({name})"))?;
     }
     way.iter().try_for_each(|it| line(out, "From here", way_in_words(it)))?;

@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use super::map_file::MapOptions;
 use super::status::{self, Status};
 use super::style::{NotationOption, StyleOptions};
 use super::{fix, subject};
-use crate::direction_finding::{Plot, TypedBearing, call_out};
+use crate::direction_finding::{CallOut, Plot, TypedBearing};
 use crate::geo::Place;
 use crate::output::plot::{
     ellipse_in_words, level_in_words, way_in_words, write_bearings, write_target,
@@ -21,6 +21,9 @@ use crate::record::BeaconName;
 use crate::station::log::{Filter, Reader};
 use crate::station::view::{Listed, SearchView};
 use crate::station::{Search, SearchAction, Start, Subject};
+
+/// A team's watch may be this far ahead.
+const CLOCK_SLACK: SignedDuration = SignedDuration::from_mins(5);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -117,8 +120,12 @@ pub fn run(args: Args) -> Result<Status> {
         Command::List { log, style } => return list(log, style),
         Command::Start { common, beacon, position } => (common, common.start(beacon, *position)),
         Command::Bearing { common, bearing, time, chosen } => {
-            let bearings =
-                fix::taken(&[*bearing], &common.team, time.unwrap_or_else(Timestamp::now))?;
+            let now = Timestamp::now();
+            ensure!(
+                time.is_none_or(|it| it.duration_since(now) < CLOCK_SLACK),
+                "--time is in the future; give it in UTC, or how long ago, such as 10m"
+            );
+            let bearings = fix::taken(&[*bearing], &common.team, time.unwrap_or(now))?;
             (common, common.change(chosen, |to| Ok(SearchAction::Add { to, bearings })))
         }
         Command::Withdraw { common, bearing } => (common, common.withdraw(*bearing)),
@@ -155,17 +162,13 @@ impl Common {
     }
 
     fn start(&self, text: &str, position: Option<Place>) -> Result<Subject> {
-        let text = subject::text_or_pasted(text)?;
-        let beacon: BeaconName = text.parse()?;
-        let in_message = || {
-            let found = call_out::position_in(&text);
-            found
-                .inspect_err(|cause| status::warn(&format!("{cause} Give one with --position.")))
-                .ok()?
-        };
+        let CallOut { beacon, reported, caution } = subject::text_or_pasted(text)?.parse()?;
+        if let Some(cause) = caution.filter(|_| position.is_none()) {
+            status::warn(&format!("{cause} Give one with --position."));
+        }
         let start = Start {
             beacon: beacon.clone(),
-            reported: position.or_else(in_message),
+            reported: position.or(reported),
             follows: true,
             looks_back: false,
         };
@@ -236,7 +239,7 @@ impl Common {
                 format_args!("{} at {}", level_in_words(it), notation.write(it.place)),
             )?;
         }
-        Ok(plot.cautions().iter().try_for_each(|it| line(out, "Caution", it))?)
+        Ok(plot.cautions(self.from).iter().try_for_each(|it| line(out, "Caution", it))?)
     }
 }
 

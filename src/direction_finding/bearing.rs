@@ -83,7 +83,13 @@ impl FromStr for Aim {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const FORM: &str = "write the bearing in degrees, such as 135 or 135.5; add M for a magnetic \
                             one, and such as ,5 for its uncertainty";
-        let text = text.to_lowercase().replace(['°', 'º', ' '], "");
+        let text = text.to_lowercase().replace(['°', 'º'], " ");
+        let words: Vec<_> = text.split_whitespace().collect();
+        let is_digit = |it: char| it.is_ascii_digit();
+        if words.windows(2).any(|it| it[0].ends_with(is_digit) && it[1].starts_with(is_digit)) {
+            return Err(FORM);
+        }
+        let text = words.concat();
         let text = text.replace("+/-", "±").replace("+-", "±");
         // Beside the sign of an uncertainty, a comma can only be a decimal one.
         let text =
@@ -143,12 +149,16 @@ impl FromStr for TypedBearing {
             Some((place, aim)) => {
                 // Whoever writes the place with decimal commas may mean one here too.
                 let has_commas = !place.contains('.') && place.matches(',').count() > 1;
-                let tenths = aim.trim().trim_end_matches(char::is_alphabetic).split_once(',');
+                let tenths =
+                    aim.trim().trim_end_matches(|it: char| !it.is_ascii_digit()).split_once(',');
                 let is_digits = |text: &str| text.bytes().all(|it| it.is_ascii_digit());
                 if has_commas && tenths.is_some_and(|it| is_digits(it.0) && is_digits(it.1)) {
                     return Err(format!(
                         "{aim} is unclear; write such as 135.5, or 135±5 for an uncertainty"
                     ));
+                }
+                if place.trim().len() == 4 && place.trim().starts_with(char::is_alphabetic) {
+                    return Err("that locator's square is 100 km across; give a finer place".into());
                 }
                 Self {
                     place: place.parse::<Place>().map_err(|it| it.to_string())?,
@@ -190,6 +200,9 @@ mod tests {
         for (text, cause) in [
             ("59,65@308", "decimal comma"),
             ("59,65 17,92@308,5", "unclear"),
+            ("59,65 17,92@135,5°", "unclear"),
+            ("59.65,17.92@30° 5°", "write the bearing"),
+            ("JO89@100", "finer place"),
             ("59.65,17.92@361M", "0 to 360"),
             ("59.65,17.92@308G", "write the bearing"),
             ("59.65,17.92", "PLACE@DEGREES"),

@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 
 use super::bearing::Bearing;
-use super::plot::Plot;
+use super::plot::{BearingState, Plot, PlottedBearing, is_new_place};
 use crate::geo::{Place, magnetic};
 
 /// A place is far from the others beyond both of these. One degree of longitude, as a slip of the
@@ -23,13 +23,27 @@ fn distance_m(one: Place, other: Place) -> f64 {
 }
 
 impl Plot {
-    pub fn cautions(&self) -> Vec<String> {
+    pub fn cautions(&self, here: Option<Place>) -> Vec<String> {
         let bearings: Vec<_> =
             self.bearings.iter().filter(|it| it.is_current()).map(|it| &it.bearing).collect();
         let places = bearings.iter().map(|it| (it.place, format!("The place of {}", in_words(it))));
         let reported = self.reported.map(|it| (it.0, "The reported position".into()));
         let sent = self.position.map(|it| (it.place, "The beacon's own position".into()));
-        let mut all = far_places(&places.chain(reported).chain(sent).collect::<Vec<_>>());
+        let places: Vec<_> = places.chain(reported).chain(sent).collect();
+        let mut all = far_places(&places);
+        // A team may well start far away, so only a likely slip is remarked on.
+        all.extend(here.and_then(|here| {
+            let nearest_m =
+                |place| places.iter().map(|it| distance_m(it.0, place)).reduce(f64::min);
+            let far_m = nearest_m(here).filter(|it| *it > 2.0 * FAR_OF_TWO_M)?;
+            let slip = slip(here, |it| nearest_m(it) < Some(FAR_OF_TWO_M))?;
+            Some(format!("Your own place is {:.0} km from the search. {slip}", far_m / 1e3))
+        }));
+        all.extend(self.doubt.clone());
+        all.extend(self.self_test_time.map(|_| {
+            "The beacon's own position is from a self-test, and it may have moved since.".into()
+        }));
+        all.extend(self.caution_of_order());
         all.extend(self.caution_of_fix());
         let times = || bearings.iter().map(|it| it.time);
         let span = times().max().zip(times().min()).map(|(last, first)| last.duration_since(first));
@@ -51,6 +65,21 @@ impl Plot {
             )
         }));
         all
+    }
+
+    /// A wrong clock can make a new bearing seem older than the one that it should replace.
+    fn caution_of_order(&self) -> Option<String> {
+        let last = self.bearings.iter().filter(|it| it.id.is_some()).max_by_key(|it| it.id)?;
+        let is_rival = |it: &&PlottedBearing| {
+            it.is_current() && it.id < last.id && !is_new_place(&last.bearing, [&it.bearing])
+        };
+        let rival = self.bearings.iter().find(is_rival)?.id?;
+        (last.state == BearingState::Replaced).then(|| {
+            format!(
+                "The last bearing that was entered is not used, because bearing {rival} from that \
+                 place has a later time. If a clock was wrong, withdraw that one."
+            )
+        })
     }
 
     pub fn caution_of_fix(&self) -> Option<String> {
@@ -89,20 +118,27 @@ fn far_places(places: &[(Place, String)]) -> Vec<String> {
         if nearest_m(*place) < far_m || places.len() == 2 && at == 0 {
             return None;
         }
-        let Place { latitude, longitude } = *place;
-        let slips = [
-            (longitude, latitude, "Are latitude and longitude swapped?"),
-            (latitude, -longitude, "Are east and west mixed up?"),
-            (-latitude, longitude, "Are north and south mixed up?"),
-        ];
-        let slip = slips.into_iter().find(|&(latitude, longitude, _)| {
-            latitude.abs() <= 90.0 && nearest_m(Place { latitude, longitude }) < far_m
-        });
-        let advice = slip.map_or("Check how it was typed.", |it| it.2);
+        let advice = slip(*place, |it| nearest_m(it) < far_m).unwrap_or("Check how it was typed.");
         Some(format!(
             "{what} is {:.0} km from the nearest other place. {advice}",
             nearest_m(*place) / 1e3
         ))
     };
     places.iter().enumerate().filter_map(caution).collect()
+}
+
+/// The usual mistake that would explain a far place, as a question.
+fn slip(
+    Place { latitude, longitude }: Place,
+    is_near: impl Fn(Place) -> bool,
+) -> Option<&'static str> {
+    let slips = [
+        (longitude, latitude, "Are latitude and longitude swapped?"),
+        (latitude, -longitude, "Are east and west mixed up?"),
+        (-latitude, longitude, "Are north and south mixed up?"),
+    ];
+    let fits = |&(latitude, longitude, _): &(f64, f64, _)| {
+        latitude.abs() <= 90.0 && is_near(Place { latitude, longitude })
+    };
+    slips.into_iter().find(fits).map(|it| it.2)
 }

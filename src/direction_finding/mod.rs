@@ -2,7 +2,7 @@
 //! view of one that is followed.
 
 mod bearing;
-pub mod call_out;
+mod call_out;
 mod cautions;
 mod fix;
 mod follower;
@@ -11,6 +11,7 @@ mod plot;
 mod way;
 
 pub use bearing::{Aim, Bearing, TypedBearing};
+pub use call_out::CallOut;
 pub use fix::Fix;
 pub use follower::{Follower, Hearer, Homing, OVERLOAD_DBFS};
 pub use heading::Tracks;

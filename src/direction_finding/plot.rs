@@ -22,6 +22,10 @@ pub struct Plot {
     /// That of an activation which nobody searches for.
     pub class: Option<Class>,
     pub position: Option<Position>,
+    /// When that was heard, if it came in a self-test.
+    pub self_test_time: Option<Timestamp>,
+    /// Why its name may never fit a beacon.
+    pub doubt: Option<String>,
     /// Where the call-out says that the beacon is, and when that was entered.
     pub reported: Option<(Place, Timestamp)>,
     /// Oldest first, as are the bearings and the levels.

@@ -97,7 +97,17 @@ impl Plot {
             self.reported.map(|(place, time)| target(TargetKind::Reported, place, time, None)),
         ];
         let mut all: Vec<_> = all.into_iter().flatten().collect();
-        all.sort_by_key(|it| it.resolution_m.or(it.major_m).map_or(u64::MAX, |it| it as u64));
+        // A self-test tells where the beacon was, and any later word outranks it.
+        let latest = all.iter().map(|it| it.time).max();
+        let is_outdated = |it: &Target| {
+            let is_tested = |at: Timestamp| it.time.duration_since(at).as_secs() == 0;
+            it.kind == TargetKind::Position
+                && self.self_test_time.is_some_and(is_tested)
+                && Some(it.time) < latest
+        };
+        all.sort_by_key(|it| {
+            (is_outdated(it), it.resolution_m.or(it.major_m).map_or(u64::MAX, |it| it as u64))
+        });
         all
     }
 }

@@ -18,6 +18,22 @@ const SHORT_MESSAGE_DIGITS: usize = 22;
 const ADDRESS_DIGITS: usize = 6;
 /// The words that come before a Hex ID in a rescue centre's message.
 const ID_LABELS: [&str; 4] = ["ID", "HEX", "HEXID", "UIN"];
+/// Those that come before any name.
+const NAME_LABELS: [&str; 11] = [
+    "ID",
+    "HEX",
+    "UIN",
+    "ICAO",
+    "ICAO24",
+    "ADDRESS",
+    "MMSI",
+    "REG",
+    "REGISTRATION",
+    "CALLSIGN",
+    "TAIL",
+];
+/// No registration, MMSI or call sign has more characters.
+const LONGEST_MARK: usize = 10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
@@ -51,6 +67,7 @@ impl FromStr for BeaconName {
 
     fn from_str(given: &str) -> Result<Self, NameError> {
         let given = given.trim_matches(|it: char| it.is_whitespace() || it == '\u{FEFF}');
+        let given = without_labels(given);
         let bare: String = compact(given.strip_prefix("0x").unwrap_or(given)).collect();
         let is_message = bare.len() > ID_DIGITS[1] || bare.len() == SHORT_MESSAGE_DIGITS;
         let of_message =
@@ -74,6 +91,18 @@ impl FromStr for BeaconName {
     }
 }
 
+fn without_labels(text: &str) -> &str {
+    match text.split_once([' ', ':']) {
+        Some((word, rest))
+            if NAME_LABELS.iter().any(|it| word.trim_end_matches('.').eq_ignore_ascii_case(it))
+                && rest.len() <= 2 * LONGEST_MARK =>
+        {
+            without_labels(rest.trim_start_matches([' ', ':']))
+        }
+        _ => text,
+    }
+}
+
 /// An ID that follows its label may be written in groups, and outweighs any other.
 fn hex_id_in(message: &str) -> Result<Option<String>, NameError> {
     let upper = message.to_ascii_uppercase();
@@ -87,7 +116,10 @@ fn hex_id_in(message: &str) -> Result<Option<String>, NameError> {
             so_far.push_str(group);
             Some(so_far.clone())
         });
-        joined.filter(|it| is_id(it)).last()
+        // A date after fifteen digits may make them twenty-three, which then do not decode.
+        let is_sound = |it: &String| it.len() == ID_DIGITS[0] || decoded(it).is_some();
+        let mut ids = joined.filter(|it| is_id(it)).filter(is_sound);
+        if words.get(at + 1).is_some_and(|it| is_id(it)) { ids.next() } else { ids.last() }
     };
     let labels = (0..words.len()).filter(|&at| ID_LABELS.contains(&words[at]));
     let mut ids: Vec<_> = labels.filter_map(after_label).collect();
@@ -114,6 +146,21 @@ impl BeaconName {
 
     pub fn whole_hex_id(&self) -> Option<&str> {
         Some(self.bare()).filter(|it| is_hex(it) && ID_DIGITS.contains(&it.len()))
+    }
+
+    /// Why it seems mistyped, if it does.
+    pub fn doubt(&self) -> Option<String> {
+        let (bare, text) = (self.bare(), &self.text);
+        if bare.len() <= LONGEST_MARK || self.whole_hex_id().is_some() {
+            None
+        } else if is_hex(bare) {
+            Some(format!("{text} has {} digits, and a Hex ID has 15 or 23. Check it.", bare.len()))
+        } else {
+            Some(format!(
+                "No beacon can have the name {text}. Give the name alone, and write a Hex ID with \
+                 0 to 9 and A to F only."
+            ))
+        }
     }
 
     /// Whether the beacon has this very name.
@@ -211,6 +258,10 @@ mod tests {
             "4a8443".into(),
             "0x4A8443".into(),
             "4A 84 43".into(),
+            "ICAO address: 4A8443".into(),
+            "Reg. SE-ABC".into(),
+            format!("HEX ID {id} 20261225 1402"),
+            format!("HEX ID {a} {b} {c} 2026 1225"),
             a.to_lowercase(),
             format!("{a} {b} {c}"),
             MESSAGE.into(),
@@ -224,7 +275,10 @@ mod tests {
             assert!(name(&text).fits(&own) && !name(&text).fits(&other), "{text}");
             assert!(name(&text).agrees_with(&name(&id)), "{text}");
         }
-        assert!(!name(a).is_of(&own));
+        assert!(!name(a).is_of(&own) && name(&id).doubt().is_none());
+        for mistyped in [&id[1..], &id.replace('0', "O"), "SE-ABC 5943N 01748E"] {
+            assert!(name(mistyped).doubt().is_some(), "{mistyped}");
+        }
         assert!(
             name("4A8443").agrees_with(&name("SE-ABC"))
                 && !name("4A8443").agrees_with(&name("SE-ABD"))

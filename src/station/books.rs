@@ -5,13 +5,14 @@ use jiff::Timestamp;
 
 use super::clock::{Clock, LEAST_STEP, Moment, in_words};
 use super::desk::{
-    Desk, Entry, Gap, Heard, Recalled, Resumed, SearchAction, Signed, Start, Subject,
+    Desk, Entry, Gap, Heard, Recalled, Resumed, Search, SearchAction, Signed, Start, Subject,
 };
 use super::log::Log;
 use super::log::marks::{BEGUN, RUNNING, RUNNING_MOMENT, SINKS};
 use super::log::requests::Request;
 use super::settings::Settings;
 use super::simulation::Simulation;
+use crate::direction_finding::CallOut;
 use crate::limits;
 use crate::record::{Record, Sweep};
 
@@ -38,7 +39,7 @@ pub struct Opening {
 
 impl Books {
     pub fn open(settings: &Settings) -> Result<(Self, Opening)> {
-        let (log, resumed, warnings) = Log::open(settings.log.as_deref())?;
+        let (log, resumed, mut warnings) = Log::open(settings.log.as_deref())?;
         // Otherwise an invented distress could be published, or resume as a real alert.
         for first in log.bursts_after(0, 1) {
             let is_simulated = first.record.source.as_deref() == Some(Simulation::NAME);
@@ -60,8 +61,12 @@ impl Books {
             books.desk.entries.push(Entry::mark(BEGUN, &books.clock.read().time));
         }
         books.mark_running();
-        if let Some(beacon) = settings.follow.clone() {
-            let start = Start { beacon, reported: None, follows: true, looks_back: false };
+        if let Some(CallOut { beacon, reported, caution }) = settings.follow.clone() {
+            warnings.extend(caution.map(|it| format!("{it} Give one with rx406 search start.")));
+            // At a restart, the message is older than what the search has been told since.
+            let is_told = |it: &Search| it.is_for(&beacon) && it.reported.is_some();
+            let reported = reported.filter(|_| !books.desk.searches.values().any(is_told));
+            let start = Start { beacon, reported, follows: true, looks_back: false };
             books
                 .act_on_search(&settings.name, SearchAction::Start(start))
                 .map_err(|it| anyhow!(it))?;

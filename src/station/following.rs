@@ -18,7 +18,7 @@ pub fn refresh(hub: &Hub, books: &Books) {
         let follower = &mut hub.board().follower;
         if follower.as_ref().is_none_or(|it| it.search.is_some()) {
             *follower =
-                settings.follow.clone().map(|name| Follower::new(name, None, settings.notation));
+                settings.follow.clone().map(|it| Follower::new(it.beacon, None, settings.notation));
         }
         return;
     };

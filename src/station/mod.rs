@@ -110,7 +110,11 @@ pub fn run(
     let ran = started.and_then(|printer| {
         greetings.into_iter().for_each(|text| hub.note(text));
         if hub.settings.has_no_source {
-            hub.set_deafness("source", Some("there is none, so this station hears nothing".into()));
+            let text = "there is none, so this station hears nothing";
+            // It was asked for, and so is not announced as a failure.
+            hub.board().health.set_fault("source", Some(text.into()), true);
+            hub.set_deafness("source", Some(text.into()));
+            hub.note("with no source, this station hears nothing".into());
         }
         // A team that resumes a search has somewhere to go before the next burst.
         if hub

@@ -12,11 +12,12 @@ use jiff::{Span, Timestamp};
 use super::broker::Broker;
 use super::desk::Announcement;
 use super::map_link::MapAddress;
+use crate::direction_finding::CallOut;
 use crate::geo::Place;
 use crate::geo::notation::Notation;
 use crate::limits;
 use crate::named_enum::named_enum;
-use crate::record::{BeaconName, Owners};
+use crate::record::Owners;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -24,7 +25,7 @@ pub struct Settings {
     pub place: Option<Place>,
     /// gpsd's address.
     pub gpsd: Option<String>,
-    pub follow: Option<BeaconName>,
+    pub follow: Option<CallOut>,
     pub notation: Notation,
     /// Where Cursor on Target is sent.
     pub maps: Vec<MapAddress>,

@@ -179,7 +179,7 @@ impl SearchView {
             search,
             no_fix: plot.no_fix.map(|it| it.to_string()),
             targets: plot.targets(plot.position, (here, Timestamp::now()), notation),
-            cautions: plot.cautions(),
+            cautions: plot.cautions(here),
             strongest: plot.strongest().cloned().collect(),
             bearings: plot.bearings,
             fix: plot.fix,

@@ -9,9 +9,9 @@ use anyhow::{Result, ensure};
 
 use crate::cli::setting::{self, readers};
 use crate::cli::{quantity, status};
+use crate::direction_finding::CallOut;
 use crate::geo::Place;
 use crate::geo::notation::{Notation, PlaceError};
-use crate::record::BeaconName;
 use crate::station::{
     self, Age, Announcement, Destination, MapAddress, Outlet, Settings, Simulation, Web,
 };
@@ -50,7 +50,7 @@ pub struct StationOptions {
     /// rescue centre's message
     #[arg(long, value_name = "ID")]
     #[serde(deserialize_with = "setting::from_str")]
-    follow: Option<BeaconName>,
+    follow: Option<CallOut>,
     /// Send beacons, bearings and fixes to a team's map, as Cursor on Target; may be repeated
     #[arg(long, value_name = "udp://HOST:PORT")]
     #[serde(deserialize_with = "setting::each_from_str")]

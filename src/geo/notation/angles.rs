@@ -120,9 +120,20 @@ fn tokens(text: &str) -> Result<Vec<Token>, PlaceError> {
             set_unit(&mut all, unit)?;
         } else if next == '-' && follows_digit && has_sides {
             // As in 59-39.2N.
+        } else if next == '-' && follows_digit && !text.starts_with(['+', '-']) {
+            return faulty("that hyphen may be a minus; part the two with a space or a comma");
         } else if next.is_ascii_digit() || "+-.".contains(next) {
             len = run(|it| it.is_ascii_digit() || it == '.', 1);
-            all.push(Token::Number(number(&rest[..len])?));
+            let number = number(&rest[..len])?;
+            match all.last_mut() {
+                // Charts put the sign before the fraction, as in 39'.5.
+                Some(Token::Number(last @ Number { unit: Some(_), has_fraction: false, .. }))
+                    if next == '.' =>
+                {
+                    (last.value, last.has_fraction) = (last.value + number.value, true);
+                }
+                _ => all.push(Token::Number(number)),
+            }
         } else if next.is_alphabetic() {
             len = word(&rest[..run(char::is_alphabetic, 0)], &mut all)?;
         } else if ",;/".contains(next) {
@@ -182,6 +193,9 @@ fn word(letters: &str, all: &mut Vec<Token>) -> Result<usize, PlaceError> {
 
 fn place(tokens: &[Token]) -> Result<Place, PlaceError> {
     let (first, second) = tokens.split_at(middle(tokens)?);
+    if let Some(cause) = unclear(first, second) {
+        return faulty(cause);
+    }
     let ((one, its_axis), (other, other_axis)) = (angle(first)?, angle(second)?);
     let (latitude, longitude) = match (its_axis, other_axis) {
         (None, None) | (Some(Axis::Latitude), Some(Axis::Longitude)) => (one, other),
@@ -192,6 +206,28 @@ fn place(tokens: &[Token]) -> Result<Place, PlaceError> {
         latitude: within_range(latitude, Axis::Latitude)?,
         longitude: within_range(longitude, Axis::Longitude)?,
     })
+}
+
+/// Why two angles that can be read may not be what was meant.
+fn unclear(first: &[Token], second: &[Token]) -> Option<&'static str> {
+    let packed_digits = |tokens: &[Token]| {
+        tokens.iter().find_map(|token| match token {
+            Token::Number(it) => Some(it.whole_digits).filter(|it| *it >= 4),
+            _ => None,
+        })
+    };
+    if let ([Token::Number(one)], [Token::Number(other)]) = (first, second)
+        && (one.unit, one.has_fraction, other.is_negative) == (None, false, false)
+        && other.value < 60.0
+    {
+        Some(
+            "that may be the degrees and minutes of a latitude alone; give both, with a comma between",
+        )
+    } else if packed_digits(first).zip(packed_digits(second)).is_some_and(|(a, b)| a / 2 != b / 2) {
+        Some("a digit is missing or extra; write such as 5939N 01755E or 593900N 0175512E")
+    } else {
+        None
+    }
 }
 
 /// Where the second angle starts.

@@ -8,7 +8,9 @@ use crate::geo::Place;
 
 const NUMBER: &str = r"(-?\d+(?:\.\d+)?)";
 /// Where a link has latitude and longitude, with `%` for each. A pin comes before the map's centre.
-const PINS: [&str; 2] = ["!3d%!4d%", "[?&]mlat=%&mlon=%"];
+const PINS: [&str; 3] = ["!3d%!4d%", "[?&]mlat=%&mlon=%", r"[?&]sp=point\.%_%"];
+/// A route's link is centred between its ends, and the last two give the longitude first.
+const MISLEADING: [&str; 4] = ["/dir/", "/directions", "mlon=.*mlat=", "yandex"];
 const CENTRES: [&str; 6] = [
     "^geo:%, *%",
     "/@%,%",
@@ -46,6 +48,9 @@ pub fn read(
     let searched = Regex::new(SEARCH).ok()?.captures(&link).map(|it| read_text(&it[1]));
     // Android writes 0,0 where a link's place is in its search.
     let centre = || CENTRES.iter().find_map(pair).filter(|_| !link.starts_with("geo:0,0?"));
+    if searched.is_none() && Regex::new(&MISLEADING.join("|")).ok()?.is_match(&link) {
+        return Some(faulty("that link's place is not clear; open it, and copy the coordinates"));
+    }
     let place = PINS.iter().find_map(pair).or(searched.and_then(Result::ok)).or_else(centre);
     Some(place.filter(|it| it.is_on_earth()).map_or_else(
         || faulty("that link holds no place; open it, and copy the coordinates or the long link"),

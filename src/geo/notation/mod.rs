@@ -107,6 +107,11 @@ impl FromStr for Place {
             return Err(PlaceError::Unknown);
         }
         let text = text.trim_matches(|it: char| it.is_whitespace() || "\u{FEFF}<>".contains(it));
+        if text.get(..5).is_some_and(|it| it.eq_ignore_ascii_case("point")) {
+            return faulty(
+                "a GIS point has its longitude first; give the latitude first, without POINT",
+            );
+        }
         links::read(text, read_plain).unwrap_or_else(|| read_plain(bare(text)))
     }
 }

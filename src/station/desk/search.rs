@@ -97,7 +97,11 @@ impl Search {
     }
 
     pub fn take_in(&mut self, activation: &Activation) {
-        self.hex_id = Some(activation.hex_id.clone());
+        // What another beacon of the aircraft sent says nothing of where this one is.
+        if self.hex_id.replace(activation.hex_id.clone()).is_some_and(|it| it != activation.hex_id)
+        {
+            self.activations.clear();
+        }
         self.registration.clone_from(&activation.record.registration);
         self.activations
             .insert(self.activations.partition_point(|it| *it < activation.id), activation.id);

@@ -52,6 +52,13 @@ impl Desk {
             self.ids.search = id;
             self.entries.push(Entry::Search(search.clone().into()));
             self.searches.insert(id, search);
+        } else if start.beacon.whole_hex_id().is_some() {
+            // An aircraft may carry several beacons, and now it is known which one is sought.
+            self.change_search(id, |it| {
+                if it.hex_id.is_none() {
+                    it.beacon = start.beacon;
+                }
+            })?;
         }
         start.reported.into_iter().try_for_each(|place| self.report(id, place, time))?;
         if start.follows {
@@ -115,6 +122,8 @@ impl Desk {
             // An aircraft may get a new beacon while a search for its registration is left open.
             let last = search.activations.last().and_then(|it| self.activations.get(it));
             let is_free = search.hex_id.is_none()
+                || heard.class == Class::Distress
+                    && last.is_some_and(|it| it.class == Class::SelfTest)
                 || last.is_some_and(|it| heard.last.duration_since(it.last) > ONE_EVENT);
             if search.hex_id.as_ref() == Some(&heard.hex_id)
                 || is_free && search.beacon.fits(&heard.record)

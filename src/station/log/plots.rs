@@ -11,6 +11,7 @@ use super::filter::Filter;
 use super::reader::{Reader, state};
 use crate::direction_finding::{Plot, PlottedBearing, TrackLevel, is_new_place};
 use crate::geo::{ARCSECOND_M, Place, Position};
+use crate::record::Class;
 use crate::station::desk::{Activation, SILENCE, Search, Signed, Subject};
 
 /// A day of an ELT(DT).
@@ -85,12 +86,17 @@ impl Reader {
 
     pub fn plot_of_search(&self, search: &Search, filter: &Filter) -> Result<Plot> {
         let activations = json!(search.activations).to_string();
-        let positions = search.activations.iter().filter_map(|&id| self.activation(id)?.position);
+        let heard: Vec<_> =
+            search.activations.iter().filter_map(|&id| self.activation(id)).collect();
+        let position = heard.iter().fold(None, |known, it| Position::newer(known, it.position));
+        let is_of_test = |it: &Activation| it.class == Class::SelfTest && it.position == position;
         let plot = Plot {
             key: format!("{}-{}", search.beacon.bare(), search.opened.time.as_millisecond()),
             hex_id: search.hex_id.clone().or_else(|| search.beacon.whole_hex_id().map(Into::into)),
             name: search.title(),
-            position: positions.fold(None, |known, it| Position::newer(known, Some(it))),
+            position,
+            self_test_time: position.filter(|_| heard.iter().any(is_of_test)).map(|it| it.time),
+            doubt: search.beacon.doubt().filter(|_| search.hex_id.is_none()),
             reported: search.reported.map(|it| (it.place, it.time)),
             track: self.track(&activations, filter)?,
             bearings: self.bearings(Some(search.id), &activations, filter)?,

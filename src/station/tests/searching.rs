@@ -2,8 +2,10 @@
 
 use super::fixture::*;
 use crate::direction_finding::{BearingState, TypedBearing};
+use crate::message::first_generation::encode;
+use crate::record::Record;
 use crate::station::books::Books;
-use crate::station::desk::{SearchAction, Start, Subject};
+use crate::station::desk::{Heard, SearchAction, Start, Subject};
 use crate::station::log::Filter;
 
 fn act(books: &mut Books, action: SearchAction) -> Subject {
@@ -66,4 +68,34 @@ fn every_name_of_a_beacon_leads_to_its_one_search_and_an_old_test_is_no_part_of_
     let all: Vec<_> =
         books.desk.searches.values().map(|it| (it.hex_id.clone(), it.followed)).collect();
     assert_eq!(all, [(Some(hex_id), true), (None, false)]);
+}
+
+#[test]
+fn a_search_by_registration_leaves_a_self_test_for_another_beacons_distress() {
+    let books = &mut open(&with_sink());
+    let search = start(books, "SE-ABC");
+    hear(books, "north", &format!("self_test=yes {HERE}"), 0.0);
+    let place = "59.72,17.8".parse().unwrap();
+    act(books, SearchAction::Report { search: 1, place });
+    let plot = books.log.reader.plot(search, &Filter::default()).unwrap().0;
+    let targets = plot.targets(plot.position, (None, at(1.0)), Default::default());
+    assert_eq!((targets.len(), targets[0].place), (2, place));
+
+    let bits = encode("aviation-user", &[("country_code", "265"), ("aircraft_marking", "SEABC")]);
+    let mut record =
+        Record::from_hex(&bits.unwrap().hex(1..=112), &Default::default(), false).unwrap();
+    let hex_id = record.hex_id.clone();
+    record.time = Some(at(60.0));
+    books.hear(Heard::new(record, "north", moment(60.0)), true);
+    books.commit().1.unwrap();
+    let plot = books.log.reader.plot(search, &Filter::default()).unwrap().0;
+    assert_eq!((plot.hex_id, plot.position), (hex_id, None));
+}
+
+#[test]
+fn a_whole_hex_id_narrows_a_search_that_has_only_a_registration() {
+    let books = &mut open(&with_sink());
+    assert_eq!(start(books, "SE-ABC"), start(books, "2126950886FFBFF"));
+    hear(books, "north", HERE, 0.0);
+    assert_eq!(books.desk.searches[&1].hex_id, None);
 }

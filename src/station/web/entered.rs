@@ -64,7 +64,8 @@ impl EnteredBearing {
             (None, None) => return Err("give place, or latitude and longitude".into()),
         };
         let mut aim = match (self.bearing_deg, self.bearing) {
-            (Some(degrees), _) => Aim { degrees, is_magnetic: false, uncertainty_deg: None },
+            (Some(_), Some(_)) => return Err("give bearing or bearing_deg, and not both".into()),
+            (Some(degrees), None) => Aim { degrees, is_magnetic: false, uncertainty_deg: None },
             (None, Some(text)) => text.parse()?,
             (None, None) => return Err("give bearing_deg, or bearing as text such as 308M".into()),
         };

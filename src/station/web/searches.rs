@@ -15,10 +15,9 @@ use super::entered::{EnteredBearing, EnteredPlace, Signature};
 use super::reply::{
     Answer, Body, Refusal, Shared, activation, answer, change, missing, read_log, unusable,
 };
-use crate::direction_finding::{Plot, call_out};
+use crate::direction_finding::{CallOut, Plot};
 use crate::geo::{Place, magnetic};
 use crate::output::export::{self, Format};
-use crate::record::BeaconName;
 use crate::station::clock::now;
 use crate::station::desk::{Search, SearchAction, Start, Subject};
 use crate::station::hub::Hub;
@@ -68,12 +67,8 @@ struct Choice {
 
 async fn follow(hub: Shared, body: Body<Choice>) -> Answer {
     let Json(Choice { follow, by }) = body?;
-    let start = Start {
-        beacon: follow.parse().map_err(unusable)?,
-        reported: None,
-        follows: true,
-        looks_back: true,
-    };
+    let CallOut { beacon, reported, .. } = follow.parse().map_err(unusable)?;
+    let start = Start { beacon, reported, follows: true, looks_back: true };
     carry_out(&hub, by, SearchAction::Start(start)).await?;
     homing(hub).await
 }
@@ -104,7 +99,7 @@ async fn searches(hub: Shared) -> Answer {
 }
 
 #[derive(Deserialize)]
-struct CallOut {
+struct Opening {
     beacon: String,
     position: Option<EnteredPlace>,
     follow: Option<bool>,
@@ -112,20 +107,19 @@ struct CallOut {
     by: Signature,
 }
 
-async fn start(hub: Shared, body: Body<CallOut>) -> Answer {
-    let Json(CallOut { beacon: text, position, follow, by }) = body?;
-    let beacon: BeaconName = text.parse().map_err(unusable)?;
+async fn start(hub: Shared, body: Body<Opening>) -> Answer {
+    let Json(Opening { beacon: text, position, follow, by }) = body?;
+    let CallOut { beacon, reported, caution } = text.parse().map_err(unusable)?;
     let given = position.map(EnteredPlace::read).transpose().map_err(unusable)?;
-    let reported = given.map_or_else(|| call_out::position_in(&text), |it| Ok(Some(it)));
     let start = Start {
         beacon,
-        reported: reported.unwrap_or(None),
+        reported: given.or(reported),
         follows: follow.unwrap_or(true),
         looks_back: false,
     };
     let subject = carry_out(&hub, by, SearchAction::Start(start)).await?;
     let mut view = view(&hub, subject).await?;
-    view.cautions.extend(reported.err().map(String::from));
+    view.cautions.extend(caution.filter(|_| given.is_none()).map(String::from));
     answer(view)
 }
 

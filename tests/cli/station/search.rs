@@ -23,28 +23,24 @@ fn states(search: &Value) -> Vec<&str> {
 }
 
 #[test]
-fn the_guides_search_runs_as_it_is_written() {
+fn slips_of_the_finger_and_of_the_clock_are_remarked_on() {
     let folder = tempdir().unwrap();
-    let guide = include_str!("../../../docs/direction-finding.md");
-    let commands = guide.lines().filter_map(|line| line.strip_prefix("    rx406 "));
-    let mut printed = String::new();
-    for command in commands.filter(|it| !it.starts_with("listen") && !it.contains("--cot")) {
-        let words = command.split('"').enumerate().flat_map(|(at, part)| match at % 2 {
-            0 => part.split_whitespace().collect(),
-            _ => vec![part],
-        });
-        let output = rx406().current_dir(&folder).args(words).output().unwrap();
-        assert!(output.status.success(), "{command}: {}", stderr(&output));
-        printed += str::from_utf8(&output.stdout).unwrap();
+    let search = |words: &[&str]| {
+        let mut command = rx406();
+        command.current_dir(&folder).args(["search", words[0], "log"]).args(&words[1..]);
+        let output = command.output().unwrap();
+        stderr(&output) + str::from_utf8(&output.stdout).unwrap()
+    };
+    for (words, remark) in [
+        (&["start", "2126950886FFBF", "--position", "59.72,17.8"][..], "has 14 digits"),
+        (&["show", "--from", "17.9,59.6"], "longitude swapped"),
+        (&["bearing", "59.6,17.7@30", "--time", "2999-01-01"], "in the future"),
+        (&["bearing", "59.6,17.7@30"], "used"),
+        (&["bearing", "59.6,17.7@35", "--time", "1h"], "has a later time"),
+    ] {
+        let said = search(words);
+        assert!(said.contains(remark), "{words:?}: {said}");
     }
-    for shown in guide.lines().filter(|it| it.starts_with("  Caution") || it.starts_with("  95 %"))
-    {
-        assert!(printed.contains(shown), "{shown}\nis not in\n{printed}");
-    }
-    let names = std::fs::read_dir(&folder)
-        .unwrap()
-        .map(|it| it.unwrap().file_name().into_string().unwrap());
-    assert_eq!(names.filter(|it| it.starts_with("SE-ABC_") && it.ends_with("Z.gpx")).count(), 1);
 }
 
 #[test]
