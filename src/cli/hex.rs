@@ -18,8 +18,8 @@ const QUOTED_CHARACTERS: usize = 100;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A Hex ID of 15 or 23 digits, a message of 22, 28, 30, 36, 51 or 63, or - for one a line from standard
-    /// input. Case, spaces and 0x do not matter
+    /// A Hex ID of 15 or 23 digits, a message of 22, 28, 30, 36, 51, 63 or 64, either in binary, or
+    /// - for one a line from standard input. Case, spaces and 0x do not matter
     #[arg(required = true, value_name = "HEX")]
     inputs: Vec<String>,
     #[command(flatten)]

@@ -3,7 +3,10 @@
 use super::frame::{LONG_LEN, SHORT_LEN, SYNC_BITS, sync_pattern};
 use super::{Bits, second_generation};
 
-const MOST_DIGITS: usize = 63;
+/// Of a frame in binary digits.
+const MOST_DIGITS: usize = 256;
+/// The lengths of IDs and messages in bits. No text in hex digits has any of these.
+const BINARY_LENGTHS: [usize; 11] = [60, 88, 92, 112, 120, 144, 202, 204, 250, 252, 256];
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum HexError {
@@ -49,6 +52,11 @@ impl std::str::FromStr for Pasted {
         let mut count = 0;
         for word in text.split(is_separator) {
             let word = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
+            // In hex, 0b is two digits, but no hex is this long.
+            let word = word
+                .strip_prefix("0b")
+                .filter(|it| is_binary(it.bytes().map(|it| it.wrapping_sub(b'0'))))
+                .unwrap_or(word);
             for character in word.chars() {
                 let digit = character.to_digit(16).ok_or(HexError::Character(character))?;
                 if let Some(slot) = digits.get_mut(count) {
@@ -58,16 +66,18 @@ impl std::str::FromStr for Pasted {
             }
         }
         let digits = digits.get(..count).filter(|_| count > 0).ok_or(HexError::Length(count))?;
-        let mut all = Bits::zeros(4 * count);
-        for (index, run) in digits.chunks(16).enumerate() {
-            let value = run.iter().fold(0, |value, &digit| value << 4 | u64::from(digit));
-            all.set_field(64 * index + 1..=64 * index + 4 * run.len(), value);
-        }
+        let all = if is_binary(digits.iter().copied()) {
+            packed(digits, 1)
+        } else if count <= MOST_DIGITS / 4 {
+            packed(digits, 4)
+        } else {
+            return Err(HexError::Length(count));
+        };
         if let Some(spread) = second_generation::Pasted::of(&all)? {
             return Ok(Self::Spread(spread));
         }
         let place = |first: usize| all.placed(1..=all.len(), first);
-        match 4 * count {
+        match all.len() {
             60 => Ok(Self::Id(place(26))),
             SHORT_LEN | LONG_LEN => {
                 let bits = place(1);
@@ -83,6 +93,22 @@ impl std::str::FromStr for Pasted {
             _ => Err(HexError::Length(count)),
         }
     }
+}
+
+fn is_binary(mut digits: impl ExactSizeIterator<Item = u8>) -> bool {
+    BINARY_LENGTHS.contains(&digits.len()) && digits.all(|it| it < 2)
+}
+
+/// With zeros on the left to fill the first hex digit.
+fn packed(digits: &[u8], bits_each: usize) -> Bits {
+    let len = bits_each * digits.len();
+    let (mut all, mut done) = (Bits::zeros(len.next_multiple_of(4)), len.next_multiple_of(4) - len);
+    for run in digits.chunks(64 / bits_each) {
+        let value = run.iter().fold(0, |value, &digit| value << bits_each | u64::from(digit));
+        all.set_field(done + 1..=done + bits_each * run.len(), value);
+        done += bits_each * run.len();
+    }
+    all
 }
 
 /// Web pages and editors add zero-width spaces and byte-order marks.
@@ -110,6 +136,8 @@ mod tests {
         for text in [
             "\u{FEFF} 56e68 04002\u{A0}20200-96552 50\r",
             "0xFFFE2F56E6804002202009655250",
+            &format!("{:088b}", 0x56E6804002202009655250_u128),
+            &format!("0b{:0112b}", 0xFFFE2F56E6804002202009655250_u128),
             "0x56, 0XE6, 0x80 4002202009655250",
         ] {
             assert_eq!(parse_hex(text), plain, "{text}");

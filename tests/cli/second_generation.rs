@@ -25,6 +25,19 @@ fn an_encoded_beacon_is_synthesised_received_looked_up_and_saved() {
     let (hex, id, at) =
         (sent["message"].as_str().unwrap(), &sent["hex_id"], folder.path().display());
     assert_eq!((hex.len(), &sent["registration"]), (63, &"SE-ABC".into()));
+    let binary: String =
+        hex.chars().map(|it| format!("{:04b}", it.to_digit(16).unwrap())).collect();
+    let bytes = format!("{}000000", &binary[2..]).into_bytes();
+    let digit = |bits: &[u8]| format!("{:X}", bits.iter().fold(0, |sum, it| 2 * sum + it % 2));
+    for text in [
+        format!("{hex}0"),
+        format!("0{hex}"),
+        bytes.chunks(4).map(digit).collect(),
+        binary[2..].into(),
+    ] {
+        let read = crate::records(&rx406().args(["hex", "--json", &text]).output().unwrap());
+        assert_eq!(read[0]["message"], sent["message"], "{text}");
+    }
     run(&format!(
         "synth {hex},offset=151k,cn0=42,self-test {MESSAGE},offset=137k,start=0.7 --rate 480k --center 405.9M \
          -o {at}/a.sigmf-meta --expected"

@@ -40,6 +40,18 @@ impl Pasted {
                 let (bits, self_test) = unpadded(digits);
                 Some(Self { self_test, ..unchecked(bits, Extent::Message) }.checked()?)
             }
+            // Programs that keep whole bytes add a zero digit at one end or the other.
+            64 => {
+                let len = digits.len() - 4;
+                let trimmed = [
+                    (digits.field(len + 1..=len + 4), digits.resized(len)),
+                    (digits.field(1..=4), digits.placed(5..=len + 4, 1)),
+                ];
+                let readings = trimmed.iter().filter(|it| it.0 == 0).map(|it| Self::of(&it.1));
+                let doubt =
+                    |it: &Self| (!is_sound(&it.bits), it.corrected_bits.unwrap_or(u32::MAX));
+                readings.flatten().flatten().min_by_key(doubt)
+            }
             _ => None,
         })
     }
@@ -71,14 +83,16 @@ impl Pasted {
     }
 }
 
+fn is_sound(bits: &Bits) -> bool {
+    SPARE.is_in(bits) || CANCELLATION.iter().all(|mark| mark.is_in(bits))
+}
+
 /// The ground segment pads on the left, where 10 marks a self-test. Some programs pad on the right,
 /// and the code is cyclic, so that passes it too: only the spare bits tell.
 fn unpadded(digits: &Bits) -> (Bits, Option<bool>) {
     let len = digits.len() - PADDING;
     let (after_padding, before_padding) =
         (digits.placed(PADDING + 1..=digits.len(), 1), digits.resized(len));
-    let is_sound =
-        |bits: &Bits| SPARE.is_in(bits) || CANCELLATION.iter().all(|mark| mark.is_in(bits));
     if !is_sound(&after_padding)
         && is_sound(&before_padding)
         && digits.field(len + 1..=digits.len()) == 0
