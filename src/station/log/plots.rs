@@ -125,19 +125,21 @@ impl Reader {
     /// `activations` is a list in JSON, as it is below.
     fn track(&self, activations: &str, filter: &Filter) -> Result<Vec<(Place, Timestamp)>> {
         let [since_ms, until_ms] = filter.span_ms();
-        let query = "SELECT record ->> 'latitude', record ->> 'longitude', \
+        // SQLite plans a query anew each time that its limit is bound.
+        let query = &format!(
+            "SELECT record ->> 'latitude', record ->> 'longitude', \
                      record ->> 'position_resolution_arcsec', time_ms FROM bursts \
                      WHERE activation IN (SELECT value FROM json_each(?)) AND time_ms + 0 BETWEEN ? AND ? \
                      AND record ->> 'status' = 'verified' AND record ->> 'latitude' NOT NULL \
-                     ORDER BY time_ms + 0 DESC LIMIT ?";
-        let sent =
-            self.all(query, params![activations, since_ms, until_ms, LONGEST_TRACK], |row| {
-                Ok(Position {
-                    place: Place { latitude: row.get(0)?, longitude: row.get(1)? },
-                    resolution_m: row.get::<_, f64>(2)? * ARCSECOND_M,
-                    time: Timestamp::from_millisecond(row.get(3)?)?,
-                })
-            })?;
+                     ORDER BY time_ms + 0 DESC LIMIT {LONGEST_TRACK}"
+        );
+        let sent = self.all(query, params![activations, since_ms, until_ms], |row| {
+            Ok(Position {
+                place: Place { latitude: row.get(0)?, longitude: row.get(1)? },
+                resolution_m: row.get::<_, f64>(2)? * ARCSECOND_M,
+                time: Timestamp::from_millisecond(row.get(3)?)?,
+            })
+        })?;
         // An ELT(DT) sends a coarse position between fine ones, and has not jumped.
         let mut known = None;
         let taken = sent.into_iter().rev().filter(|&it| {
@@ -188,13 +190,11 @@ impl Reader {
         let which =
             if activations.is_some() { "IN (SELECT value FROM json_each(?))" } else { "IS ?" };
         let query = format!(
-            "SELECT state FROM levels WHERE activation {which} AND time_ms BETWEEN ? AND ? ORDER BY id DESC LIMIT ?"
+            "SELECT state FROM levels WHERE activation {which} AND time_ms BETWEEN ? AND ? ORDER BY id DESC LIMIT {MOST_LEVELS}"
         );
         let [since_ms, until_ms] = filter.span_ms();
         let mut levels =
-            self.all(&query, params![activations, since_ms, until_ms, MOST_LEVELS], |row| {
-                state(row, 0)
-            })?;
+            self.all(&query, params![activations, since_ms, until_ms], |row| state(row, 0))?;
         levels.reverse();
         Ok(levels)
     }
