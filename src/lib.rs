@@ -49,6 +49,8 @@ mod geo;
 mod identity;
 #[cfg(feature = "cli")]
 mod input;
+#[cfg(feature = "cli")]
+mod inspection;
 mod library;
 mod limits;
 mod message;

@@ -13,6 +13,8 @@ pub const WAV_HEADER_BYTES: u64 = 16 << 20;
 pub const WAV_DATA_BYTES: u64 = 1 << 50;
 /// A longer jump in the packets' times is a damaged time, not lost audio.
 pub const AUDIO_GAP_S: f64 = 60.0;
+/// The data chunks of a WAV file, or the segments of GNU Radio's.
+pub const SPANS: usize = 1 << 20;
 pub const SIGMF_METADATA_BYTES: u64 = 16 << 20;
 /// In one file, be it an archive of many recordings.
 pub const SIGMF_CAPTURES: usize = 100_000;
@@ -22,6 +24,9 @@ pub const SIGMF_ARCHIVED_FILES: usize = 100_000;
 pub const SIGMF_INDEX_BYTES: u64 = 256 << 20;
 pub const SIGMF_NAME_BYTES: usize = 4096;
 pub const SIDECAR_BYTES: u64 = 4096;
+/// The candidates that `inspect` marks, and those that it draws.
+pub const INSPECTED: usize = 2000;
+pub const INSPECTED_CLOSELY: usize = 60;
 
 // Messages and expected files.
 /// Far more than any way of writing a message. It bounds memory on input that has no lines.
@@ -29,6 +34,8 @@ pub const HEX_LINE_BYTES: usize = 4096;
 pub const EXPECTED_BYTES: u64 = 16 << 20;
 /// A value takes hundreds of bytes in memory, however short its text.
 pub const EXPECTED_VALUES: usize = 500_000;
+/// What `compare` reads of one run.
+pub const RUN_BYTES: u64 = 256 << 20;
 
 // Registry exports.
 /// Ten times the largest export known, the FAA's. It holds for the file and for its cells.

@@ -6,6 +6,13 @@ use crate::dsp::{Level, Samples, Values, kernels};
 /// Far above any recording's scale, and low enough that sums of squares stay finite.
 const LARGEST_VALUE: f32 = 1e10;
 
+/// Those of sound cards and common radios.
+pub const USUAL_RATES_HZ: [f64; 29] = [
+    8e3, 11_025.0, 12e3, 16e3, 22_050.0, 24e3, 32e3, 44_100.0, 48e3, 96e3, 192e3, 240e3, 250e3,
+    1e6, 1.024e6, 1.2e6, 1.8e6, 1.92e6, 2e6, 2.048e6, 2.4e6, 2.5e6, 2.56e6, 2.88e6, 3.2e6, 6e6,
+    8e6, 10e6, 20e6,
+];
+
 #[derive(Clone, Debug)]
 pub struct StreamInfo {
     /// The record's `source`.

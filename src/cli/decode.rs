@@ -13,8 +13,8 @@ use super::status::{self, Status};
 use super::style::StyleOptions;
 use crate::decoder::Event;
 use crate::output::Writer;
-use crate::pipeline::Outcome;
-use crate::pipeline::batch::{self, EventSink, Title};
+use crate::pipeline::batch::{self, Title};
+use crate::pipeline::{EventSink, Outcome};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -88,7 +88,7 @@ pub fn print_records(
             progress.aside(|| status::note(&format!("{name}: {dropped}")));
             Ok(())
         }
-        Event::Gap { .. } | Event::Signal(_) | Event::Excerpt(_) => Ok(()),
+        Event::Gap { .. } | Event::Signal(_) | Event::Excerpt(_) | Event::Demodulated(_) => Ok(()),
         Event::Warning(text) => {
             progress.aside(|| status::warn(&format!("{name}: {text}")));
             Ok(())

@@ -1,6 +1,7 @@
 //! The command line: one thin file a command.
 
 mod alert;
+mod compare;
 mod decode;
 mod devices;
 mod direction_options;
@@ -9,6 +10,7 @@ mod fix;
 mod folder;
 mod help_files;
 mod hex;
+mod inspect;
 mod listen;
 mod log;
 mod map_file;
@@ -49,6 +51,8 @@ struct Cli {
 enum Command {
     /// Find and read the bursts in recordings
     Decode(decode::Args),
+    /// Draw a recording's bursts, and show why each was or was not read
+    Inspect(Box<inspect::Args>),
     /// Receive live, from a radio or a pipe
     Listen(Box<listen::Args>),
     /// List, acknowledge and close a station's alerts, or test its sinks
@@ -66,7 +70,9 @@ enum Command {
     /// List the radios that are plugged in, or check that one can hear
     Devices(devices::Args),
     /// Hold recordings against their expected bursts
-    Regress(regress::Args),
+    Regress(Box<regress::Args>),
+    /// List the bursts that were gained, lost and changed between two runs
+    Compare(compare::Args),
     /// Explain messages and Hex IDs
     Hex(hex::Args),
     /// Build a Hex ID and message from named fields
@@ -92,7 +98,9 @@ impl Command {
             Self::Log(args) => log::run(*args),
             Self::Prune(args) => prune::run(args),
             Self::Devices(args) => devices::run(args),
-            Self::Regress(args) => regress::run(args),
+            Self::Regress(args) => regress::run(args.with_input(&parts[0])),
+            Self::Compare(args) => compare::run(args),
+            Self::Inspect(args) => inspect::run(*args),
             Self::Hex(args) => hex::run(args),
             Self::Encode(args) => encode::run(*args),
             Self::Registry(args) => registry::run(args),

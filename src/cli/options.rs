@@ -41,6 +41,14 @@ pub struct ReceiveOptions {
     #[arg(long, value_name = "TIME", value_parser = instant)]
     #[serde(deserialize_with = "read::instant")]
     start_time: Option<jiff::Timestamp>,
+    /// Only the bursts that start this far into the recording or later, such as 90, 1:30 or 1m30s
+    #[arg(long, value_name = "TIME", value_parser = quantity::position_s)]
+    #[serde(skip)]
+    from: Option<f64>,
+    /// Only those that start before this
+    #[arg(long, value_name = "TIME", value_parser = quantity::position_s)]
+    #[serde(skip)]
+    to: Option<f64>,
     /// What two channels hold [default: told from the samples]
     #[arg(long, ignore_case = true)]
     #[serde(deserialize_with = "setting::choice")]
@@ -156,6 +164,14 @@ impl ReceiveOptions {
             reports_dropped: self.verbose,
             ..Tasks::default()
         };
-        Ok(Pipeline { tasks, threads: threads.map_or(1, NonZeroUsize::get), ..Pipeline::default() })
+        // A burst may have begun before the recording did.
+        let from_s = self.from.filter(|it| *it > 0.0).unwrap_or(f64::NEG_INFINITY);
+        let stretch_s = self.from.or(self.to).map(|_| from_s..self.to.unwrap_or(f64::INFINITY));
+        anyhow::ensure!(
+            stretch_s.as_ref().is_none_or(|it| it.start.max(0.0) < it.end),
+            "give a --to after --from"
+        );
+        let threads = threads.map_or(1, NonZeroUsize::get);
+        Ok(Pipeline { tasks, threads, stretch_s, ..Pipeline::default() })
     }
 }

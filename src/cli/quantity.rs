@@ -46,6 +46,15 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
     seconds.map(Duration::from_secs_f64).ok_or("write a length of time, such as 30s, 5m, 12h or 7d")
 }
 
+/// From a recording's start. Players show it as `1:30` or `1:02:03.5`.
+pub fn position_s(text: &str) -> Result<f64, &'static str> {
+    let part = |text: &str| text.trim().parse::<f64>().ok().filter(|it| (0.0..1e6).contains(it));
+    let by_colons = || text.split(':').try_fold(0.0, |sum, it| Some(60.0 * sum + part(it)?));
+    (duration(text).ok().map(|it| it.as_secs_f64()))
+        .or_else(|| by_colons().filter(|_| text.matches(':').count() <= 2))
+        .ok_or("write the time from the recording's start, such as 90, 1:30 or 1m30s")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -39,6 +39,8 @@ pub struct Tasks {
     pub reports_unread: bool,
     /// Whether to tell of each candidate that gave no reading.
     pub reports_dropped: bool,
+    /// Whether to tell of each that got as far as bits.
+    pub reports_demodulated: bool,
     pub cuts_excerpts: bool,
     /// Whether to tell of the signal a few times a second.
     pub monitors: bool,
@@ -74,7 +76,7 @@ impl Config {
     }
 
     /// The band as offsets from the input's centre, if the input is known to hold some of it.
-    fn band_offsets_hz(&self) -> Option<RangeInclusive<f64>> {
+    pub fn band_offsets_hz(&self) -> Option<RangeInclusive<f64>> {
         let center_hz = self.info.center_hz.filter(|_| self.info.content != Content::Audio)?;
         let (low, high) = (self.band_hz().start() - center_hz, self.band_hz().end() - center_hz);
         let overlaps = low < self.info.rate_hz / 2.0 && high > -self.info.rate_hz / 2.0;

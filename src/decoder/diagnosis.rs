@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::clipping::{self, Clipping};
 use crate::dsp::Samples;
 use crate::receiver::{Burst, UnreadSignals};
-use crate::stream::{Content, StreamInfo};
+use crate::stream::{Content, StreamInfo, USUAL_RATES_HZ};
 
 /// One probe in so many values is evidence enough.
 const PROBE_STRIDE: usize = 1 << 16;
@@ -13,11 +13,6 @@ const PROBE_STRIDE: usize = 1 << 16;
 const USUAL_BIT_RATES_BPS: RangeInclusive<f64> = 390.0..=410.0;
 /// A beacon's 1 %, and the search's own error.
 const RATE_MATCH: f64 = 0.018;
-const USUAL_RATES_HZ: [f64; 29] = [
-    8e3, 11_025.0, 12e3, 16e3, 22_050.0, 24e3, 32e3, 44_100.0, 48e3, 96e3, 192e3, 240e3, 250e3,
-    1e6, 1.024e6, 1.2e6, 1.8e6, 1.92e6, 2e6, 2.048e6, 2.4e6, 2.5e6, 2.56e6, 2.88e6, 3.2e6, 6e6,
-    8e6, 10e6, 20e6,
-];
 /// Each beacon in distress sends a burst within this time (T.001 2.2.1).
 const LONGEST_PERIOD_S: f64 = 52.5;
 
@@ -49,8 +44,12 @@ impl Evidence {
     pub(super) fn add_samples(&mut self, samples: Samples) {
         clipping::probe(samples, PROBE_STRIDE, |values| {
             self.clipping.count(values);
-            self.varies |= clipping::varies(values);
         });
+        // A signal may begin anywhere, and the first change ends the search.
+        if !self.varies {
+            let step = clipping::PROBE_LEN;
+            clipping::probe(samples, step, |it| self.varies = self.varies || clipping::varies(it));
+        }
     }
 
     pub fn merge(&mut self, other: Self) {
@@ -59,7 +58,14 @@ impl Evidence {
         self.signals.merge(other.signals);
     }
 
-    /// The likeliest cause and its remedy.
+    /// The bit rate of something like a sync that is far from 400 bit/s, and the sample rate that
+    /// would explain it. Other transmitters' data can give this too. It is slow.
+    pub fn other_rate(&self, rate_hz: f64) -> Option<(f64, f64)> {
+        let bps = self.signals.bit_rate_bps().filter(|bps| !USUAL_BIT_RATES_BPS.contains(bps))?;
+        Some((bps, likely_rate_hz(rate_hz * 400.0 / bps)))
+    }
+
+    /// The likeliest cause.
     pub(super) fn explain(
         &self,
         unread: &UnreadBursts,
@@ -67,19 +73,13 @@ impl Evidence {
         band_hz: &RangeInclusive<f64>,
         received_s: f64,
     ) -> String {
-        let bit_rate_bps = self.signals.bit_rate_bps();
-        if let Some(bps) = bit_rate_bps.filter(|bps| !USUAL_BIT_RATES_BPS.contains(bps)) {
-            format!(
-                "a burst was heard at {bps:.0} bit/s instead of 400, so the sample rate is not {:.0}; \
-                 try --rate {}",
-                info.rate_hz,
-                likely_rates(info.rate_hz * 400.0 / bps)
-            )
-        } else if !self.varies && unread.count == 0 {
+        if !self.varies && unread.count == 0 && self.clipping.share() == 0.0 {
             "there is no signal, not even noise; check the source and its cable".into()
+        } else if !self.varies && unread.count == 0 {
+            "the samples stay at full scale, with no modulation and no noise".into()
         } else if self.clipping.is_harmful() {
             format!(
-                "the signal is clipping ({:.0} % of the samples); lower the gain or the volume",
+                "{:.0} % of the samples are at full scale; if that is clipping, lower the gain or the volume",
                 100.0 * self.clipping.share()
             )
         } else if unread.count > 0 {
@@ -100,11 +100,11 @@ impl Evidence {
     }
 }
 
-fn likely_rates(rate_hz: f64) -> String {
+fn likely_rate_hz(rate_hz: f64) -> f64 {
     let error = |usual: &f64| (usual / rate_hz - 1.0).abs();
     let usual = USUAL_RATES_HZ.into_iter().filter(|usual| error(usual) < RATE_MATCH);
     let nearest = usual.min_by(|a, b| error(a).total_cmp(&error(b)));
-    format!("{:.0}", nearest.unwrap_or((rate_hz / 100.0).round() * 100.0))
+    nearest.unwrap_or((rate_hz / 100.0).round() * 100.0)
 }
 
 fn band_outside(info: &StreamInfo, band_hz: &RangeInclusive<f64>) -> Option<String> {

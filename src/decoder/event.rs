@@ -2,7 +2,7 @@
 
 use super::excerpt::Excerpt;
 use super::monitor::Signal;
-use crate::receiver::Dropped;
+use crate::receiver::{Burst, Dropped};
 use crate::record::{Record, Sweep};
 use crate::stream::Block;
 
@@ -24,6 +24,8 @@ pub enum Event {
     Record(Box<Record>),
     /// It comes just before its burst's record.
     Excerpt(Box<Excerpt>),
+    /// Any burst that got as far as bits. It comes before its record, and why it was dropped.
+    Demodulated(Box<Burst>),
     Sweep(Box<Sweep>),
     Dropped(Dropped),
     Signal(Signal),

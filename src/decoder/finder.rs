@@ -63,6 +63,9 @@ impl Found {
         self.sightings.retain(|it| widened_s.contains(&it.burst.start_s));
         self.events.retain(|event| match event {
             Event::Dropped(dropped) => span_s.contains(&dropped.time_s),
+            Event::Sweep(sweep) => {
+                sweep.start_s < span_s.end && sweep.start_s + sweep.duration_s > span_s.start
+            }
             Event::Progress { received_s } => span_s.contains(received_s),
             _ => true,
         });
@@ -97,7 +100,10 @@ impl Finder {
             history: looks_closer.then(|| History::new(info)),
             waiting: Detections::default(),
             passed: Vec::new(),
-            sweeps: tasks.sweeps.as_ref().and_then(|it| ChannelWatch::new(it, info, *is_live)),
+            sweeps: tasks
+                .sweeps
+                .as_ref()
+                .and_then(|it| ChannelWatch::new(it, info, *is_live, start_s)),
             monitor: tasks.monitors.then(Monitor::default),
             evidence: Evidence::default(),
             has_read_a_burst: false,

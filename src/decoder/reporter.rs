@@ -52,7 +52,7 @@ impl Reporter {
         self.bursts_read
     }
 
-    /// The likeliest reason that no burst was read, and its remedy. This is slow.
+    /// The likeliest reason that no burst was read.
     pub fn diagnose(&self, evidence: &Evidence, received_s: f64) -> String {
         evidence.explain(&self.unread, &self.config.info, self.config.band_hz(), received_s)
     }
@@ -60,7 +60,10 @@ impl Reporter {
     fn report(&mut self, sighting: Sighting, events: &mut Vec<Event>) {
         let Sighting { burst, start_time, examined, closeup, excerpt } = sighting;
         let mut combined = Detections::default();
+        let alone = self.config.tasks.reports_demodulated.then(|| burst.clone());
         self.combiner.push(burst, &mut combined);
+        let demodulated = alone.map(|alone| combined.bursts.last().cloned().unwrap_or(alone));
+        events.extend(demodulated.map(|it| Event::Demodulated(it.into())));
         let dropped = combined.dropped.into_iter().filter(|_| self.config.tasks.reports_dropped);
         events.extend(dropped.map(Event::Dropped));
         let Some(burst) = combined.bursts.pop() else { return };

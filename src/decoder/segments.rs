@@ -24,22 +24,38 @@ pub struct Segment {
     pub own_s: Range<f64>,
 }
 
-/// An even number of equal segments, or else one.
-pub fn plan(frames: u64, rate_hz: f64) -> impl ExactSizeIterator<Item = Segment> + Send {
-    let duration_s = frames as f64 / rate_hz;
-    let pairs = (duration_s / SEGMENT_S / 2.0).round().max(1.0) as usize;
-    let count = if duration_s < SHORTEST_CUT_S { 1 } else { 2 * pairs };
-    let cut_s = move |index: usize| duration_s * index as f64 / count as f64;
-    let frame = move |time_s: f64| (time_s * rate_hz) as u64;
-    (0..count).map(move |index| {
-        let start_s = if index == 0 { f64::NEG_INFINITY } else { cut_s(index) };
-        let end_s = (index + 1 < count).then(|| cut_s(index + 1));
-        Segment {
-            first_frame: frame(start_s - LEAD_IN_S),
-            end_frame: end_s.map(|end_s| frame(end_s + RUN_OUT_S)),
-            own_s: start_s..end_s.unwrap_or(f64::INFINITY),
+impl Segment {
+    pub fn of(own_s: Range<f64>, rate_hz: f64) -> Self {
+        let frame = |time_s: f64| (time_s * rate_hz) as u64;
+        Self {
+            first_frame: frame(own_s.start - LEAD_IN_S),
+            end_frame: own_s.end.is_finite().then(|| frame(own_s.end + RUN_OUT_S)),
+            own_s,
         }
-    })
+    }
+}
+
+pub fn is_cut(duration_s: f64) -> bool {
+    duration_s >= SHORTEST_CUT_S
+}
+
+/// An even number of equal segments, or else one. The stretch may have no bounds.
+pub fn plan(
+    frames: u64,
+    rate_hz: f64,
+    stretch_s: Range<f64>,
+    may_cut: bool,
+) -> impl ExactSizeIterator<Item = Segment> + Send {
+    let from_s = stretch_s.start.max(0.0);
+    let duration_s = (frames as f64 / rate_hz).min(stretch_s.end) - from_s;
+    let pairs = (duration_s / SEGMENT_S / 2.0).round().max(1.0) as usize;
+    let count = if may_cut && is_cut(duration_s) { 2 * pairs } else { 1 };
+    let cut_s = move |index: usize| match index {
+        0 => stretch_s.start,
+        _ if index == count => stretch_s.end,
+        _ => from_s + duration_s * index as f64 / count as f64,
+    };
+    (0..count).map(move |index| Segment::of(cut_s(index)..cut_s(index + 1), rate_hz))
 }
 
 #[cfg(test)]
@@ -49,7 +65,8 @@ mod tests {
     #[test]
     fn segments_own_all_time_once_and_overlap_their_neighbours() {
         for (duration_s, count) in [(0, 1), (29, 1), (30, 2), (170, 2), (600, 10), (86_400, 1440)] {
-            let segments: Vec<_> = plan(duration_s * 8000, 8e3).collect();
+            let segments: Vec<_> =
+                plan(duration_s * 8000, 8e3, f64::NEG_INFINITY..f64::INFINITY, true).collect();
             assert_eq!(segments.len(), count);
             assert_eq!((segments[0].first_frame, segments[count - 1].end_frame), (0, None));
             for pair in segments.windows(2) {

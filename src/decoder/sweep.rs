@@ -45,10 +45,11 @@ impl ChannelWatch {
         channel: &SweepChannel,
         info: &StreamInfo,
         tells_while_on_air: bool,
+        start_s: f64,
     ) -> Option<Self> {
         let offset_hz = is_iq(info).then(|| channel.offset_hz(info).unwrap_or(0.0));
         channel.is_in(info).then(|| Self {
-            watch: SweepWatch::new(info.rate_hz, info.channels, offset_hz, 0.0),
+            watch: SweepWatch::new(info.rate_hz, info.channels, offset_hz, start_s),
             offset_hz,
             channel: channel.clone(),
             news_s: if tells_while_on_air { 0.0 } else { f64::INFINITY },

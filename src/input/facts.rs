@@ -35,6 +35,11 @@ impl Witnesses {
     pub fn first<T>(&self, fact: impl Fn(&Facts) -> Option<T>) -> Option<Stated<T>> {
         self.0.iter().find_map(|(by, facts)| Some(Stated { value: fact(facts)?, by }))
     }
+
+    /// Whether anyone but `witness` states it.
+    pub fn is_stated_without<T>(&self, witness: &str, fact: impl Fn(&Facts) -> Option<T>) -> bool {
+        self.first(fact).is_some_and(|it| it.by != witness)
+    }
 }
 
 /// A line for `--verbose`.

@@ -8,7 +8,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 
 use super::live::POLL;
 use super::timeline::Timeline;
-use super::{Block, Content, Read, Source, StreamInfo};
+use super::{Block, Content, RawFormat, Read, Source, StreamInfo};
 
 /// Audio that is this late is taken to be squelched.
 pub const SQUELCH_AFTER: Duration = Duration::from_secs(1);
@@ -26,7 +26,7 @@ type Delivery = (Result<Read>, Block);
 pub struct Feed {
     info: StreamInfo,
     provenance: Vec<String>,
-    doubt: Option<String>,
+    other_format: Option<RawFormat>,
     deliveries: Receiver<Delivery>,
     empties: Sender<Block>,
     /// What ended a pause. The pause is accounted for first.
@@ -51,7 +51,7 @@ impl Feed {
 
     /// Reads up to `ahead` blocks ahead, on a thread that nothing joins: its read may never return.
     pub fn start(mut source: impl Source + 'static, ahead: usize) -> Result<Self> {
-        let (info, doubt) = (source.info().clone(), source.doubt());
+        let (info, other_format) = (source.info().clone(), source.other_format());
         let provenance = source.provenance().to_vec();
         let (deliver, deliveries) = bounded(ahead);
         let (empties, reusable) = bounded(ahead);
@@ -68,7 +68,7 @@ impl Feed {
         Ok(Self {
             info,
             provenance,
-            doubt,
+            other_format,
             deliveries,
             empties,
             held: None,
@@ -168,7 +168,7 @@ impl Source for Feed {
         &self.provenance
     }
 
-    fn doubt(&self) -> Option<String> {
-        self.doubt.clone()
+    fn other_format(&self) -> Option<RawFormat> {
+        self.other_format
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::pcm::PcmSource;
-use super::{Block, Content, Read, Source, StreamInfo};
+use super::{Block, Content, RawFormat, Read, Source, StreamInfo};
 
 /// A live input's blocks are this short, so that a burst is shown soon after it ends.
 pub const LIVE_BLOCK_S: f64 = 0.01;
@@ -72,7 +72,7 @@ impl Source for Paced {
         self.source.provenance()
     }
 
-    fn doubt(&self) -> Option<String> {
-        self.source.doubt()
+    fn other_format(&self) -> Option<RawFormat> {
+        self.source.other_format()
     }
 }

@@ -12,6 +12,7 @@ mod link;
 mod live;
 mod name;
 mod pcm;
+mod quantities;
 mod radio;
 mod raw;
 mod recording;
@@ -33,5 +34,5 @@ pub use radio::{
 };
 pub use raw::RawFormat;
 pub use recording::{Overrides, companion, is_recording, open_file, open_parts, open_stdin};
-pub use source::{Block, Content, Read, Seekable, Source, StreamInfo, greeting};
+pub use source::{Block, Content, Read, Remedy, Reopen, Seekable, Source, StreamInfo, greeting};
 pub use udp::open_udp;

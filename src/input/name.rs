@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use jiff::{civil, tz::Offset};
-use regex_lite::{Captures, Regex};
+use regex_lite::Regex;
 
 use super::facts::Facts;
+use super::quantities;
 use super::{Content, RawFormat};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,13 +17,15 @@ enum Zone {
 }
 
 /// A pattern around a time stamp, the stamp's layout and its zone. The first that fits counts.
-const STAMPS: [(&str, &str, Zone); 7] = [
+const STAMPS: [(&str, &str, Zone); 8] = [
+    // SatDump
+    (r"(\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d)[\d-]*_\d+SPS_", "%Y-%m-%d_%H-%M-%S", Zone::Utc),
     // hackrf_transfer writes local time despite the Z.
     (r"HackRF_(\d{8}_\d{6})Z", "%Y%m%d_%H%M%S", Zone::Unknown),
     // SDR#, HDSDR, SDRuno
     (r"(\d{8}_\d{6})Z", "%Y%m%d_%H%M%S", Zone::Utc),
     (r"gqrx_(\d{8}_\d{6})_", "%Y%m%d_%H%M%S", Zone::Utc),
-    // SDRconnect
+    // SDRconnect, URH
     (r"(\d{8}_\d{6})", "%Y%m%d_%H%M%S", Zone::Unknown),
     // SDR++
     (r"(\d\d-\d\d-\d\d_\d\d-\d\d-\d{4})", "%H-%M-%S_%d-%m-%Y", Zone::Unknown),
@@ -34,28 +37,21 @@ const STAMPS: [(&str, &str, Zone); 7] = [
 
 const CONTENTS: [(&str, Content); 2] = [
     (r"Hz_AF[^a-z]|audio_\d+Hz_|gqrx_\d{8}_\d{6}_\d+\.", Content::Audio),
-    (r"Hz_(IQ|RF)[^a-z]|baseband_\d+Hz_|SDRuno_\d{8}_|SDRconnect_IQ_", Content::Iq),
+    (
+        r"Hz_(IQ|RF)[^a-z]|baseband_\d+Hz_|SDRuno_\d{8}_|SDRconnect_IQ_|-\d\d[\d-]*_\d+SPS_\d+Hz",
+        Content::Iq,
+    ),
 ];
 
 /// gqrx alone gives no units: the centre, then for IQ the rate.
 const GQRX: &str = r"gqrx_\d{8}_\d{6}_(\d+)(?:_(\d+)_fc)?";
-/// A number with its unit, or a word.
-const TOKEN: &str = r"(\d+(?:\.\d+)?)([a-z]*)|[a-z][a-z0-9]*";
-
-/// Units, and their powers of ten.
-const FREQUENCY_UNITS: [(&str, u8); 4] = [("hz", 0), ("khz", 3), ("mhz", 6), ("ghz", 9)];
-const RATE_UNITS: [(&str, u8); 4] = [("sps", 0), ("ksps", 3), ("msps", 6), ("gsps", 9)];
-/// rtl_433's short units count only for raw files: `walk_100m.wav` is no frequency.
-const BARE_FREQUENCY_UNIT: (&str, u8) = ("m", 6);
-const BARE_RATE_UNIT: (&str, u8) = ("k", 3);
-/// Below this, as in `tone_1000Hz.wav`, a name speaks of something else than the tuning.
-const LOWEST_CENTER_HZ: f64 = 100e3;
+const WORD: &str = r"\d+[a-z]*|[a-z][a-z0-9]*";
 
 struct Patterns {
     stamps: [(Regex, &'static str, Zone); STAMPS.len()],
     contents: [(Regex, Content); CONTENTS.len()],
     gqrx: Regex,
-    token: Regex,
+    word: Regex,
 }
 
 static PATTERNS: LazyLock<Patterns> = LazyLock::new(|| {
@@ -64,7 +60,7 @@ static PATTERNS: LazyLock<Patterns> = LazyLock::new(|| {
         stamps: STAMPS.map(|(pattern, layout, zone)| (compile(pattern), layout, zone)),
         contents: CONTENTS.map(|(pattern, content)| (compile(pattern), content)),
         gqrx: compile(GQRX),
-        token: compile(TOKEN),
+        word: compile(WORD),
     }
 });
 
@@ -76,15 +72,11 @@ pub fn extension(path: &Path) -> String {
 /// Only the file's own name counts, not its folders'. `raw` is whether the file has no header.
 pub fn facts(path: &Path, raw: bool) -> Facts {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    let mut facts = Facts::default();
-    // As in rtl_433, a later token overrules an earlier one.
-    for token in PATTERNS.token.captures_iter(&name) {
-        let center_hz = quantity(&token, &FREQUENCY_UNITS, raw.then_some(BARE_FREQUENCY_UNIT));
-        let rate_hz = quantity(&token, &RATE_UNITS, raw.then_some(BARE_RATE_UNIT));
-        facts.center_hz = center_hz.filter(|&hz| hz >= LOWEST_CENTER_HZ).or(facts.center_hz);
-        facts.rate_hz = rate_hz.or(facts.rate_hz);
-        facts.format = RawFormat::from_word(&token[0]).or(facts.format);
-    }
+    let [center_hz, rate_hz] = quantities::read(&name, raw).map(|it| it.value);
+    // As in rtl_433, a later word overrules an earlier one.
+    let format =
+        PATTERNS.word.find_iter(&name).filter_map(|it| RawFormat::from_word(it.as_str())).last();
+    let mut facts = Facts { center_hz, rate_hz, format, ..Facts::default() };
     if let Some(found) = PATTERNS.gqrx.captures(&name) {
         let number = |group| found.get(group)?.as_str().parse().ok();
         facts.center_hz = number(1);
@@ -95,6 +87,11 @@ pub fn facts(path: &Path, raw: bool) -> Facts {
     }
     facts.format = RawFormat::from_extension(&extension(path)).or(facts.format);
     facts.content = PATTERNS.contents.iter().find(|row| row.0.is_match(&name)).map(|row| row.1);
+    if facts.content == Some(Content::Iq) {
+        // SatDump names a format by one of its two values.
+        let of_pairs = || RawFormat::from_word(&format!("c{}", extension(path)));
+        facts.format = facts.format.map(RawFormat::paired).or_else(of_pairs);
+    }
     let stamp = PATTERNS.stamps.iter().find_map(|(pattern, layout, zone)| {
         Some((civil::DateTime::strptime(layout, &pattern.captures(&name)?[1]).ok()?, *zone))
     });
@@ -105,11 +102,10 @@ pub fn facts(path: &Path, raw: bool) -> Facts {
     facts
 }
 
-fn quantity(token: &Captures, units: &[(&str, u8)], bare: Option<(&str, u8)>) -> Option<f64> {
-    let (number, unit) = (token.get(1)?.as_str(), token.get(2)?.as_str());
-    let (_, exponent) = units.iter().chain(&bare).find(|row| row.0 == unit)?;
-    // Scaling the text keeps 406.025M exact.
-    format!("{number}e{exponent}").parse().ok()
+/// What is unclear of the centre, and of the rate.
+pub fn doubts(path: &Path, raw: bool) -> [Option<String>; 2] {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    quantities::read(&name, raw).map(|it| it.doubt)
 }
 
 #[cfg(test)]
@@ -150,6 +146,12 @@ mod tests {
             ("a-406.05MHz-2.4Msps.complex16s", (Cs8, Some(406.05e6), Some(2.4e6))),
             ("gqrx_20251107_182558_116000000_1800000_fc.raw", (Cf32, Some(116e6), Some(1.8e6))),
             ("rtlsdr_20210215_103300000_1102500_cu8.bin", (Cu8, None, None)),
+            (
+                "HackRF-20240102_030405-406_025MHz-2_4MSps-2_4MHz.complex32s",
+                (Cs16, Some(406.025e6), Some(2.4e6)),
+            ),
+            ("2024-01-02_03-04-05_48000SPS_406025000Hz.f32", (Cf32, Some(406.025e6), Some(48e3))),
+            ("2024-01-02_03-04-05-120_48000SPS_406025000Hz.s8", (Cs8, Some(406.025e6), Some(48e3))),
             ("cs8_250k_1024k.cfile", (Cf32, None, Some(1024e3))),
         ] {
             let found = facts(Path::new(name), true);

@@ -9,7 +9,7 @@ use std::sync::mpsc::Receiver;
 use anyhow::{Context, Result, bail};
 
 use super::encoding::Encoding;
-use super::{Block, Read, Seekable, Source, StreamInfo};
+use super::{Block, RawFormat, Read, Reopen, Seekable, Source, StreamInfo};
 
 pub const UNDERSTATED: &str = "the WAV header understates the length, as when a recorder is cut off or \
                                passes 4 GiB; reading to the end";
@@ -50,7 +50,8 @@ pub struct PcmSource {
     pub later_warnings: Option<Receiver<String>>,
     /// If more than this follows the stated length, that was wrong and the samples run on.
     pub trailer_bytes: Option<u64>,
-    pub doubt: Option<String>,
+    pub other_format: Option<RawFormat>,
+    pub reopener: Option<Arc<dyn Reopen>>,
     pub duration_s: Option<f64>,
     pub provenance: Vec<String>,
     pub seekable: Option<Arc<dyn Seekable>>,
@@ -70,7 +71,8 @@ impl PcmSource {
             warnings: VecDeque::new(),
             later_warnings: None,
             trailer_bytes: None,
-            doubt: None,
+            other_format: None,
+            reopener: None,
             duration_s: None,
             provenance: Vec::new(),
             seekable: None,
@@ -202,8 +204,12 @@ impl Source for PcmSource {
         &self.provenance
     }
 
-    fn doubt(&self) -> Option<String> {
-        self.doubt.clone()
+    fn other_format(&self) -> Option<RawFormat> {
+        self.other_format
+    }
+
+    fn reopener(&self) -> Option<Arc<dyn Reopen>> {
+        self.reopener.clone()
     }
 }
 

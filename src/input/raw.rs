@@ -9,11 +9,12 @@ use super::encoding::Encoding;
 /// Fewer bytes than this say nothing of their format.
 const FEWEST_BYTES: usize = 1024;
 
-/// Other names for the formats, from rtl_433, GNU Radio and the PortaPack.
-const EXTENSIONS: [(&str, RawFormat); 7] = [
+/// Other names for the formats, from rtl_433, URH, GNU Radio and the PortaPack.
+const EXTENSIONS: [(&str, RawFormat); 8] = [
     ("data", RawFormat::Cu8),
     ("complex16u", RawFormat::Cu8),
     ("complex16s", RawFormat::Cs8),
+    ("complex32s", RawFormat::Cs16),
     ("c8", RawFormat::Cs8),
     ("c16", RawFormat::Cs16),
     ("cfile", RawFormat::Cf32),
@@ -63,6 +64,15 @@ impl RawFormat {
         }
     }
 
+    /// The same values as IQ.
+    pub(super) fn paired(self) -> Self {
+        match self {
+            Self::S16 => Self::Cs16,
+            Self::F32 => Self::Cf32,
+            iq => iq,
+        }
+    }
+
     pub(super) fn channels(self) -> usize {
         if matches!(self, Self::S16 | Self::F32) { 1 } else { 2 }
     }
@@ -84,8 +94,12 @@ impl RawFormat {
             let size = |byte: u8| f64::from(byte.cast_signed().unsigned_abs());
             words().map(|w| size(w[lane]) + size(w[lane + 2])).sum::<f64>() / (2 * count) as f64
         });
+        // A steady signal in bytes may have I far from Q too, but then neither jumps about.
+        let jumps =
+            words().map(|w| f64::from(w[0].wrapping_sub(w[2]).cast_signed().unsigned_abs()));
+        let is_low_byte = jumps.sum::<f64>() / count as f64 > 40.0 || even.min(odd) < 1.0;
         if even.max(odd) > 1.5 * even.min(odd) {
-            Some(Self::Cs16)
+            is_low_byte.then_some(Self::Cs16)
         } else if odd < 40.0 {
             Some(Self::Cs8)
         } else {
@@ -121,5 +135,8 @@ mod tests {
             }
         }
         assert_eq!(RawFormat::resembling(&[0; 4096]), None);
+        let keyed = (0..2048).map(|at| 0.3 + 0.01 * f32::from((at % 40_i16 - 20).abs()));
+        let bytes = keyed.flat_map(|it| [it.cos(), it.sin()].map(|it| (120.0 * it) as u8));
+        assert_ne!(RawFormat::resembling(&bytes.collect::<Vec<_>>()), Some(RawFormat::Cs16));
     }
 }

@@ -3,16 +3,19 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::io::ReadOnlySource;
 
-use super::container::{Extent, Length, Recording, compressed, sdriq, sigmf, wav};
+use super::container::{
+    Extent, Length, Recording, compressed, foreign, gnu_radio, sdriq, sigmf, wav,
+};
 use super::facts::{Facts, Witnesses};
 use super::name::{self, extension};
 use super::pcm::{Bytes, PcmSource};
 use super::resolve::{self, NAME, OPTIONS};
-use super::{RawFormat, sidecar};
+use super::{RawFormat, Remedy, Reopen, Source, sidecar};
 
 /// A block then stays in the second-level cache from its read to its tuning.
 const FILE_BLOCK_BYTES: usize = 1 << 18;
@@ -32,7 +35,9 @@ pub type Overrides = Facts;
 /// Whether a file found in a folder is one to decode.
 pub fn is_recording(path: &Path, overrides: &Overrides) -> bool {
     let extension = extension(path);
-    if BARE_EXTENSIONS.contains(&extension.as_str()) {
+    if has_header(path) {
+        return true;
+    } else if BARE_EXTENSIONS.contains(&extension.as_str()) {
         let named = name::facts(path, true);
         let named_format =
             named.format.is_some() && (extension != "data" || named.rate_hz.is_some());
@@ -40,6 +45,19 @@ pub fn is_recording(path: &Path, overrides: &Overrides) -> bool {
     }
     CONTAINER_EXTENSIONS.iter().chain(&compressed::EXTENSIONS).any(|known| *known == extension)
         || RawFormat::from_extension(&extension).is_some()
+        || ["s8", "u8"].contains(&&*extension) && name::facts(path, true).format.is_some()
+}
+
+fn has_header(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let is_read = path.is_file()
+        && File::open(path).and_then(|it| it.take(PREVIEW_BYTES).read_to_end(&mut start)).is_ok();
+    is_read
+        && (wav::has_signature(&start) && start.get(8..12) == Some(b"WAVE")
+            || sdriq::has_signature(&start)
+            || compressed::has_signature(&start)
+            || gnu_radio::has_signature(&start) && extension(path) != "hdr"
+            || gnu_radio::header_path(path).is_some())
 }
 
 /// The other file that opening this one reads, and which is thus no recording of its own.
@@ -57,7 +75,34 @@ pub fn open_parts(path: &Path, overrides: &Overrides) -> Vec<Result<PcmSource>> 
         let on_disk = metadata.is_file().then(|| file.try_clone()).transpose()?;
         Input::new(Box::new(file), path, on_disk)?.open(overrides)
     };
-    opened().unwrap_or_else(|error| vec![Err(error)])
+    let mut parts = opened().unwrap_or_else(|error| vec![Err(error)]);
+    // A name for standard input may share its place in the file with every other opening.
+    let is_plain =
+        path.is_file() && !path.starts_with("/dev/fd") && path != Path::new("/dev/stdin");
+    for (part, source) in parts.iter_mut().enumerate().filter(|_| is_plain) {
+        let origin = Origin { path: path.into(), overrides: *overrides, part };
+        source.iter_mut().for_each(|it| it.reopener = Some(Arc::new(origin.clone())));
+    }
+    parts
+}
+
+#[derive(Clone)]
+struct Origin {
+    path: PathBuf,
+    overrides: Overrides,
+    part: usize,
+}
+
+impl Reopen for Origin {
+    fn reopen(&self, remedy: Option<Remedy>) -> Result<Box<dyn Source>> {
+        let overrides = match remedy {
+            Some(Remedy::Rate { hz }) => Overrides { rate_hz: Some(hz), ..self.overrides },
+            Some(Remedy::Format(it)) => Overrides { format: Some(it), ..self.overrides },
+            None => self.overrides,
+        };
+        let part = open_parts(&self.path, &overrides).into_iter().nth(self.part);
+        Ok(Box::new(part.context("it has changed while it was read; try again")??))
+    }
 }
 
 /// For callers that take one recording: the first in the file.
@@ -118,19 +163,28 @@ impl<'a> Input<'a> {
             vec![Ok(recording)]
         };
         let is_tar = preview.get(TAR_SIGNATURE_AT..).is_some_and(|rest| rest.starts_with(b"ustar"));
+        let is_compressed = compressed::has_signature(&preview) || wav::is_compressed(&preview);
         let may_be_compressed = compressed::EXTENSIONS.contains(&extension.as_str())
             || file.is_none() && compressed::has_frame_sync(&preview);
 
         let recordings = if let Some(meta) = sigmf::metadata_path(path) {
             sigmf::open_pair(&meta, overrides)?.into_iter().map(Ok).collect()
-        } else if wav::has_signature(&preview) {
-            mislabelled(wav::open(bytes, file, &name::facts(path, false))?, "WAV")
+        } else if let Some(refusal) = foreign::refusal(&preview) {
+            bail!(refusal);
+        } else if gnu_radio::has_signature(&preview) || gnu_radio::header_path(path).is_some() {
+            ensure!(
+                file.is_some(),
+                "GNU Radio's metadata cannot be read from a pipe; name the file"
+            );
+            gnu_radio::open(path)?.into_iter().map(Ok).collect()
+        } else if wav::has_signature(&preview) && !is_compressed {
+            mislabelled(wav::open(path, bytes, file, &name::facts(path, false))?, "WAV")
         } else if is_tar || extension == sigmf::ARCHIVE {
             ensure!(file.is_some(), "a SigMF archive cannot be read from a pipe; name the file");
             sigmf::open_archive(path, overrides)?
         } else if sdriq::has_signature(&preview) || extension == "sdriq" && claimed.is_none() {
             mislabelled(sdriq::open(&preview, bytes, file_bytes)?, "SDRangel")
-        } else if compressed::has_signature(&preview) || may_be_compressed && claimed.is_none() {
+        } else if is_compressed || may_be_compressed && claimed.is_none() {
             let recording = match file {
                 Some(mut file) => {
                     file.rewind()?;
@@ -186,17 +240,20 @@ fn open_raw(
         ..Recording::new(bytes, format.encoding(), elements * format.channels(), stated.by)
     };
     let mut source = resolve::source(path, recording, &witnesses, block_bytes)?;
-    source.doubt = resembled
-        .filter(|other| other.encoding() != format.encoding())
-        .map(|other| format!("it looks like {other}, not {format}; try --format {other}"));
+    // Nothing in the bytes tells audio from IQ, so that is only worth a trial.
+    let as_iq = Some(format.paired()).filter(|it| *it != format && file_bytes.is_some());
+    source.other_format = resembled.filter(|it| it.encoding() != format.encoding()).or(as_iq);
     Ok(source)
 }
 
 fn unknown_format(path: &Path, resembled: Option<RawFormat>) -> String {
-    let hint = resembled.map(|format| format!(" (it looks like {format})")).unwrap_or_default();
+    let hint = resembled
+        .map(|format| format!(" (its first bytes are spread like {format})"))
+        .unwrap_or_default();
     let lack = match extension(path).as_str() {
         "wav" => "despite its name it has no WAV header",
         sigmf::DATA => "its .sigmf-meta file is missing",
+        "complex32u" => return "URH's unsigned 16-bit IQ is not read; save it as .complex".into(),
         "gz" | "xz" | "zst" | "bz2" | "zip" => return "it is packed; unpack it first".into(),
         _ => "neither a header nor its name says its format",
     };

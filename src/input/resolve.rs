@@ -8,6 +8,7 @@ use jiff::{Timestamp, tz::Offset};
 
 use super::container::{Length, Recording};
 use super::facts::{Stated, Witnesses, provenance};
+use super::name;
 use super::pcm::{Layout, PcmSource};
 use super::source::check_rate;
 use super::stored::Stored;
@@ -26,7 +27,10 @@ pub fn source(
     witnesses: &Witnesses,
     block_bytes: usize,
 ) -> Result<PcmSource> {
-    let rate = rate(witnesses)?;
+    let [of_center, of_rate] = name::doubts(path, witnesses.first(|it| it.format).is_some());
+    let of_center = of_center.filter(|_| !witnesses.is_stated_without(NAME, |it| it.center_hz));
+    let of_rate = of_rate.filter(|_| !witnesses.is_stated_without(NAME, |it| it.rate_hz));
+    let rate = rate(witnesses, of_rate.as_deref())?;
     let center = witnesses.first(|facts| facts.center_hz.filter(|&hz| hz != 0.0));
     if let Some(Stated { value, by }) = center {
         ensure!(
@@ -57,6 +61,8 @@ pub fn source(
     source.trailer_bytes = trailer_bytes;
     source.duration_s = expected_bytes.map(|bytes| source.seconds(bytes));
     source.warnings.extend(recording.warnings);
+    source.warnings.extend(of_center.map(|it| format!("{it}; give the centre with --center")));
+    source.warnings.extend(of_rate.map(|it| format!("{it}; give the rate with --rate")));
     source.later_warnings = recording.later_warnings;
     if let Some(own_hz) = recording.facts.rate_hz.filter(|&own_hz| own_hz != rate.value) {
         let warning = format!("--rate {} overrules the header's {own_hz} S/s", rate.value);
@@ -77,7 +83,7 @@ pub fn source(
     Ok(source)
 }
 
-fn rate(witnesses: &Witnesses) -> Result<Stated<f64>> {
+fn rate(witnesses: &Witnesses, doubt: Option<&str>) -> Result<Stated<f64>> {
     let Some(rate) = witnesses.first(|facts| facts.rate_hz) else {
         let named = witnesses.first(|facts| facts.center_hz).filter(|center| center.by == NAME);
         let mistakable = named.filter(|center| check_rate(center.value).is_ok());
@@ -86,7 +92,7 @@ fn rate(witnesses: &Witnesses) -> Result<Stated<f64>> {
         });
         bail!(
             "it does not state its sample rate{}; give it, such as --rate 2.4M",
-            hint.unwrap_or_default()
+            doubt.map(|it| format!(" ({it})")).or(hint).unwrap_or_default()
         );
     };
     check_rate(rate.value).with_context(|| format!("the rate from {}", rate.by))?;

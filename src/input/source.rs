@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::raw::RawFormat;
 use crate::limits::RATES_HZ;
 pub use crate::stream::{Block, Content, StreamInfo};
 
@@ -66,10 +67,26 @@ pub trait Source: Send {
         &[]
     }
 
-    /// A reason to think that the samples were misread. It is shown only if nothing decodes.
-    fn doubt(&self) -> Option<String> {
+    /// Another format that its samples may have.
+    fn other_format(&self) -> Option<RawFormat> {
         None
     }
+
+    /// A way to read it again, if there is one.
+    fn reopener(&self) -> Option<Arc<dyn Reopen>> {
+        None
+    }
+}
+
+/// Another way to take a recording's samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Remedy {
+    Rate { hz: f64 },
+    Format(RawFormat),
+}
+
+pub trait Reopen: Send + Sync {
+    fn reopen(&self, remedy: Option<Remedy>) -> anyhow::Result<Box<dyn Source>>;
 }
 
 /// A recording of which several parts can be read at once.

@@ -3,6 +3,7 @@
 pub mod csv;
 pub mod export;
 mod homing;
+pub mod inspection;
 pub mod plot;
 pub mod sheet;
 pub mod summary;

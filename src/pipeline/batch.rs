@@ -7,7 +7,7 @@ use anyhow::Result;
 use crossbeam_channel::Sender;
 
 use super::ordered::{self, Limits};
-use super::{Outcome, Pipeline, QUEUED_EVENTS};
+use super::{EventSink, Outcome, Pipeline, QUEUED_EVENTS};
 use crate::decoder::Event;
 use crate::input::Source;
 
@@ -31,8 +31,6 @@ impl Title {
     }
 }
 
-/// What takes a run's events.
-pub type EventSink<'a> = &'a mut dyn FnMut(Event) -> io::Result<()>;
 /// Does what `Pipeline::run` would for one recording.
 pub type Run<'a> = &'a mut dyn FnMut(EventSink) -> io::Result<Outcome>;
 

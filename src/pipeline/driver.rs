@@ -84,7 +84,7 @@ impl Driver {
             failure: end.failure,
             ..Outcome::default()
         };
-        outcome.explained(&self.config, &reporter, &finder.into_evidence(), end.doubt)
+        outcome.explained(&self.config, &reporter, &finder.into_evidence(), end.other_format)
     }
 
     /// A live input's samples up to `received_s` had come at `arrival`.

@@ -18,6 +18,7 @@ mod shedding;
 mod tests;
 
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
@@ -33,6 +34,9 @@ pub use outcome::Outcome;
 use reader::Buffer;
 use segmented::Segmented;
 
+/// What takes a run's events.
+pub type EventSink<'a> = &'a mut dyn FnMut(Event) -> io::Result<()>;
+
 const FILE_BUFFERS: usize = 6;
 /// These ride out a couple of seconds in which the decoder gets no processor.
 const LIVE_BUFFERS: usize = 256;
@@ -44,6 +48,8 @@ pub struct Pipeline {
     pub tasks: Tasks,
     /// With 1, a recording is read on the caller's thread. A live input always has its own.
     pub threads: usize,
+    /// Only the bursts of a recording that start in this time are wanted.
+    pub stretch_s: Option<Range<f64>>,
     /// Where to send each burst's samples, if they are wanted.
     pub excerpts: Option<Sender<Excerpt>>,
     /// Once set, a run finishes with the samples that it has and returns.
@@ -57,9 +63,29 @@ impl Pipeline {
         source: Box<dyn Source>,
         mut sink: impl FnMut(Event) -> io::Result<()>,
     ) -> io::Result<Outcome> {
+        let reopener = source.reopener();
+        let reads = reopener.map(|it| {
+            move |remedy| it.reopen(Some(remedy)).is_ok_and(|source| self.reads_a_burst(source))
+        });
+        Ok(self.decode(source, &mut sink)?.tried(reads))
+    }
+
+    fn reads_a_burst(&self, source: Box<dyn Source>) -> bool {
+        let tasks = Tasks { reports_unread: false, ..self.tasks.clone() };
+        let trial = Self { tasks, excerpts: None, stop: Arc::default(), ..self.clone() };
+        let mut is_read = false;
+        let mut until_one = |event| {
+            is_read |= matches!(event, Event::Record(_));
+            trial.stop.store(is_read || self.stop.load(Relaxed), Relaxed);
+            Ok(())
+        };
+        trial.decode(source, &mut until_one).is_ok() && is_read
+    }
+
+    fn decode(&self, source: Box<dyn Source>, sink: EventSink) -> io::Result<Outcome> {
         let tasks = Tasks { cuts_excerpts: self.excerpts.is_some(), ..self.tasks.clone() };
         let config = Config { info: source.info().clone(), is_live: source.is_live(), tasks };
-        if let Err(failure) = check_array(&config) {
+        if let Err(failure) = check_array(&config).and_then(|()| self.check_stretch(&*source)) {
             return Ok(Outcome { failure: Some(failure), ..Outcome::default() });
         }
         let mut deliver = |event| {
@@ -67,20 +93,29 @@ impl Pipeline {
                 (Event::Excerpt(excerpt), Some(out)) => hand_over(*excerpt, out, config.is_live),
                 (event, _) => Some(event),
             };
-            event.map_or(Ok(()), &mut sink).inspect_err(|_| self.stop.store(true, Relaxed))
+            event.map_or(Ok(()), &mut *sink).inspect_err(|_| self.stop.store(true, Relaxed))
         };
         warnings(&config).try_for_each(&mut deliver)?;
-        match source.seekable().filter(|it| segmented::applies(&config, &**it)) {
-            Some(recording) => {
-                Segmented { config: &config, recording: &*recording, stop: &self.stop }.run(
-                    self.threads,
-                    source.doubt(),
-                    deliver,
-                )
-            }
-            None if self.threads == 1 && !config.is_live => self.run_here(&config, source, deliver),
-            None => self.run_on_threads(&config, source, deliver),
+        if self.stretch_s.is_some() || segmented::applies(&config, &*source) {
+            let stretch_s = self.stretch_s.clone().unwrap_or(f64::NEG_INFINITY..f64::INFINITY);
+            Segmented { config: &config, stretch_s, stop: &self.stop }.run(
+                source,
+                self.threads,
+                &mut deliver,
+            )
+        } else if self.threads == 1 && !config.is_live {
+            self.run_here(&config, source, deliver)
+        } else {
+            self.run_on_threads(&config, source, deliver)
         }
+    }
+
+    fn check_stretch(&self, source: &dyn Source) -> anyhow::Result<()> {
+        anyhow::ensure!(
+            self.stretch_s.is_none() || !source.is_live(),
+            "--from and --to choose a stretch of a recording; leave them out for a live input"
+        );
+        Ok(())
     }
 
     fn run_here(

@@ -8,7 +8,7 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
-use crate::input::{Block, Read, Source, StreamInfo};
+use crate::input::{Block, RawFormat, Read, Source, StreamInfo};
 
 /// A decoder that is stuck for days must not fill the memory with warnings.
 const MOST_WAITING_WARNINGS: usize = 16;
@@ -44,12 +44,12 @@ pub struct Arrival {
 #[derive(Debug, Default)]
 pub struct End {
     pub failure: Option<anyhow::Error>,
-    pub doubt: Option<String>,
+    pub other_format: Option<RawFormat>,
 }
 
 impl Buffer {
     pub fn last(failure: Option<anyhow::Error>) -> Self {
-        Self { end: Some(End { failure, doubt: None }), ..Self::default() }
+        Self { end: Some(End { failure, other_format: None }), ..Self::default() }
     }
 
     /// Adds the outcome of one read.
@@ -70,7 +70,7 @@ impl Buffer {
             }
             Ok(Read::Warning(text)) => self.warn(text),
             Ok(Read::End) | Err(_) => {
-                self.end = Some(End { failure: read.err(), doubt: source.doubt() });
+                self.end = Some(End { failure: read.err(), other_format: source.other_format() });
             }
         }
     }

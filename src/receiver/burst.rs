@@ -2,8 +2,10 @@
 
 use super::dropped::{DropReason, Dropped};
 use super::fault::Fault;
+use super::first::format::{CARRIER_S, LONG_BITS, SHORT_BITS};
 use super::first::soft::SoftBits;
 use super::track::GainTrack;
+use crate::dsp::Complex;
 use crate::message::{Bits, Generation, Status};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,6 +25,26 @@ pub struct Burst {
     pub faults: Vec<Fault>,
     /// A first-generation burst has this until the combiner has seen it.
     pub soft: Option<Box<SoftAccount>>,
+    pub symbols: Option<Box<Symbols>>,
+}
+
+/// What the demodulator decided by, read or not. It is only for a person to look at.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Symbols {
+    /// Log-likelihood ratios in nats, positive for a 1, from the message's first bit on.
+    pub llrs: Vec<f32>,
+    /// From the burst's start to that bit's.
+    pub first_bit_s: f64,
+    pub bit_s: f64,
+    /// The second generation's bits once despread, the preamble's too.
+    pub despread: Vec<Complex>,
+}
+
+impl Symbols {
+    pub(super) fn of_first_generation(soft: &SoftBits, bit_s: f64) -> Option<Box<Self>> {
+        let llrs = soft.llrs[..if soft.tail_sent() { LONG_BITS } else { SHORT_BITS }].into();
+        Some(Self { llrs, first_bit_s: CARRIER_S, bit_s, despread: Vec::new() }.into())
+    }
 }
 
 /// What the combiner needs of a burst.

@@ -49,6 +49,18 @@ impl DropReason {
             Self::ReadingsDisagree => ("readings-disagree", "two readings of it differ"),
         }
     }
+
+    /// What the receiver was doing, as it follows "while".
+    pub fn step(self) -> &'static str {
+        match self {
+            Self::NoCarrier | Self::NoPreamble => "looking for the start of a burst",
+            Self::EndlessCarrier | Self::NoModulation => "looking for the bits",
+            Self::NoSync => "looking for the sync",
+            Self::Echo => "comparing it with the other bursts",
+            Self::NoCodeword => "correcting its errors",
+            Self::Broken | Self::ModeUnsure | Self::ReadingsDisagree => "checking the message",
+        }
+    }
 }
 
 impl fmt::Display for Dropped {

@@ -38,17 +38,17 @@ use std::ops::{Range, RangeInclusive};
 
 use crate::dsp::{Content, Samples};
 use audio::AudioChain;
-pub use burst::{Burst, Reading};
+pub use burst::{Burst, Reading, Symbols};
 pub use combiner::Combiner;
 pub use correlation::{Correlation, correlate};
 pub use detections::Detections;
-pub use dropped::Dropped;
+pub use dropped::{DropReason, Dropped};
 pub use effort::Effort;
 pub use fault::Fault;
 use iq::{IqChain, STEP_S};
 use recent::Recent;
 use side_bands::SideBands;
-pub use stats::dot;
+pub use stats::{dot, moving_sum};
 use stereo::Stereo;
 pub use unread::UnreadSignals;
 

@@ -101,7 +101,7 @@ impl Office<'_> {
             }
             Event::Dropped(dropped) => hub.note(format!("{}: {dropped}", name())),
             Event::Warning(text) => hub.note(format!("warning: {}: {text}", name())),
-            Event::Progress { .. } | Event::Excerpt(_) => {}
+            Event::Progress { .. } | Event::Excerpt(_) | Event::Demodulated(_) => {}
         }
     }
 

@@ -262,7 +262,9 @@ fn audio_gives_the_same_message_raw_and_compressed_whole_or_cut() {
     piped.args(["decode", "--json", "-", "--format=s16", "--rate=16k"]);
     let expected = records(&piped.write_stdin(&fs::read(path).unwrap()[44..]).output().unwrap());
     assert_bursts_at(&expected, &[0.5], 0.1);
-    for name in ["burst.flac", "burst.mp3", "burst.ogg", "burst.m4a"] {
+    let names = "burst.flac burst.mp3 burst.ogg burst.m4a burst.opus burst.webm burst.aiff burst.caf \
+                 mulaw.wav adpcm.wav";
+    for name in names.split(' ') {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/compressed").join(name);
         let file = fs::read(path).unwrap();
         let output = bench.decode(name, &file, "");
@@ -271,6 +273,70 @@ fn audio_gives_the_same_message_raw_and_compressed_whole_or_cut() {
         assert_eq!(records(&output)[0]["message"], expected[0]["message"]);
         let cut = bench.decode(name, &file[..file.len() / 3], "");
         assert!(matches!(cut.status.code(), Some(0 | 2)) && stderr(&cut).contains(name));
+    }
+}
+
+#[test]
+fn a_folder_yields_all_that_decodes_when_it_is_named() {
+    let (bench, samples) = (Bench::new(), Path::new("tests/cli/compressed"));
+    for name in ["inline.dat", "detached.dat", "detached.dat.hdr"] {
+        bench.write(name, fs::read(samples.join(name)).unwrap());
+    }
+    for name in ["a.mp4", "b.MOV", "c.3gp", "no extension"] {
+        bench.write(name, fs::read(samples.join("burst.m4a")).unwrap());
+    }
+    bench.write("photo.heic", b"\0\0\0\x18ftypheic");
+    bench.write("notes.dat", "No recording.");
+    let output = rx406().args(["decode", "--json"]).arg(bench.0.path()).output().unwrap();
+    assert_eq!(stderr(&output), "");
+    assert_bursts_at(&records(&output), &[0.5; 6], 0.1);
+    assert_eq!(records(&output).iter().filter(|it| it["channel"] == "B").count(), 2);
+}
+
+#[test]
+fn no_part_of_a_file_goes_unread_in_silence() {
+    let bench = Bench::new();
+    let samples = bench.samples("i16");
+    let (first, rest) = samples.split_at(2048);
+    let later: Vec<u8> = rest
+        .chunks(2048)
+        .flat_map(|it| [chunk("kiwi", &[0; 10]), chunk("data", it)].concat())
+        .collect();
+    let chunked = wav(1, 16, &[], first, &later);
+    let output = bench.decode("a.wav", &chunked, "");
+    assert_eq!(stderr(&output), "");
+    assert_bursts_at(&records(&output), &[0.5], 0.02);
+    let piped = rx406().args(["decode", "-"]).write_stdin(chunked).output().unwrap();
+    let hidden = bench.decode("b.wav", wav(1, 16, &[], first, &chunk("dat2", rest)), "");
+    for output in [piped, hidden] {
+        assert!(stderr(&output).contains("are not read"), "{output:?}");
+    }
+    for (start, kind) in
+        [(&b"#!AMR\n"[..], "AMR audio"), (b"ZIQ_", "ZIQ"), (b"\x1F\x8B\x08\0", "gzip")]
+    {
+        let output = bench.decode("a.cs16", [start, &samples].concat(), "--rate 16k");
+        assert!(output.status.code() == Some(2) && stderr(&output).contains(kind), "{output:?}");
+    }
+}
+
+#[test]
+fn a_name_that_is_half_understood_is_remarked_on() {
+    let bench = Bench::new();
+    for (name, options, remark) in [
+        ("HackRF-20250131_120000-406_025MHz-16KSps-16KHz.complex32s", "", ""),
+        ("2025-01-31_12-00-00_16000SPS_406025000Hz.s16", "", ""),
+        ("406_1MHz_16ksps.cs16", "", "is taken as 406100000"),
+        ("406_1MHz_16ksps.cs16", "--center 406.025M", ""),
+        ("3_5Msps.cs16", "", "may be 3500000 or 5000000"),
+    ] {
+        let output = bench.decode(name, bench.samples("i16"), options);
+        assert!(stderr(&output).contains(remark), "{name}: {}", stderr(&output));
+        if remark.is_empty() {
+            assert_eq!(
+                (&records(&output)[0]["channel"], stderr(&output)),
+                (&json!("C"), String::new())
+            );
+        }
     }
 }
 

@@ -73,3 +73,39 @@ fn a_team_comes_to_its_fix_and_map() {
         fs::read_dir(&folder).unwrap().map(|it| it.unwrap().file_name().into_string().unwrap());
     assert_eq!(names.filter(|it| it.starts_with("SE-ABC_") && it.ends_with("Z.gpx")).count(), 1);
 }
+
+/// The guide's blocks in one language.
+fn scripts<'a>(guide: &'a str, language: &str) -> Vec<&'a str> {
+    guide.split("```").filter_map(|it| it.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs Python"]
+fn tools_an_engineer_keeps_a_corpus_and_runs_it_from_ci_and_from_python() {
+    let (guide, folder) = (include_str!("../../docs/regression.md"), like_a_checkout());
+    let program = std::path::Path::new(env!("CARGO_BIN_EXE_rx406")).parent().unwrap();
+    let path = format!("{}:{}", program.display(), std::env::var("PATH").unwrap());
+    let typed = guide.lines().filter_map(|it| it.strip_prefix("    ")).map(str::trim);
+    let typed: Vec<_> = typed
+        .filter(|it| ["rx406 ", "mkdir ", "cp "].iter().any(|word| it.starts_with(word)))
+        .collect();
+    let mut printed = String::new();
+    for (program, option, script) in [
+        ("sh", "-ec", &*typed.join("\n")),
+        ("sh", "-ec", scripts(guide, "sh")[0]),
+        ("python3", "-c", scripts(guide, "python")[0]),
+    ] {
+        let mut command = std::process::Command::new(program);
+        let output = command
+            .current_dir(&folder)
+            .env("PATH", &path)
+            .args([option, script])
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{script}: {}", stderr(&output));
+        printed = String::from_utf8(output.stdout).unwrap();
+    }
+    assert!(printed.contains("verified"), "{printed}");
+    assert_holds(&folder, "results.xml", &["failures=\"0\""]);
+}

@@ -7,6 +7,7 @@ mod findings;
 mod formats;
 mod guides;
 mod hex;
+mod inspect;
 mod library;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -37,17 +37,41 @@ fn a_wrong_sample_rate_is_named_with_the_right_one() {
 }
 
 #[test]
+fn a_remedy_is_given_only_if_it_reads_a_burst() {
+    let folder = tempdir().unwrap();
+    let burst = synth(folder.path(), "a.cs16", 1, "--rate 48k --cn0 50 --offset 9k");
+    assert_says(&burst, "--rate 48k --format cu8", "try --format cs16");
+    assert_says(&burst, "--rate 48k --format s16", "try --format cs16");
+    // Another transmitter's data may hold a beacon's sync, and no message after it.
+    let mut cut = fs::read(&burst).unwrap();
+    cut.truncate(4 * 48 * 760);
+    let path = folder.path().join("b.cs16");
+    fs::write(&path, &cut).unwrap();
+    for options in ["--rate 96k", "--rate 48k --format cu8"] {
+        let from_file = rx406().arg("decode").arg(&path).args(options.split(' ')).output().unwrap();
+        assert!(!stderr(&from_file).contains("try --"), "{from_file:?}");
+    }
+    let mut piped = rx406();
+    piped
+        .args(["decode", "-", "--rate=96k", "--format=cs16"])
+        .write_stdin(fs::read(burst).unwrap());
+    let said = stderr(&piped.output().unwrap());
+    assert!(said.contains("bit/s and not 400") && !said.contains("try --"), "{said}");
+}
+
+#[test]
 fn each_other_cause_is_named() {
     let folder = tempdir().unwrap();
     let noise = synth(folder.path(), "noise.cs16", 1, "--cn0 0");
     assert_says(&noise, "--rate 48k", "no signal of a beacon");
     assert_says(&noise, "--rate 48k --center 433.92M", "is outside the recording");
-    assert_says(&noise, "--rate 48k --format cu8", "looks like cs16");
     assert_says(&synth(folder.path(), "weak.cs16", 1, "--cn0 27"), "--rate 48k", "too weak");
 
     let (path, mut rng) = (folder.path().join("a.cs16"), fastrand::Rng::with_seed(1));
     fs::write(&path, [0; 100_000]).unwrap();
     assert_says(&path, "--rate 48k", "not even noise");
+    fs::write(&path, [0xFF, 0x7F, 0, 0].repeat(25_000)).unwrap();
+    assert_says(&path, "--rate 48k", "stay at full scale");
     let loud = (0..50_000)
         .flat_map(|_| ((rng.i32(-60_000..60_000)).clamp(-32_768, 32_767) as i16).to_le_bytes());
     fs::write(&path, loud.collect::<Vec<u8>>()).unwrap();

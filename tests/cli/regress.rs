@@ -103,3 +103,79 @@ fn results_come_in_the_order_of_names_and_as_junit() {
         assert!(xml.contains(text), "{xml}");
     }
 }
+
+#[test]
+fn an_update_takes_the_options_that_raw_files_need_and_keeps_them() {
+    let folder = tempdir().unwrap();
+    let input = |name: &str| {
+        let text = fs::read_to_string(folder.path().join(format!("{name}.expected.json"))).unwrap();
+        serde_json::from_str::<serde_json::Value>(&text).unwrap()["input"].clone()
+    };
+    let update = |options: &str| {
+        rx406()
+            .args(["regress", "--update"])
+            .args(options.split(' '))
+            .arg(folder.path())
+            .assert()
+            .success();
+    };
+    synth(folder.path(), "a.cf32", 1, "--rate 8k");
+    synth(folder.path(), "b.wav", 1, "--rate 12k");
+    update("--rate 8k --threads 1");
+    synth(folder.path(), "c.iq", 1, "--rate 16k --format cs16");
+    assert_regress(folder.path(), 0, "2 of 2 expected");
+    update("--rate 16k --format cs16 --unverified");
+    assert_eq!(
+        json!(["a.cf32", "b.wav", "c.iq"].map(input)),
+        json!([
+            {"rate": "8k", "unverified": true},
+            {"unverified": true},
+            {"format": "cs16", "rate": "16k", "unverified": true}
+        ])
+    );
+    assert_regress(folder.path(), 0, "3 of 3 expected");
+    synth(folder.path(), "d.wav", 1, "--rate 8k");
+    rx406().args(["regress", "--require-expected"]).arg(folder.path()).assert().code(1);
+}
+
+#[test]
+fn a_missing_burst_is_explained_and_slips_in_its_file_are_named() {
+    let folder = tempdir().unwrap();
+    synth(folder.path(), "weak.wav", 1, "--rate 8k --cn0 27");
+    let expect = |name: &str, file: serde_json::Value| {
+        fs::write(folder.path().join(format!("{name}.expected.json")), file.to_string()).unwrap();
+    };
+    expect("weak.wav", json!({"bursts": [{"hex_id": HEX_ID, "start_s": 0.5}], "compete": true}));
+    assert_regress(folder.path(), 1, "heard then: not read at 0.50 s");
+    assert_regress(folder.path(), 1, "did you mean \"complete\"?");
+    expect("weak.wav", json!({"bursts": [{"hex_id": HEX_ID, "start_s": 30}]}));
+    assert_regress(folder.path(), 1, "nothing drew the receiver's attention then");
+    synth(folder.path(), "weak.wav", 1, "--rate 8k");
+    expect("weak.wav", json!({"bursts": [{"hex_id": "adcd0 08004 40401"}]}));
+    assert_regress(folder.path(), 0, "1 of 1 expected");
+}
+
+#[test]
+fn two_runs_are_compared_burst_by_burst() {
+    let folder = tempdir().unwrap();
+    let run = |name: &str, command: &str, sent: [(usize, &str); 3]| {
+        let corpus = folder.path().join(name);
+        fs::create_dir(&corpus).unwrap();
+        for (at, (count, options)) in sent.into_iter().enumerate() {
+            synth(&corpus, &format!("{at}.wav"), count, &format!("--rate 8k {options}"));
+        }
+        let output = rx406().args(command.split(' ')).arg(&corpus).output().unwrap();
+        fs::write(corpus.with_extension("jsonl"), output.stdout).unwrap();
+        corpus.with_extension("jsonl")
+    };
+    let before = run("old", "decode --json", [(1, ""), (2, ""), (1, "")]);
+    let after = run("new", "regress --json --update", [(2, ""), (1, ""), (1, "--self-test")]);
+    let output = rx406().args(["compare", "--json"]).args([&before, &after]).output().unwrap();
+    let found = crate::records(&output).remove(0);
+    let counts = ["gained", "lost", "changed"].map(|it| found[it].as_array().unwrap().len());
+    assert_eq!((counts, &found["same"], output.status.code()), ([1; 3], &json!(2), Some(1)));
+    assert_eq!(found["changed"][0]["fields"], json!(["self_test"]));
+    assert_eq!(found["after"]["version"], env!("CARGO_PKG_VERSION"));
+    rx406().arg("compare").args([&after, &after]).assert().success().stdout("");
+    rx406().arg("compare").arg(&after).arg("README.md").assert().code(2);
+}

@@ -53,7 +53,8 @@ fn wav(rng: &mut Rng) -> Vec<u8> {
     let auxi = pick(rng, &[binary, shorts(&xml.encode_utf16().collect::<Vec<_>>()), xml.into()]);
     let chunks = [chunk("fmt ", &shorts(&format)), chunk("auxi", &auxi)].concat();
     if rng.bool() {
-        return chunk("RIFF", &[b"WAVE", &*chunks, &chunk("data", data)].concat());
+        let parts = data.chunks(pick(rng, &[2048, data.len()])).flat_map(|it| chunk("data", it));
+        return chunk("RIFF", &[b"WAVE", &*chunks, &parts.collect::<Vec<_>>()].concat());
     }
     let sizes = [chunks.len() + data.len() + 48, data.len(), data.len() / usize::from(frame), 0];
     let sizes = chunk("ds64", &sizes.map(|it| (it as u64).to_le_bytes()).concat()[..28]);
@@ -140,10 +141,40 @@ fn portapack_sidecars() {
 
 #[test]
 fn compressed_audio() {
-    decode("compressed audio", 4, |case, rng, stem| {
-        let extension = word(rng, "flac m4a mp3 ogg");
-        let path = format!("{}/tests/cli/compressed/burst.{extension}", env!("CARGO_MANIFEST_DIR"));
-        written(case, format!("{stem}.{extension}"), mutate::bytes(rng, &fs::read(path).unwrap()))
+    decode("compressed audio", 10, |case, rng, stem| {
+        let names = "burst.flac burst.m4a burst.mp3 burst.ogg burst.opus burst.webm burst.aiff burst.caf \
+                     mulaw.wav adpcm.wav";
+        let name = word(rng, names);
+        written(case, format!("{stem}{name}"), mutate::bytes(rng, &sample(name)))
+    });
+}
+
+fn sample(name: &str) -> Vec<u8> {
+    fs::read(format!("{}/tests/cli/compressed/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+#[test]
+fn gnu_radio_metadata() {
+    decode("GNU Radio", 10, |case, rng, stem| {
+        if rng.bool() {
+            return written(case, format!("{stem}.dat"), mutate::bytes(rng, &sample("inline.dat")));
+        }
+        case.write(&format!("{stem}.dat.hdr"), mutate::bytes(rng, &sample("detached.dat.hdr")));
+        written(case, format!("{stem}.dat"), sample("detached.dat"))
+    });
+}
+
+#[test]
+fn inspected_and_compared_files() {
+    fuzz("inspection", 4, |case, rng| {
+        let valid = wav(rng);
+        case.write("a.wav", mutate::bytes(rng, &valid));
+        let stretch = word(rng, "--verbose --from=0.4 --to=0.3 --from=1e5 --content=audio");
+        case.start(&format!("inspect a.wav --json -o a.html {stretch}"), &[]).finish();
+        let burst = json!({"start_s": 0.5, "offset_hz": 0, "hex_id": "A", "status": "verified"});
+        let run = json!({"type": "regression", "source": "a/b", "version": "1", "bursts": [burst]});
+        ["before", "after"].into_iter().for_each(|name| case.write(name, mutate::json(rng, &run)));
+        case.start("compare before after", &[]).finish();
     });
 }
 
@@ -156,6 +187,8 @@ fn file_names() {
         "31-Jan-2025 130000.000 406.025MHz 0.008Msps.s16",
         "HackRF_20250131_130000Z_406000kHz_IQ.wav",
         "g001_406.025M_8k.cs16",
+        "HackRF-20250131_120000-406_025MHz-0_008MSps-8KHz.cs16",
+        "2025-01-31_12-00-00_8000SPS_406025000Hz.s16",
     ];
     decode("file name", 20, |case, rng, stem| {
         let valid = pick(rng, &names);

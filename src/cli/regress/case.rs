@@ -10,13 +10,20 @@ use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
 use super::args::Args;
-use super::expected::Expected;
+use super::expected::{Expected, Fields, pick};
+use super::heard::Heard;
+use crate::cli::compare::COMPARED_FIELDS;
 use crate::cli::recordings;
 use crate::decoder::Event;
+use crate::input;
 use crate::limits::{EXPECTED_BYTES, EXPECTED_VALUES};
 use crate::pipeline::batch::Title;
 
 pub const SUFFIX: &str = ".expected.json";
+/// A new expected file allows for a better estimate, and for a decoder's delay.
+const START_TOLERANCE_S: f64 = 0.1;
+/// These describe one recording, so what its expected file says goes before the command line.
+const OF_RECORDING: [&str; 5] = ["format", "rate", "center", "start-time", "content"];
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Case {
@@ -27,6 +34,7 @@ pub struct Case {
 #[derive(Default)]
 pub struct Decoded {
     pub records: Vec<Value>,
+    heard: Heard,
     warnings: Vec<String>,
     failure: Option<anyhow::Error>,
 }
@@ -36,6 +44,8 @@ pub struct Verdict {
     pub expected_bursts: usize,
     pub found_bursts: usize,
     pub problems: Vec<String>,
+    /// What was decoded, for `rx406 compare`.
+    pub bursts: Vec<Fields>,
     /// Whether `--update` wrote the expected file, and what that settled.
     pub changes: Option<Vec<String>>,
     pub warnings: Vec<String>,
@@ -65,22 +75,32 @@ impl Case {
     fn judge(&self, args: &Args, threads: usize, verdict: &mut Verdict) -> Result<()> {
         let name = || self.expected.display().to_string();
         let is_new = args.update && !self.expected.exists();
-        let file = if is_new { Ok(json!({"bursts": [], "complete": true})) } else { self.read() };
-        let mut file = file.with_context(name)?;
+        ensure!(is_new || self.expected.exists(), "it has no expected file; --update writes one");
+        let new =
+            json!({"tolerances": {"start_s": START_TOLERANCE_S}, "bursts": [], "complete": true});
+        let stored = if is_new { Ok(new) } else { self.read() }.with_context(name)?;
+        verdict.warnings.extend(Expected::slips(&stored));
+        let mut file = stored.clone();
+        let own = Expected::parse(&stored).with_context(name)?.input;
+        let input = self.input(own.clone(), args, &mut verdict.warnings);
+        if input != own {
+            file["input"] = input.into();
+        }
         let mut expected = Expected::parse(&file).with_context(name)?;
         expected.tolerances.extend(args.tolerance.iter().cloned());
         verdict.expected_bursts = expected.bursts.len();
 
-        let Decoded { records, warnings, failure } =
-            self.decode(&expected, &args.registry, threads)?;
+        let Decoded { records, heard, warnings, failure } =
+            self.decode(&expected, &args.options.registry, threads)?;
         let comparison = expected.compare(&records);
-        verdict.warnings = warnings;
+        verdict.warnings.extend(warnings);
+        verdict.bursts = records.iter().map(|it| pick(it, &COMPARED_FIELDS)).collect();
         verdict.found_bursts = comparison.found();
-        verdict.problems = comparison.problems(expected.complete);
+        verdict.problems = comparison.problems(expected.complete, &heard);
         failure.map_or(Ok(()), Err)?;
 
-        let changes = comparison.problems(true);
-        if args.update && (is_new || !changes.is_empty()) {
+        let changes = comparison.problems(true, &heard);
+        if args.update && (is_new || !changes.is_empty() || file != stored) {
             file["bursts"] = comparison.updated_bursts().into();
             self.replace(&file).with_context(|| {
                 format!("cannot write {} (check the folder's permissions and free space)", name())
@@ -89,6 +109,30 @@ impl Case {
             (verdict.problems, verdict.changes) = (Vec::new(), Some(changes));
         }
         Ok(())
+    }
+
+    /// The expected file's own options with those of the command line.
+    fn input(&self, mut input: Fields, args: &Args, warnings: &mut Vec<String>) -> Fields {
+        // A folder may hold raw files beside those whose header or name states these.
+        let needs = |name: &str| {
+            let mut overrides = args.options.overrides();
+            match name {
+                "format" => overrides.format = None,
+                "rate" => overrides.rate_hz = None,
+                _ => return true,
+            }
+            input::open_file(&self.recording, &overrides).is_err()
+        };
+        for (name, value) in &args.input {
+            match input.get(name).filter(|_| OF_RECORDING.contains(&name.as_str())) {
+                Some(own) if own != value => {
+                    warnings.push(format!("it keeps the {name} {own} of its expected file"));
+                }
+                None if needs(name) => drop(input.insert(name.clone(), value.clone())),
+                _ => {}
+            }
+        }
+        input
     }
 
     pub fn decode(
@@ -102,13 +146,14 @@ impl Case {
             .with_context(|| self.expected.display().to_string())?;
         options.registry.extend_from_slice(registry);
         options.threads = NonZeroUsize::new(threads);
-        let (pipeline, mut decoded) = (options.pipeline()?, Decoded::default());
+        let (mut pipeline, mut decoded) = (options.pipeline()?, Decoded::default());
+        pipeline.tasks.reports_dropped = true;
         // A SigMF file may hold several recordings.
         for source in recordings::open(vec![Ok(self.recording.clone())], &options) {
             let source = source.map_err(|error| match format!("{error:#}") {
                 text if text.contains(" --") => {
                     anyhow::anyhow!(
-                        "{text}. For regress, options go under \"input\" in the expected file"
+                        "{text}. With --update, regress keeps such options under \"input\" in the expected file"
                     )
                 }
                 _ => error,
@@ -119,9 +164,12 @@ impl Case {
                     decoded.records.push(serde_json::to_value(report)?);
                 } else if let Event::Warning(text) = event {
                     decoded.warnings.push(text);
+                } else if let Event::Dropped(dropped) = event {
+                    decoded.heard.add(dropped);
                 }
                 Ok(())
             })?;
+            decoded.heard.diagnosis = outcome.diagnosis;
             decoded.failure = decoded.failure.or(outcome.failure);
         }
         Ok(decoded)

@@ -3,9 +3,16 @@
 use serde_json::Value;
 
 use super::expected::{Expected, Fields, NEW_FIELDS, pick};
+use super::heard::Heard;
+use crate::identity::compact;
 
 /// Enough to tell a burst that nobody expected.
 const NAMING_FIELDS: [&str; 4] = ["start_s", "status", "hex_id", "message"];
+/// People write these in either case, and in groups.
+const NAMES: [&str; 7] =
+    ["hex_id", "hex_id_15", "message", "aircraft_address", "registration", "call_sign", "operator"];
+/// A burst further than this from the expected time is another of the same beacon's.
+const SAME_BURST_S: f64 = 1.0;
 
 pub struct Comparison<'a> {
     expected: &'a Expected,
@@ -30,8 +37,12 @@ impl<'a> Comparison<'a> {
         this.found = expected.bursts.len() - unseated.len();
         for burst in unseated {
             let fields = &expected.bursts[burst];
-            let same_beacon =
-                |record: &Value| fields.get("hex_id").is_none_or(|id| *id == record["hex_id"]);
+            let same_beacon = |record: &Value| {
+                let times =
+                    fields.get("start_s").and_then(Value::as_f64).zip(record["start_s"].as_f64());
+                fields.get("hex_id").is_none_or(|id| this.agrees("hex_id", id, &record["hex_id"]))
+                    && times.is_none_or(|(a, b)| (a - b).abs() < SAME_BURST_S)
+            };
             let nearest = (0..records.len())
                 .filter(|&record| this.owners[record].is_none() && same_beacon(&records[record]))
                 .min_by_key(|&record| this.wrong(fields, &records[record]).count());
@@ -47,10 +58,17 @@ impl<'a> Comparison<'a> {
         self.found
     }
 
-    pub fn problems(&self, with_extras: bool) -> Vec<String> {
+    pub fn problems(&self, with_extras: bool, heard: &Heard) -> Vec<String> {
         let unmet = self.pairs().filter_map(|(burst, record)| match record {
             Some(record) => self.differences(burst, record),
-            None => Some(format!("missing: {}", Value::from(burst.clone()))),
+            None => {
+                let start_s = burst.get("start_s").and_then(Value::as_f64);
+                Some(format!(
+                    "missing: {}; {}",
+                    Value::from(burst.clone()),
+                    heard.at(start_s, self.records)
+                ))
+            }
         });
         let extras = (self.extras().filter(|_| with_extras))
             .map(|record| format!("extra: {}", Value::from(pick(record, &NAMING_FIELDS))));
@@ -60,7 +78,10 @@ impl<'a> Comparison<'a> {
     /// Bursts that the records fit, with the user's choice of fields and every value that holds.
     pub fn updated_bursts(&self) -> Vec<Fields> {
         let kept = self.pairs().filter_map(|(burst, record)| Some(self.mend("", burst, record?)));
-        kept.chain(self.extras().map(|record| pick(record, &NEW_FIELDS))).collect()
+        // A time is exact to no two versions, so it is expected only where it has a tolerance.
+        let is_timed = self.expected.tolerances.contains_key("start_s");
+        let names = [&NEW_FIELDS[..], &["start_s"][..usize::from(is_timed)]].concat();
+        kept.chain(self.extras().map(|record| pick(record, &names))).collect()
     }
 
     fn pairs(&self) -> impl Iterator<Item = (&Fields, Option<&Value>)> {
@@ -117,6 +138,9 @@ impl<'a> Comparison<'a> {
                 left.len() == right.len()
                     && left.iter().zip(right).all(|(l, r)| self.agrees(path, l, r))
             }
+            (Value::String(left), Value::String(right)) if NAMES.contains(&path) => {
+                compact(left).eq(compact(right))
+            }
             _ => expected == actual,
         }
     }
@@ -162,7 +186,7 @@ mod tests {
         let file = json!({"bursts": bursts, "complete": complete});
         let expected = Expected::parse(&file).unwrap();
         let comparison = expected.compare(records);
-        (comparison.found(), comparison.problems(complete))
+        (comparison.found(), comparison.problems(complete, &Heard::default()))
     }
 
     #[test]
@@ -175,7 +199,9 @@ mod tests {
     #[test]
     fn one_record_does_not_count_twice() {
         let (found, problems) = compare(json!([{"a": 1}, {"a": 1}]), false, &[json!({"a": 1.0})]);
-        assert_eq!((found, problems), (1, vec![r#"missing: {"a":1}"#.into()]));
+        assert!(
+            found == 1 && problems.len() == 1 && problems[0].starts_with(r#"missing: {"a":1};"#)
+        );
     }
 
     #[test]

@@ -25,7 +25,7 @@ pub fn pick(record: &Value, names: &[&str]) -> Fields {
 #[derive(Deserialize)]
 pub struct Expected {
     #[serde(default)]
-    input: Fields,
+    pub input: Fields,
     /// How far a number may be off, by its field's name.
     #[serde(default)]
     pub tolerances: BTreeMap<String, f64>,
@@ -46,6 +46,18 @@ impl Expected {
             ensure!(amount >= 0.0, "the tolerance of {name} is {amount}; give zero or more");
         }
         Ok(expected)
+    }
+
+    /// Other keys are free for notes, but one that is nearly ours was probably meant to be.
+    pub fn slips(file: &Value) -> impl Iterator<Item = String> {
+        const KEYS: [&str; 4] = ["input", "tolerances", "bursts", "complete"];
+        let keys = file.as_object().into_iter().flat_map(Fields::keys);
+        keys.filter(|it| !KEYS.contains(&it.as_str())).filter_map(|key| {
+            let is_near =
+                |it: &&str| strsim::damerau_levenshtein(it, &key.to_lowercase()) <= it.len() / 4;
+            let meant = KEYS.into_iter().find(is_near)?;
+            Some(format!("its expected file's key \"{key}\" is ignored; did you mean \"{meant}\"?"))
+        })
     }
 
     /// Reads `input` with the command line's own parser, so that the two cannot differ.

@@ -4,6 +4,7 @@ mod args;
 mod case;
 mod comparison;
 mod expected;
+mod heard;
 mod junit;
 mod save;
 
@@ -18,7 +19,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::folder;
 use super::status::{self, Status};
-use crate::input::{self, Overrides};
+use crate::input;
 use crate::output::printable;
 pub use args::Args;
 use case::{Case, SUFFIX, Verdict};
@@ -27,7 +28,7 @@ pub use save::{SaveOptions, Saving};
 pub fn run(args: Args) -> Result<Status> {
     let (mut cases, mut empty) = (Vec::new(), Vec::new());
     for folder in &args.folders {
-        let found = find_cases(folder, args.update)?;
+        let found = find_cases(folder, &args)?;
         if found.is_empty() {
             status::note(&format!("{}: no NAME{SUFFIX} to check against", folder.display()));
             empty.push(folder.display().to_string());
@@ -74,8 +75,8 @@ pub fn run(args: Args) -> Result<Status> {
     Ok(written.map_or_else(|error| status.max(status::fail(&error.into())), |()| status))
 }
 
-/// In the order of their names. Only an update takes recordings that have no expected file.
-fn find_cases(folder: &Path, update: bool) -> Result<BTreeSet<Case>> {
+/// In the order of their names. Recordings that have no expected file are left out unless asked for.
+fn find_cases(folder: &Path, args: &Args) -> Result<BTreeSet<Case>> {
     if folder.is_file() {
         let case = Case::expected_by(folder).unwrap_or_else(|| Case::of(folder.into()));
         return Ok([case].into());
@@ -87,12 +88,12 @@ fn find_cases(folder: &Path, update: bool) -> Result<BTreeSet<Case>> {
     let has_case = |file: PathBuf| cases.contains(&Case::of(file));
     let bare: Vec<_> = (files.into_iter())
         .filter(|file| {
-            input::is_recording(file, &Overrides::default()) && !companions.contains(file)
+            input::is_recording(file, &args.options.overrides()) && !companions.contains(file)
         })
         .filter(|file| !has_case(file.clone()) && !input::companion(file).is_some_and(has_case))
         .map(Case::of)
         .collect();
-    if update {
+    if args.update || args.require_expected {
         cases.extend(bare);
     } else if !bare.is_empty() {
         let (folder, unchecked) = (folder.display(), bare.len());
@@ -109,7 +110,7 @@ fn check_all<'a>(
     cases: &'a [Case],
     mut show: impl FnMut(&Case, &Verdict),
 ) -> Vec<(&'a Case, Verdict)> {
-    let threads = args.threads.or_else(|| thread::available_parallelism().ok());
+    let threads = args.options.threads.or_else(|| thread::available_parallelism().ok());
     let threads = threads.map_or(1, NonZeroUsize::get);
     let workers = threads.min(cases.len());
     let (queue, jobs) = crossbeam_channel::unbounded();
@@ -140,7 +141,7 @@ fn print(recording: &Path, verdict: &Verdict, json: bool) -> io::Result<()> {
         let mut record = serde_json::json!({
             "type": "regression", "schema": 1, "source": name, "passed": passed,
             "expected_bursts": verdict.expected_bursts, "found_bursts": verdict.found_bursts,
-            "problems": verdict.problems,
+            "problems": verdict.problems, "version": env!("CARGO_PKG_VERSION"), "bursts": verdict.bursts,
         });
         if let Some(changes) = &verdict.changes {
             record["updated"] = changes.as_slice().into();

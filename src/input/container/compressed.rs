@@ -1,15 +1,15 @@
-//! FLAC, MP3, Ogg Vorbis and M4A, decoded a packet at a time.
+//! Audio in the containers of phones and sound editors, decoded a packet at a time.
 
 use std::io::{self, Read};
 use std::sync::mpsc::{self, Sender};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
 use symphonia::core::errors::Error;
-use symphonia::core::formats::{FormatReader, TrackType, probe::Hint};
+use symphonia::core::formats::{FormatReader, Track, TrackType, probe::Hint};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 
+use super::codec::{Codec, Shape};
 use super::{Length, Recording};
 use crate::input::Content;
 use crate::input::encoding::Encoding;
@@ -18,16 +18,24 @@ use crate::limits;
 
 pub const EXTENSIONS: [&str; 7] = ["flac", "mp3", "ogg", "oga", "opus", "m4a", "aac"];
 const CONVERT: &str = "convert it to WAV, as with ffmpeg -i FILE out.wav";
+/// Where packets state no length, their times stray by up to half of Vorbis's longest.
+const UNSTATED_JITTER_S: f64 = 0.03;
 const VALUE_BYTES: usize = size_of::<f32>();
 
 pub fn has_signature(start: &[u8]) -> bool {
-    matches!(
-        start,
-        [b'f', b'L', b'a', b'C', ..]
-            | [b'O', b'g', b'g', b'S', ..]
-            | [b'I', b'D', b'3', 2..=4, 0, ..]
-            | [_, _, _, _, b'f', b't', b'y', b'p', ..]
-    )
+    /// Photographs come in the same container as M4A.
+    const PICTURES: [&[u8]; 5] = [b"hei", b"mif", b"msf", b"avi", b"crx"];
+    match start {
+        [_, _, _, _, b'f', b't', b'y', b'p', brand @ ..] => {
+            !PICTURES.iter().any(|it| brand.starts_with(it))
+        }
+        [b'F', b'O', b'R', b'M', _, _, _, _, b'A', b'I', b'F', ..]
+        | [b'I', b'D', b'3', 2..=4, 0, ..] => true,
+        // The last is Matroska's, and so WebM's.
+        _ => {
+            [b"fLaC", b"OggS", b"caff", b"\x1A\x45\xDF\xA3"].iter().any(|it| start.starts_with(*it))
+        }
+    }
 }
 
 /// The start of an MP3 frame, which raw samples can have by chance.
@@ -45,14 +53,15 @@ pub fn open(source: Box<dyn MediaSource>) -> Result<Recording> {
     let (track, parameters) = track
         .and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?)))
         .with_context(|| format!("it has no audio track of a known kind; {CONVERT}"))?;
-    let decoder = symphonia::default::get_codecs()
-        .make_audio_decoder(parameters, &Default::default())
-        .map_err(|error| {
-            anyhow!("its audio is not FLAC, MP3, Vorbis, AAC-LC or ALAC ({error}); {CONVERT}")
-        })?;
-    let lossless = [CODEC_ID_FLAC, CODEC_ID_ALAC].contains(&parameters.codec);
-    let exact = parameters.codec == CODEC_ID_FLAC;
-    let (format, frames) = (decoder.codec_info().short_name.to_uppercase(), track.num_frames);
+    let decoder = Codec::new(parameters)
+        .map_err(|error| anyhow!("its audio has a codec that rx406 lacks ({error}); {CONVERT}"))?;
+    let (lossless, exact) = (decoder.is_lossless(), parameters.codec == CODEC_ID_FLAC);
+    let (format, frames) = (decoder.name(), track.num_frames);
+    let is_audio = |it: &&Track| it.codec_params.as_ref().is_some_and(|it| it.audio().is_some());
+    let tracks = reader.tracks().iter().filter(is_audio).count();
+    let warning = (tracks > 1).then(|| {
+        format!("only one of its {tracks} audio tracks is read; save each as a file of its own")
+    });
     let tick_s =
         track.time_base.map(|base| f64::from(base.numer.get()) / f64::from(base.denom.get()));
     let (warn, later_warnings) = mpsc::channel();
@@ -62,7 +71,7 @@ pub fn open(source: Box<dyn MediaSource>) -> Result<Recording> {
         reader,
         decoder,
         shape: None,
-        next_tick: None,
+        next_s: None,
         silence: io::repeat(0).take(0),
         ready: io::Cursor::default(),
         warn: Some(warn),
@@ -81,6 +90,7 @@ pub fn open(source: Box<dyn MediaSource>) -> Result<Recording> {
         format,
         facts: Facts { rate_hz: Some(rate_hz.into()), content, ..Facts::default() },
         length: bytes.filter(|&all| exact && all > 0).map_or(Length::ToEnd(bytes), Length::Exact),
+        warnings: warning.into_iter().collect(),
         later_warnings: Some(later_warnings),
         ..Recording::new(Box::new(audio), Encoding::F32, channels, "the audio stream")
     })
@@ -89,13 +99,13 @@ pub fn open(source: Box<dyn MediaSource>) -> Result<Recording> {
 /// Reads as interleaved floats.
 struct Decoded {
     reader: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
+    decoder: Codec,
     track_id: u32,
     /// The unit of the packets' times.
     tick_s: f64,
-    /// Rate and channels.
-    shape: Option<(u32, usize)>,
-    next_tick: Option<i64>,
+    shape: Option<Shape>,
+    /// When the next packet is due, if none is lost.
+    next_s: Option<f64>,
     /// Stands in for lost packets, so that later bursts keep their times.
     silence: io::Take<io::Repeat>,
     ready: io::Cursor<Vec<u8>>,
@@ -118,30 +128,37 @@ impl Decoded {
                 Ok(Some(_)) => continue,
                 Ok(None) => return Ok(false),
                 Err(Error::IoError(error)) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                    self.warn_of_damage();
+                    // A browser records WebM with no length, which can only end like this.
+                    let is_matroska = self.reader.format_info().short_name == "matroska";
+                    if !is_matroska || self.reader.media_info().duration.is_some() {
+                        self.warn_of_damage();
+                    }
                     return Ok(false);
                 }
                 Err(error) => return Err(anyhow!("its audio breaks off ({error}); {CONVERT}")),
             };
-            let Ok(audio) = self.decoder.decode(&packet) else {
+            let Some(shape @ (rate_hz, channels)) =
+                self.decoder.decode(&packet, self.ready.get_mut())
+            else {
                 self.warn_of_damage();
                 continue;
             };
-            let shape @ (rate_hz, channels) =
-                (audio.spec().rate(), audio.spec().channels().count());
             ensure!(
                 *self.shape.get_or_insert(shape) == shape,
                 "its rate or channels change; {CONVERT}"
             );
-            audio.copy_bytes_to_vec_interleaved_as::<f32>(self.ready.get_mut());
             self.ready.set_position(0);
 
-            let tick = packet.pts.get();
-            let gap_s = tick.saturating_sub(self.next_tick.unwrap_or(tick)) as f64 * self.tick_s;
+            // WebM does not state a packet's length.
             let ticks = packet.dur.get().saturating_add(packet.trim_start.get());
-            self.next_tick = Some(tick.saturating_add_unsigned(ticks));
+            let decoded_frames = self.ready.get_ref().len() / VALUE_BYTES / channels.max(1);
+            let length_s =
+                (ticks as f64 * self.tick_s).max(decoded_frames as f64 / f64::from(rate_hz));
+            let start_s = packet.pts.get() as f64 * self.tick_s;
+            let gap_s = start_s - self.next_s.replace(start_s + length_s).unwrap_or(start_s);
             // Less than half a packet is jitter in the recorder's clock.
-            if gap_s > ticks as f64 * self.tick_s / 2.0 && gap_s <= limits::AUDIO_GAP_S {
+            let jitter_s = if ticks == 0 { UNSTATED_JITTER_S } else { length_s / 2.0 };
+            if gap_s > jitter_s && gap_s <= limits::AUDIO_GAP_S {
                 let frames = (gap_s * f64::from(rate_hz)).round() as u64;
                 self.silence.set_limit(frames * (channels * VALUE_BYTES) as u64);
                 self.warn_of_damage();

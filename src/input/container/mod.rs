@@ -1,7 +1,10 @@
 //! The ways that samples are wrapped in a file. Each gives plain samples and what it knows of them.
 
 mod auxi;
+mod codec;
 pub mod compressed;
+pub mod foreign;
+pub mod gnu_radio;
 mod repack;
 pub mod sdriq;
 pub mod sigmf;

@@ -2,11 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
+use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::{Extent, Length, Recording, auxi, field};
+use super::{Extent, Length, Recording, Spans, auxi, field};
 use crate::input::Content;
 use crate::input::encoding::Encoding;
 use crate::input::facts::Facts;
@@ -43,6 +44,9 @@ struct Header {
     length: Length,
     understated: bool,
     auxi: Option<Facts>,
+    /// What the first data chunk claims, and what the file claims after that.
+    chunk_bytes: u64,
+    trailer_bytes: u64,
     /// Where the samples begin.
     bytes: u64,
 }
@@ -51,10 +55,47 @@ pub fn has_signature(start: &[u8]) -> bool {
     [b"RIFF", b"RF64", b"BW64"].iter().any(|signature| start.starts_with(*signature))
 }
 
+/// Whether its samples are ADPCM, A-law or µ-law, which a codec must expand.
+pub fn is_compressed(start: &[u8]) -> bool {
+    const TAGS: [u16; 4] = [0x02, 0x06, 0x07, 0x11];
+    let tag = || {
+        let at = start.windows(4).position(|it| it == b"fmt ")? + 8;
+        let half = |at| field(start, at).map(u16::from_le_bytes);
+        half(at).filter(|it| *it != EXTENSIBLE).or_else(|| half(at + 24))
+    };
+    start.starts_with(b"RIFF") && tag().is_some_and(|it| TAGS.contains(&it))
+}
+
 /// `file` shares its position with `bytes`, and is `None` for a pipe. `named` is what the name says.
-pub fn open(mut bytes: Bytes, file: Option<File>, named: &Facts) -> Result<Recording> {
+pub fn open(
+    path: &Path,
+    mut bytes: Bytes,
+    mut file: Option<File>,
+    named: &Facts,
+) -> Result<Recording> {
     let file_bytes = file.as_ref().map(File::metadata).transpose()?.map(|found| found.len());
     let mut header = read_header(&mut bytes, file_bytes)?;
+    let chunks = file.as_mut().map(|it| data_chunks(it, &header)).transpose()?.unwrap_or_default();
+    let mut extent = Extent::after(header.bytes, None);
+    let mut unread_bytes = match (header.length, file_bytes) {
+        (Length::Exact(length), Some(all)) => all.saturating_sub(header.bytes + length),
+        (Length::Claimed { .. }, _) => header.trailer_bytes,
+        _ => 0,
+    };
+    if let [_, .., last] = &chunks[..] {
+        unread_bytes = file_bytes.unwrap_or(0).saturating_sub(last.end);
+        header.length = Length::ToEnd(Some(chunks.iter().map(|it| it.end - it.start).sum()));
+        header.understated = false;
+        (bytes, extent.spans) = (Box::new(Spans::new(path, &chunks, 0)), chunks);
+    }
+    // Tags and cover art are seldom larger than the samples.
+    let unread = (unread_bytes > header.chunk_bytes.max(LONGEST_FIELDS_BYTES)).then(|| {
+        let remedy =
+            if file.is_some() { "export it again" } else { "name the file in place of a pipe" };
+        format!(
+            "{unread_bytes} bytes follow its samples, and are not read; if they hold more, {remedy}"
+        )
+    });
     if let (Some(mut file), None, Length::Exact(length)) = (file, header.auxi, header.length) {
         let position = file.stream_position()?;
         if file.seek(SeekFrom::Start(header.bytes + length)).is_ok() {
@@ -74,8 +115,13 @@ pub fn open(mut bytes: Bytes, file: Option<File>, named: &Facts) -> Result<Recor
         format: format!("WAV, {channels} × {}-bit {kind}", 8 * encoding.width_bytes()),
         facts: Facts { rate_hz: Some(rate_hz), ..facts },
         length: header.length,
-        extent: Some(Extent::after(header.bytes, None)),
-        warnings: header.understated.then(|| UNDERSTATED.into()).into_iter().collect(),
+        extent: Some(extent),
+        warnings: header
+            .understated
+            .then(|| UNDERSTATED.into())
+            .into_iter()
+            .chain(unread)
+            .collect(),
         ..Recording::new(bytes, encoding, channels, "the WAV header")
     })
 }
@@ -102,7 +148,15 @@ fn read_header(bytes: &mut impl Read, file_bytes: Option<u64>) -> Result<Header>
             let trailer_bytes = riff_bytes.saturating_sub(size.saturating_add(position - 8));
             let rest_bytes = file_bytes.map(|all| all.saturating_sub(position));
             let (length, understated) = length(size, trailer_bytes, rest_bytes);
-            return Ok(Header { layout, length, understated, auxi, bytes: position });
+            return Ok(Header {
+                layout,
+                length,
+                understated,
+                auxi,
+                chunk_bytes: size,
+                trailer_bytes,
+                bytes: position,
+            });
         }
         ensure!(
             position + size <= limits::WAV_HEADER_BYTES,
@@ -141,6 +195,29 @@ fn chunk_fields(bytes: &mut impl Read, size: u64) -> Result<Vec<u8>> {
     read_exact(bytes, &mut fields)?;
     io::copy(&mut bytes.take(size - fields.len() as u64), &mut io::sink())?;
     Ok(fields)
+}
+
+/// A KiwiSDR writes hundreds, each after a chunk with its time. The file's position is kept.
+fn data_chunks(file: &mut File, header: &Header) -> io::Result<Vec<Range<u64>>> {
+    let (position, file_bytes) = (file.stream_position()?, file.metadata()?.len());
+    let (mut end, mut size) = (header.bytes.saturating_add(header.chunk_bytes), header.chunk_bytes);
+    let mut chunks = Vec::from_iter(std::iter::once(header.bytes..end));
+    // What follows a size of zero is samples whose header was never finished.
+    if size > 0 && end < file_bytes {
+        file.seek(SeekFrom::Start(end))?;
+        let mut reader = io::BufReader::new(&mut *file);
+        while let Ok((id, next_size)) = chunk_head(&mut reader, size % 2 == 1)
+            && id.iter().all(|it| it.is_ascii_graphic() || *it == b' ')
+            && chunks.len() < limits::SPANS
+        {
+            let start = reader.stream_position()?;
+            (size, end) = (next_size, file_bytes.min(start + next_size));
+            chunks.extend((&id == b"data").then_some(start..end));
+            reader.seek_relative((end - start) as i64)?;
+        }
+    }
+    file.seek(SeekFrom::Start(position))?;
+    Ok(chunks)
 }
 
 fn trailing_auxi(file: &mut File, mut padded: bool) -> Option<Facts> {

@@ -8,7 +8,7 @@ use super::noise::Noise;
 use super::{least_squares, presence};
 use crate::message::Generation;
 use crate::message::bch;
-use crate::receiver::burst::{Burst, Reading};
+use crate::receiver::burst::{Burst, Reading, Symbols};
 use crate::receiver::dropped::DropReason;
 use crate::receiver::fault::Fault;
 use crate::receiver::first::ending::Ending;
@@ -75,32 +75,32 @@ impl Attempt {
 
 pub fn read(clip: &Clip, data_start_s: f64) -> Attempt {
     let audio = Integral::new(clip.samples.iter().copied());
-    let mut best: Option<(Outcome, Result<Reading, DropReason>, Timing)> = None;
+    let mut best: Option<(Outcome, Result<Reading, DropReason>, Timing, SoftBits)> = None;
     'search: for lobe_hz in &LOBES_HZ {
         let Some(guess) = bootstrap::guess(clip, data_start_s, lobe_hz) else { continue };
         let mut fit = Fit::new(&audio, clip.samples.len(), guess);
         for shape in SHAPES {
             fit.converge(shape);
-            let Some((outcome, reading)) = fit.conclude() else {
+            let Some((outcome, reading, soft)) = fit.conclude() else {
                 if fit.soft_bits().is_some() { continue } else { break }
             };
             // A splice that one fit has seen is there, though the next may overlook it.
             if reading == Err(DropReason::Broken) {
-                best = Some((outcome, reading, fit.timing));
+                best = Some((outcome, reading, fit.timing, soft));
                 break 'search;
             }
             // Only a fit that hears the tail overrules one that does not.
             let idle = outcome == Outcome::Partial && fit.tail_evidence() <= 0.0;
             let outcome = if idle { Outcome::FirstField } else { outcome };
             if best.as_ref().is_none_or(|best| outcome > best.0) {
-                best = Some((outcome, reading, fit.timing));
+                best = Some((outcome, reading, fit.timing, soft));
             }
             if outcome == Outcome::Whole {
                 break 'search;
             }
         }
     }
-    let Some((_, reading, timing)) = best else { return Attempt::failed(DropReason::NoSync) };
+    let Some((_, reading, timing, soft)) = best else { return Attempt::failed(DropReason::NoSync) };
     let fault = Fault::of_bit_length(timing.bit_len / clip.rate_hz).filter(|_| reading.is_ok());
     Attempt {
         reason: reading.as_ref().err().copied().unwrap_or(DropReason::NoCodeword),
@@ -109,6 +109,7 @@ pub fn read(clip: &Clip, data_start_s: f64) -> Attempt {
             start_s: clip.start_s + timing.start / clip.rate_hz - CARRIER_S,
             reading: reading.ok(),
             faults: fault.into_iter().collect(),
+            symbols: Symbols::of_first_generation(&soft, timing.bit_len / clip.rate_hz),
             ..Burst::default()
         }),
     }
@@ -221,7 +222,7 @@ impl<'a> Fit<'a> {
     }
 
     /// `None` if this is no beacon.
-    fn conclude(&self) -> Option<(Outcome, Result<Reading, DropReason>)> {
+    fn conclude(&self) -> Option<(Outcome, Result<Reading, DropReason>, SoftBits)> {
         let field = &self.values[SYNC_BITS..SHORT_BITS];
         if (1..=8).any(|lag| changes(field, lag) < LEAST_CHANGES) {
             return None;
@@ -243,14 +244,14 @@ impl<'a> Fit<'a> {
         let reading = reading.map(|reading| without_doubtful_tail(reading, &soft));
         let outcome = match &reading {
             Err(DropReason::Broken) => Outcome::Heard,
-            Err(_) => return self.is_heard().then_some((Outcome::Heard, reading)),
+            Err(_) => return self.is_heard().then_some((Outcome::Heard, reading, soft)),
             Ok(reading) if reading.partial => Outcome::Partial,
             Ok(reading) if reading.bits.bit(25) && reading.bits.len() < LONG_BITS => {
                 Outcome::CutShort
             }
             Ok(_) => Outcome::Whole,
         };
-        Some((outcome, reading))
+        Some((outcome, reading, soft))
     }
 
     /// The code is cyclic, so a reading that is one bit early passes it too. The frame pattern

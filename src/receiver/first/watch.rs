@@ -12,7 +12,7 @@ use super::format::CARRIER_S;
 use super::stages::{Input, Stages, Step, UnreadCut};
 use crate::dsp::{Complex, Ring};
 use crate::message::Generation;
-use crate::receiver::burst::{Burst, SoftAccount};
+use crate::receiver::burst::{Burst, SoftAccount, Symbols};
 use crate::receiver::detections::Detections;
 use crate::receiver::dropped::{DropReason, Dropped};
 use crate::receiver::effort::Effort;
@@ -154,6 +154,7 @@ impl Watch {
             faults: if found.reading.is_ok() { faults.clone() } else { Vec::new() },
             reading: found.reading.clone().ok(),
             soft: None,
+            symbols: Symbols::of_first_generation(&found.soft, found.bit_s),
         };
         if found.reading.is_ok() && cn0_dbhz > LOUD_CN0_DBHZ {
             self.loud_spans_s.retain(|span_s| burst.start_s - span_s.end < Self::HISTORY_S);

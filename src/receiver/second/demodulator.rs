@@ -1,11 +1,11 @@
 //! From despread parts to a message and a level.
 
 use super::band::CHIP_GAIN;
-use super::despread::{PART_S, PARTS_A_BIT};
+use super::despread::{PART_S, PARTS_A_BIT, PREAMBLE_S};
 use super::{reading, steady, tracked};
 use crate::dsp::Complex;
 use crate::message::spreading::CHIPS_A_BIT;
-use crate::receiver::burst::Reading;
+use crate::receiver::burst::{Reading, Symbols};
 
 /// On each arm.
 const BIT_S: f64 = PART_S * PARTS_A_BIT as f64;
@@ -15,6 +15,8 @@ pub struct Demodulated {
     pub drift_hz_s: f64,
     pub power: f32,
     pub cn0_hz: f32,
+    /// Those of the fit that read it, or else of the steady one.
+    pub llrs: Vec<f32>,
 }
 
 /// `noise_before` is the matched filter's mean power just before the burst, if the input has that.
@@ -25,12 +27,12 @@ pub fn demodulate(
 ) -> Demodulated {
     // Chips also disturb their neighbours, which is no noise.
     let before = noise_before.map(|power| power / (2 * CHIPS_A_BIT) as f32);
-    let measured = |reading, drift_hz_s, power: f32, noise: f32| {
+    let measured = |reading, llrs, drift_hz_s, power: f32, noise: f32| {
         let is_strong = power > 50.0 * noise;
         let noise =
             before.filter(|_| is_strong).map_or(noise, |it| it.min(noise)).max(power * 1e-9);
         let cn0_hz = power / noise / BIT_S as f32;
-        Demodulated { reading, drift_hz_s, power: power / CHIP_GAIN.powi(2), cn0_hz }
+        Demodulated { reading, drift_hz_s, power: power / CHIP_GAIN.powi(2), cn0_hz, llrs }
     };
     let steady = steady::fit(arms);
     let power = steady.amplitude.powi(2);
@@ -40,14 +42,24 @@ pub fn demodulate(
     let is_steady = steady.along < 0.75 * (2.0 * steady.variance);
     let noise = if power > 50.0 * steady.variance { steady.along } else { steady.variance };
     if reading.is_some() && is_steady {
-        return measured(reading, steady.drift_hz_s, power, noise);
+        return measured(reading, steady.llrs, steady.drift_hz_s, power, noise);
     }
+    let reading_was_steady = reading.is_some();
     // Fading can pass for a drift, and then the search for one does harm.
     for drift_hz_s in [0.0, steady.drift_hz_s] {
         let fit = tracked::Fit::new(arms, drift_hz_s);
         if let Some(reading) = reading.clone().or_else(|| fit.read(self_test)) {
-            return measured(Some(reading), drift_hz_s, fit.power(), fit.variance());
+            let llrs = if reading_was_steady { steady.llrs } else { fit.llrs() };
+            return measured(Some(reading), llrs, drift_hz_s, fit.power(), fit.variance());
         }
     }
-    measured(None, steady.drift_hz_s, power, noise)
+    measured(None, steady.llrs, steady.drift_hz_s, power, noise)
+}
+
+pub fn symbols(arms: &[Vec<Complex>; 2], llrs: Vec<f32>) -> Symbols {
+    let bits = |arm: usize| {
+        arms[arm].chunks(PARTS_A_BIT).map(|it| it.iter().sum::<Complex>() / it.len() as f32)
+    };
+    let despread = bits(0).zip(bits(1)).flat_map(|(i, q)| [i, q]).collect();
+    Symbols { llrs, first_bit_s: PREAMBLE_S, bit_s: BIT_S / 2.0, despread }
 }

@@ -70,7 +70,7 @@ impl Fit {
     }
 
     /// Of the message's bits, positive for a 1.
-    fn llrs(&self) -> Vec<f32> {
+    pub fn llrs(&self) -> Vec<f32> {
         /// Each bit's gain leans on decisions about its neighbours, which may be wrong too.
         const CAUTION: f32 = 0.85;
         /// A jump of the phase can spoil a bit that looks sure, so the limit is lower than on a

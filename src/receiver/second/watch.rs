@@ -4,7 +4,7 @@ use std::mem::take;
 use std::ops::Range;
 
 use super::band::Band;
-use super::demodulator::demodulate;
+use super::demodulator::{demodulate, symbols};
 use super::despread::{Despread, Lock, PREAMBLE_S, despread};
 use super::gate::{Change, Gate};
 use super::search::{Preamble, PreambleSearch};
@@ -246,6 +246,7 @@ impl Watch {
                     gains: None,
                 }),
                 reading: found.reading,
+                symbols: Some(symbols(&arms, found.llrs).into()),
                 ..Burst::default()
             });
         }
