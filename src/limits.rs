@@ -95,6 +95,8 @@ pub const WEB_HEAD_BYTES: usize = 16 << 10;
 pub const WEB_BODY_BYTES: usize = 64 << 10;
 pub const WEB_REQUEST_TIME: Duration = Duration::from_secs(10);
 pub const WEB_BURSTS: u32 = 1000;
+pub const WEB_SUMMARY_ROWS: usize = 2000;
+pub const TILE_BYTES: u32 = 4 << 20;
 
 // MQTT.
 pub const MQTT_MESSAGE_BYTES: usize = 4 << 20;

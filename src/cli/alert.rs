@@ -45,6 +45,14 @@ enum Command {
         #[arg(long, value_name = "TEXT")]
         decision: String,
     },
+    /// Open a closed alert again. The sinks are told
+    Reopen {
+        #[command(flatten)]
+        chosen: Chosen,
+        /// Why
+        #[arg(long, value_name = "TEXT")]
+        reason: String,
+    },
     /// Send a marked test through each sink
     Test {
         /// The station's settings
@@ -80,6 +88,7 @@ pub fn run(args: Args) -> Result<Status> {
         Command::List { station, all, style } => list(&station.log()?, all, &style),
         Command::Acknowledge(chosen) => act(chosen, Action::Acknowledge, "acknowledged"),
         Command::Close { chosen, decision } => act(chosen, Action::Close { decision }, "closed"),
+        Command::Reopen { chosen, reason } => act(chosen, Action::Reopen { reason }, "open again"),
         Command::Test { config } => test(&Settings::new(Some(&config), &[])?),
     }
 }

@@ -5,7 +5,8 @@ use jiff::Timestamp;
 
 use super::clock::{Clock, LEAST_STEP, Moment, in_words};
 use super::desk::{
-    Desk, Entry, Gap, Heard, Recalled, Resumed, Search, SearchAction, Signed, Start, Subject,
+    Action, Desk, Entry, Gap, Heard, Recalled, Resumed, Search, SearchAction, Signed, Start,
+    Subject,
 };
 use super::log::Log;
 use super::log::marks::{BEGUN, RUNNING, RUNNING_MOMENT, SINKS};
@@ -166,11 +167,24 @@ impl Books {
 
     pub fn answer(&mut self, request: Request) -> Result<(), String> {
         match request {
-            Request::Alert { alert, name, action } => {
-                self.desk.act(alert, &name, action, self.clock.read().time)
-            }
+            Request::Alert { alert, name, action } => self.act_on_alert(alert, &name, action),
             Request::Search { name, search } => self.act_on_search(&name, search).map(drop),
         }
+    }
+
+    pub fn act_on_alert(&mut self, id: i64, name: &str, action: Action) -> Result<(), String> {
+        // The desk has forgotten a closed alert once every sink has been told of it.
+        if action.suits_a_closed_alert()
+            && !self.desk.alerts.contains_key(&id)
+            && let Some((alert, beacon)) =
+                self.log.reader.alert(id).zip(self.log.reader.activation(id))
+        {
+            let beacon = self.desk.activations.entry(id).or_insert(beacon);
+            beacon.has_alerted = true;
+            self.desk.entries.push(Entry::Activation(beacon.clone().into()));
+            self.desk.alerts.insert(id, alert);
+        }
+        self.desk.act(id, name, action, self.clock.read().time)
     }
 
     /// Returns what it was done to.

@@ -24,11 +24,13 @@ pub fn locate(hub: &Hub, address: &str) {
     loop {
         let Err(error) = watch(address, |place, report| {
             hub.board().here = Some(place);
+            hub.emit("here", || Some(place));
             hub.board().tracks.add(now(), report.track, report.speed);
             hub.set_fault("navigation", None);
         });
         // A team may have moved far from --station.
         hub.board().here = None;
+        hub.emit("here", || None::<Place>);
         hub.set_fault("navigation", Some(format!("gpsd: {error:#}")));
         std::thread::sleep(RETRY_AFTER);
     }

@@ -36,6 +36,7 @@ mod spool;
 pub mod summary;
 #[cfg(test)]
 mod tests;
+mod tiles;
 mod tls;
 pub mod view;
 mod watchdog;
@@ -69,8 +70,8 @@ pub use simulation::Simulation;
 pub use sinks::{check_email, check_headers, check_webhook, send_test};
 pub use sources::{Receiving, Sources};
 use spool::Spool;
+pub use tiles::Tiles;
 use watchdog::Watchdog;
-pub use web::check_tiles;
 
 /// So many events may wait for the office before a source has to.
 const QUEUED_EVENTS: usize = 256;

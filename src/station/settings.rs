@@ -12,6 +12,8 @@ use jiff::{Span, Timestamp};
 use super::broker::Broker;
 use super::desk::Announcement;
 use super::map_link::MapAddress;
+use super::tiles::Tiles;
+use crate::decoder::SharedRegistry;
 use crate::direction_finding::CallOut;
 use crate::geo::Place;
 use crate::geo::notation::Notation;
@@ -41,6 +43,9 @@ pub struct Settings {
     pub keep: Option<Age>,
     pub keep_owners: Option<Age>,
     pub web: Option<Web>,
+    /// What the console holds a month against, and the names of its files.
+    pub registry: SharedRegistry,
+    pub registry_names: Vec<String>,
     pub sinks: Vec<SinkSettings>,
     /// How long a fault lasts before the sinks are told.
     pub fault_delay: Duration,
@@ -82,7 +87,7 @@ pub struct Web {
     /// The names that it goes by, beside localhost and addresses.
     pub hosts: Vec<String>,
     pub shares_owners: bool,
-    pub tiles: Option<String>,
+    pub tiles: Option<Tiles>,
     pub tiles_credit: Option<String>,
 }
 

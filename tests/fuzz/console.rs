@@ -12,7 +12,8 @@ use crate::seeds::{BURST, HEX_ID, PIPE, TIME};
 
 const VIEWS: &str = "/ /healthz /metrics /api/station /api/stations /api/bursts /api/beacons \
     /api/alerts /api/announcements /api/homing /api/beacons/1 /api/alerts/1 /api/beacons/1/search \
-    /api/beacons/1/export/gpx /api/beacons/1/export/kml /api/beacons/1/export/geojson";
+    /api/beacons/1/export/gpx /api/beacons/1/export/kml /api/beacons/1/export/geojson \
+    /api/log/activations /api/log/alerts /api/log/summary /api/log/summary/page";
 pub const WEB: &str = "--json --web 127.0.0.1:0 --name north --station 59.65,17.92 --follow SE-ABC";
 
 /// The address of a program that was started with [`WEB`].
@@ -74,6 +75,13 @@ pub fn actions() -> Vec<(&'static str, Value)> {
         (alert, json!({"name": "A", "action": "acknowledge"})),
         (alert, json!({"name": "A", "action": "check", "step": 1, "result": "done"})),
         (alert, json!({"name": "A", "action": "enter", "fields": fields})),
+        (alert, json!({"name": "A", "action": "uncheck", "step": 1})),
+        (
+            alert,
+            json!({"name": "A", "action": "enter", "fields": {"other": "B"}, "seen": {"other": ""}}),
+        ),
+        (alert, json!({"name": "A", "action": "close", "decision": "Over"})),
+        (alert, json!({"name": "A", "action": "reopen", "reason": "Not over"})),
         ("POST /api/announcements", test),
         ("POST /api/homing", json!({"follow": "SE-ABC"})),
     ]
@@ -101,8 +109,9 @@ fn requests() {
         let actions = actions();
         for _ in case.batch(300) {
             let (target, valid) = pick(rng, &actions);
-            let path =
-                pick(rng, &[&query, &query, "/api/beacons/1/export/gpx", "/api/announcements/21"]);
+            let others = "/api/beacons/1/export/gpx /api/announcements/21 /api/tiles/8/140/74 /api/qr?text=geo:1,2 \
+                /api/alerts?beacon=SE-ABC /api/log/alerts?limit=5 /api/log/summary?since=2025-01-01T00:00Z";
+            let path = if rng.u8(..3) == 0 { &query } else { mutate::word(rng, others) };
             let (bytes, is_whole) = match rng.u8(..4) {
                 0 => {
                     let valid = String::from_utf8(request(target, valid.to_string().as_bytes()));

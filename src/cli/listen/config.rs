@@ -112,8 +112,10 @@ fn in_shape(option: &Arg, value: Value, folder: &Path) -> Result<Option<Value>> 
     let may_be_bare = option.get_num_args().is_some_and(|it| it.min_values() == 0);
     let text = |value| match value {
         Value::String(text) if PATHS.contains(&id) => Ok(shown(folder.join(text))),
-        // A recording. Any other source is no file there.
-        Value::String(text) if id == "source" && folder.join(&text).is_file() => {
+        // These may be addresses too, which are no files there.
+        Value::String(text)
+            if ["source", "tiles"].contains(&id) && folder.join(&text).is_file() =>
+        {
             Ok(shown(folder.join(text)))
         }
         Value::String(text) => Ok(text),

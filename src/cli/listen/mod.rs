@@ -56,6 +56,10 @@ pub fn run(settings: &Settings) -> Result<Status> {
     let pipelines = receivers.iter().map(pipeline).collect::<Result<Vec<_>>>()?;
     let outcomes = match station {
         Some(station) => {
+            let registry_names =
+                common.options.registry.iter().map(|it| it.display().to_string()).collect();
+            let station =
+                station::Settings { registry: registry.clone(), registry_names, ..station };
             run_station(settings, station, receivers.into_iter().zip(&pipelines), registry, &stop)?
         }
         None => vec![run_alone(common, &pipelines[0])?],

@@ -66,10 +66,10 @@ pub struct StationOptions {
     /// A name that the console is reached by; may be repeated
     #[arg(long, value_name = "NAME")]
     web_host: Vec<String>,
-    /// Map tiles for the console: a URL with {z}, {x} and {y}
-    #[arg(long, value_name = "URL", value_parser = station::check_tiles)]
-    #[serde(deserialize_with = "read::tiles")]
-    tiles: Option<String>,
+    /// Map tiles for the console: a URL with {z}, {x} and {y}, or an MBTiles file
+    #[arg(long, value_name = "URL|FILE")]
+    #[serde(deserialize_with = "setting::from_str")]
+    tiles: Option<station::Tiles>,
     /// The credit that the tiles' maker asks for
     #[arg(long, value_name = "TEXT")]
     tiles_credit: Option<String>,
@@ -94,7 +94,6 @@ readers! {
     gpsd: String = super::gpsd;
     place: (Place, Option<PlaceError>) = super::place;
     address: SocketAddr = super::address;
-    tiles: String = station::check_tiles;
     duration: Duration = quantity::duration;
 }
 

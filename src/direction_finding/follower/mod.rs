@@ -59,6 +59,8 @@ pub struct Level {
     /// False for a burst that only had the beacon's frequency and schedule.
     pub confirmed: bool,
     pub overloaded: bool,
+    /// Bursts that were due between the one before and this.
+    pub missed_before: u32,
     #[serde(skip)]
     hearer: Hearer,
 }
@@ -171,7 +173,11 @@ impl Follower {
         let level_dbfs = record.level_dbfs.filter(|_| is_own);
         let overloaded = level_dbfs > Some(OVERLOAD_DBFS) || self.last_clipping >= Some(time);
         let cn0_dbhz = record.cn0_dbhz.filter(|_| is_own);
-        let level = Level { time, level_dbfs, cn0_dbhz, confirmed, overloaded, hearer };
+        let since_s = self.levels.back().map(|it| seconds(it.time, time) - DELAY_S);
+        let missed_before =
+            self.timing().zip(since_s).map_or(0, |(it, since_s)| it.missed(since_s));
+        let level =
+            Level { time, level_dbfs, cn0_dbhz, confirmed, overloaded, missed_before, hearer };
         self.add(level.clone()).then_some(level)
     }
 

@@ -114,9 +114,8 @@ fn table(
             row.iter().zip(headings.split('|')).map(cell).collect::<String>()
         )?;
     }
-    let more = Some(rows.count())
-        .filter(|it| *it > 0)
-        .map(|it| format!("<p>{it} more are left out here.</p>"));
+    let more =
+        rows.next().map(|_| "<p>More are left out here. The summary's CSV has them all.</p>");
     writeln!(out, "</table>{}", more.unwrap_or_default())
 }
 

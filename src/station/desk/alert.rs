@@ -114,12 +114,28 @@ pub enum Action {
         #[serde(default)]
         result: String,
     },
+    Uncheck {
+        step: usize,
+    },
     Enter {
         fields: BTreeMap<String, String>,
+        /// What the sender took each field to hold. If one has changed since, nothing is entered.
+        #[serde(default)]
+        seen: BTreeMap<String, String>,
     },
     Close {
         decision: String,
     },
+    Reopen {
+        reason: String,
+    },
+}
+
+impl Action {
+    /// Facts often come in after the decision.
+    pub fn suits_a_closed_alert(&self) -> bool {
+        matches!(self, Self::Enter { .. } | Self::Reopen { .. })
+    }
 }
 
 impl Alert {
@@ -214,15 +230,17 @@ impl Alert {
     ) -> Result<Option<Cause>, String> {
         let signed = |text: &str| Signed::new(name, now, text);
         let texts: Vec<&str> = match &action {
-            Action::Acknowledge => Vec::new(),
-            Action::Check { result: text, .. } | Action::Close { decision: text } => vec![text],
-            Action::Enter { fields } => fields.values().map(String::as_str).collect(),
+            Action::Acknowledge | Action::Uncheck { .. } => Vec::new(),
+            Action::Check { result: text, .. }
+            | Action::Close { decision: text }
+            | Action::Reopen { reason: text } => vec![text],
+            Action::Enter { fields, .. } => fields.values().map(String::as_str).collect(),
         };
         if name.trim().is_empty() {
             return Err("give your name, which is recorded with the action".into());
         } else if texts.iter().chain([&name]).any(|text| text.len() > limits::ENTERED_TEXT_BYTES) {
             return Err(format!("keep each text within {} bytes", limits::ENTERED_TEXT_BYTES));
-        } else if !self.is_open() {
+        } else if !self.is_open() && !action.suits_a_closed_alert() {
             return Err("the alert is closed".into());
         } else if self.journal.len() >= limits::JOURNAL_ENTRIES
             && !matches!(action, Action::Close { .. })
@@ -231,6 +249,7 @@ impl Alert {
             return Err("the alert's journal is full; it can only be closed".into());
         }
         let (entry, cause) = match action {
+            _ if self.is_repeated(name.trim(), &action) => return Ok(None),
             Action::Acknowledge => {
                 self.acknowledged.get_or_insert(signed("Acknowledged"));
                 ("Acknowledged".into(), Some(Cause::Acknowledged))
@@ -240,7 +259,20 @@ impl Alert {
                 step.done = Some(signed(&result));
                 (format!("Done: {}. {result}", step.text), None)
             }
-            Action::Enter { fields } => (self.enter(fields)?, None),
+            Action::Uncheck { step } => {
+                let step = self.checklist.get_mut(step).ok_or("no such step; they count from 0")?;
+                step.done = None;
+                (format!("Undone: {}", step.text), None)
+            }
+            Action::Enter { fields, seen } => (self.enter(fields, &seen)?, None),
+            Action::Reopen { reason } if reason.trim().is_empty() => {
+                return Err("give the reason for opening it again".into());
+            }
+            // Whoever was told of the closing must be paged again.
+            Action::Reopen { reason } => {
+                (self.closed, self.acknowledged) = (None, Some(signed("Acknowledged")));
+                (format!("Opened again: {reason}"), Some(Cause::Raised))
+            }
             Action::Close { decision } if decision.trim().is_empty() => {
                 return Err("give the decision, and who made it".into());
             }
@@ -253,8 +285,43 @@ impl Alert {
         Ok(cause)
     }
 
+    /// Whether it would change nothing, as when a request is sent twice.
+    fn is_repeated(&self, name: &str, action: &Action) -> bool {
+        let done = |step: &usize| self.checklist.get(*step).map(|it| it.done.as_ref());
+        match action {
+            Action::Acknowledge => self.acknowledged.as_ref().is_some_and(|it| it.name == name),
+            Action::Check { step, result } => {
+                done(step).flatten().is_some_and(|it| it.name == name && it.text == result.trim())
+            }
+            Action::Uncheck { step } => done(step) == Some(None),
+            Action::Enter { fields, .. } => fields
+                .iter()
+                .all(|(name, text)| OPERATOR_FIELDS.contains(&&**name) && self.field(name) == text),
+            Action::Reopen { .. } => self.is_open(),
+            Action::Close { .. } => false,
+        }
+    }
+
+    fn field(&self, name: &str) -> &str {
+        self.entered.get(name).map_or("", String::as_str)
+    }
+
     /// Returns the journal's entry.
-    fn enter(&mut self, fields: BTreeMap<String, String>) -> Result<String, String> {
+    fn enter(
+        &mut self,
+        fields: BTreeMap<String, String>,
+        seen: &BTreeMap<String, String>,
+    ) -> Result<String, String> {
+        let is_stale = |(name, text): &(&String, &String)| {
+            let now = self.field(name);
+            seen.get(*name).is_some_and(|it| it != now) && *text != now
+        };
+        if let Some((name, _)) = fields.iter().find(is_stale) {
+            return Err(format!(
+                "somebody has changed the {:.40} meanwhile, so nothing was saved; choose which to keep",
+                name.replace('_', " ")
+            ));
+        }
         if let Some(name) = fields.keys().find(|name| !OPERATOR_FIELDS.contains(&name.as_str())) {
             return Err(format!(
                 "{name:.40} is no field; give any of {}",

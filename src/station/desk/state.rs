@@ -99,6 +99,12 @@ impl Desk {
         action: Action,
         now: Timestamp,
     ) -> Result<(), String> {
+        let beacon = |id: &i64| self.activations.get(id).map(|it| &it.hex_id);
+        let is_rival = |it: &&Alert| it.is_open() && it.id != id && beacon(&it.id) == beacon(&id);
+        if let (Action::Reopen { .. }, Some(other)) = (&action, self.alerts.values().find(is_rival))
+        {
+            return Err(format!("alert {} is open for this beacon; go on with that one", other.id));
+        }
         let alert = self.alerts.get_mut(&id).ok_or("the alert is closed")?;
         let cause = alert.act(name, action, now)?;
         self.save_alert(id, cause);

@@ -64,6 +64,8 @@ pub struct HealthView {
     pub lost_s: f64,
     pub bursts: BTreeMap<Class, u64>,
     pub ok: bool,
+    /// False if it may miss a burst.
+    hears: bool,
     pub faults: BTreeMap<String, String>,
     time: Timestamp,
     pub stations_online: usize,
@@ -125,6 +127,8 @@ impl Health {
             lost_s: sources.iter().fold(0.0, |sum, it| sum + it.lost_s),
             bursts: self.bursts.clone(),
             ok: faults.is_empty(),
+            hears: self.deafness().is_none()
+                && self.sources.iter().all(|it| it.deafness(instant).is_none()),
             faults,
             time: now(),
             stations_online: self.peers.values().filter(|peer| peer.online).count(),

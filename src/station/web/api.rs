@@ -14,10 +14,11 @@ use serde_json::json;
 
 use super::reply::{Answer, Body, Shared, activation, answer, change, missing, read_log, unusable};
 use crate::limits;
-use crate::record::NameError;
+use crate::record::{BeaconName, Owners};
 use crate::station::desk::{Action, Announcement, Withdrawal};
 use crate::station::hub::Hub;
-use crate::station::log::Filter;
+use crate::station::settings::SinkSettings;
+use crate::station::tiles::Tiles;
 use crate::station::view::ActivationView;
 
 pub fn routes() -> Router<Arc<Hub>> {
@@ -25,7 +26,6 @@ pub fn routes() -> Router<Arc<Hub>> {
         .route("/healthz", get(health))
         .route("/api/station", get(station))
         .route("/api/stations", get(stations))
-        .route("/api/bursts", get(bursts))
         .route("/api/beacons", get(beacons))
         .route("/api/beacons/{id}", get(beacon))
         .route("/api/alerts", get(alerts))
@@ -41,7 +41,11 @@ async fn health(hub: Shared) -> impl IntoResponse {
 
 async fn station(hub: Shared) -> Answer {
     let (settings, board) = (&hub.settings, hub.board());
+    let sink = |it: &SinkSettings| json!({"name": it.name, "alerts": it.takes_alerts, "faults": it.takes_faults, "heartbeat_s": it.heartbeat.map(|it| it.as_secs_f64())});
     answer(json!({
+        "sinks": settings.sinks.iter().map(sink).collect::<Vec<_>>(),
+        "shares_owners": settings.owners_on_the_web() == Owners::Shown,
+        "has_gpsd": settings.gpsd.is_some(),
         "name": settings.name,
         "version": env!("CARGO_PKG_VERSION"),
         "simulated": settings.simulated,
@@ -49,32 +53,14 @@ async fn station(hub: Shared) -> Answer {
         "keeps_log": settings.log.is_some(),
         "place": board.here,
         "notation": settings.notation,
-        "tiles": settings.web.as_ref().and_then(|web| web.tiles.as_ref()),
-        "tiles_credit": settings.web.as_ref().and_then(|web| web.tiles_credit.as_ref()),
+        "tiles": settings.web.as_ref().and_then(|web| web.tiles.as_ref()).map(Tiles::pattern),
+        "tiles_credit": settings.web.as_ref().and_then(|web| web.tiles_credit.as_deref().or_else(|| web.tiles.as_ref()?.credit())),
         "health": board.health.view(None),
     }))
 }
 
 async fn stations(hub: Shared) -> Answer {
     answer(&hub.board().health.peers)
-}
-
-async fn bursts(hub: Shared, filter: Result<Query<Filter>, QueryRejection>) -> Answer {
-    let (Query(filter), owners) = (filter?, hub.settings.owners_on_the_web());
-    if let Err(several @ NameError::Several(_)) = filter.beacon() {
-        return Err(unusable(several));
-    }
-    let filter =
-        Filter { limit: Some(filter.limit.unwrap_or(100).min(limits::WEB_BURSTS)), ..filter };
-    let read = read_log(&hub, move |reader| {
-        let mut bursts = Vec::new();
-        reader.bursts(&filter, |record| {
-            bursts.push(record.shown(owners));
-            Ok(())
-        })?;
-        Ok(bursts)
-    });
-    answer(read.await?)
 }
 
 async fn beacons(hub: Shared) -> Answer {
@@ -88,9 +74,22 @@ async fn beacon(hub: Shared, Path(id): Path<i64>) -> Answer {
     answer(ActivationView::new(activation(&hub, id).await?, hub.settings.owners_on_the_web()))
 }
 
-async fn alerts(hub: Shared) -> Answer {
-    let open: Vec<i64> =
-        hub.board().alerts.values().filter(|it| it.is_open()).map(|it| it.id).collect();
+#[derive(Deserialize)]
+struct OfBeacon {
+    beacon: Option<BeaconName>,
+}
+
+async fn alerts(hub: Shared, query: Result<Query<OfBeacon>, QueryRejection>) -> Answer {
+    let name = query?.0.beacon;
+    let open: Vec<i64> = {
+        let board = hub.board();
+        let is_named = |id: &i64| {
+            name.as_ref().is_none_or(|name| {
+                board.activations.get(id).is_some_and(|it| name.fits(&it.record))
+            })
+        };
+        board.alerts.values().filter(|it| it.is_open()).map(|it| it.id).filter(is_named).collect()
+    };
     let owners = hub.settings.owners_on_the_web();
     answer(open.into_iter().filter_map(|id| hub.live_alert(id, owners)).collect::<Vec<_>>())
 }
@@ -115,9 +114,7 @@ struct Act {
 
 async fn act(hub: Shared, Path(id): Path<i64>, body: Body<Act>) -> Answer {
     let Json(Act { name, action }) = body?;
-    let done =
-        change(&hub, move |books| books.desk.act(id, &name, action, books.clock.read().time))
-            .await?;
+    let done = change(&hub, move |books| books.act_on_alert(id, &name, action)).await?;
     let alert = alert(hub, Path(id)).await?;
     done.map(|()| alert).map_err(unusable)
 }

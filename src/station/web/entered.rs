@@ -8,6 +8,11 @@ use crate::geo::Place;
 use crate::geo::notation::PlaceError;
 use crate::station::clock::now;
 
+#[derive(Deserialize)]
+pub struct Typed {
+    pub text: String,
+}
+
 /// Who asks.
 #[derive(Deserialize)]
 pub struct Signature {

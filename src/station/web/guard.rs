@@ -14,6 +14,7 @@ use super::PAGE;
 use super::reply::Refusal;
 use crate::limits;
 use crate::station::settings::Web;
+use crate::station::tiles::Tiles;
 
 pub async fn guard(State(web): State<Arc<Web>>, request: Request, next: Next) -> Response {
     let mut response = match check(&web, &request) {
@@ -25,7 +26,7 @@ pub async fn guard(State(web): State<Arc<Web>>, request: Request, next: Next) ->
         Ok(()) => (tokio::time::timeout(limits::WEB_REQUEST_TIME, next.run(request)).await)
             .unwrap_or_else(|_| StatusCode::REQUEST_TIMEOUT.into_response()),
     };
-    let tiles = web.tiles.as_deref().and_then(origin).unwrap_or_default();
+    let tiles = if let Some(Tiles::Server { origin, .. }) = &web.tiles { origin } else { "" };
     let policy = format!(
         "default-src 'self'; img-src 'self' data: {tiles}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     );
@@ -42,13 +43,6 @@ pub async fn guard(State(web): State<Arc<Web>>, request: Request, next: Next) ->
         response.headers_mut().extend(HeaderValue::from_str(value).map(|value| (name, value)));
     }
     response
-}
-
-/// Of a URL, or of a pattern for tiles.
-pub fn origin(url: &str) -> Option<String> {
-    let uri: Uri = url.split('{').next()?.parse().ok()?;
-    let scheme = uri.scheme_str().filter(|it| ["http", "https"].contains(it))?;
-    Some(format!("{scheme}://{}", uri.authority()?))
 }
 
 fn check(web: &Web, request: &Request) -> Result<(), Refusal> {

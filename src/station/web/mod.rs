@@ -4,6 +4,8 @@ mod api;
 mod entered;
 mod events;
 mod guard;
+mod history;
+mod maps;
 mod metrics;
 mod reply;
 mod searches;
@@ -26,28 +28,19 @@ use tokio::sync::Semaphore;
 use super::hub::Hub;
 use crate::limits;
 
-pub fn check_tiles(pattern: &str) -> Result<String, &'static str> {
-    let is_whole = ["{z}", "{x}", "{y}"].iter().all(|part| pattern.contains(part));
-    (is_whole && guard::origin(pattern).is_some())
-        .then(|| pattern.into())
-        .ok_or("give a URL with one host, such as http://localhost:8080/{z}/{x}/{y}.png")
+const PAGE: &str = include_str!("page/index.html");
+
+macro_rules! assets {
+    ($($name:literal)*) => { [$((concat!("/page/", $name), include_str!(concat!("page/", $name)))),*] };
 }
 
-const PAGE: &str = include_str!("page/index.html");
-const SCRIPT: &str = "text/javascript; charset=utf-8";
 /// They hold no data, and need no token.
-const ASSETS: &[(&str, &str, &str)] = &[
-    ("/page/style.css", "text/css; charset=utf-8", include_str!("page/style.css")),
-    ("/page/alerts.js", SCRIPT, include_str!("page/alerts.js")),
-    ("/page/beacons.js", SCRIPT, include_str!("page/beacons.js")),
-    ("/page/dom.js", SCRIPT, include_str!("page/dom.js")),
-    ("/page/homing.js", SCRIPT, include_str!("page/homing.js")),
-    ("/page/search.js", SCRIPT, include_str!("page/search.js")),
-    ("/page/sound.js", SCRIPT, include_str!("page/sound.js")),
-    ("/page/link.js", SCRIPT, include_str!("page/link.js")),
-    ("/page/main.js", SCRIPT, include_str!("page/main.js")),
-    ("/page/plan.js", SCRIPT, include_str!("page/plan.js")),
-    ("/page/waterfall.js", SCRIPT, include_str!("page/waterfall.js")),
+const ASSETS: &[(&str, &str)] = &assets![
+    "style.css" "controls.js" "dom.js" "drafts.js" "geometry.js" "here.js" "link.js" "main.js" "map.js"
+    "shapes.js" "sound.js" "state.js" "tiles.js" "waterfall.js" "words.js"
+    "views/alert.js" "views/alerts.js" "views/announcements.js" "views/bar.js" "views/beacon.js"
+    "views/bearings.js" "views/facts.js" "views/health.js" "views/homing.js" "views/lists.js" "views/log.js"
+    "views/month.js" "views/search.js" "views/searches.js" "views/sign-in.js" "views/watch.js"
 ];
 
 pub(super) fn start(hub: &Arc<Hub>) -> Result<()> {
@@ -68,10 +61,17 @@ pub(super) fn start(hub: &Arc<Hub>) -> Result<()> {
     let listener = runtime.block_on(async { TcpListener::from_std(listener) })?;
     let mut router = api::routes()
         .merge(searches::routes())
+        .merge(history::routes())
+        .merge(maps::routes())
         .route("/api/events", events::route())
         .route("/", get(axum::response::Html(PAGE)))
         .route("/metrics", get(metrics::metrics));
-    for &(path, kind, text) in ASSETS {
+    for &(path, text) in ASSETS {
+        let kind = if path.ends_with(".css") {
+            "text/css; charset=utf-8"
+        } else {
+            "text/javascript; charset=utf-8"
+        };
         router = router.route(path, get(([(CONTENT_TYPE, kind)], text)));
     }
     let router = (router.with_state(hub.clone()))

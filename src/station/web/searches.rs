@@ -11,7 +11,7 @@ use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::entered::{EnteredBearing, EnteredPlace, Signature};
+use super::entered::{EnteredBearing, EnteredPlace, Signature, Typed};
 use super::reply::{
     Answer, Body, Refusal, Shared, activation, answer, change, missing, read_log, unusable,
 };
@@ -71,11 +71,6 @@ async fn follow(hub: Shared, body: Body<Choice>) -> Answer {
     let start = Start { beacon, reported, follows: true, looks_back: true };
     carry_out(&hub, by, SearchAction::Start(start)).await?;
     homing(hub).await
-}
-
-#[derive(Deserialize)]
-struct Typed {
-    text: String,
 }
 
 /// How a place would be read.

@@ -1,70 +1,64 @@
-// Builds elements. Text goes in as text, so nothing from a registry or a beacon can become markup.
+// Views describe what they want, and `render` changes only what differs. Focus, scrolling and open
+// folds therefore outlast every update. Text goes in as text, and can never become markup.
 
-/** @param {string} id @returns {any} */
-export const byId = (id) => document.getElementById(id);
+const SVG = "http://www.w3.org/2000/svg";
+const SVG_TAGS = new Set(["svg", "path", "rect"]);
 
-function filled(element, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") element.addEventListener(name, value);
-    else element.setAttribute(name, value);
+/** What each element was last made from. */
+const wanted = new WeakMap();
+
+/** A function among the attributes handles that event. A `key` tells an element from its like. */
+export const h = (tag, attributes = {}, ...children) => ({ tag, attributes, children });
+
+function fits(node, child) {
+  if (child instanceof Node) return node === child;
+  if (typeof child !== "object") return node instanceof Text;
+  const old = wanted.get(node);
+  return old?.tag === child.tag && old.attributes.key === child.attributes.key;
+}
+
+function made(child) {
+  if (child instanceof Node) return child;
+  if (typeof child !== "object") return new Text();
+  const { tag } = child;
+  return SVG_TAGS.has(tag) ? document.createElementNS(SVG, tag) : document.createElement(tag);
+}
+
+function update(node, child) {
+  if (typeof child !== "object") {
+    if (node.data !== `${child}`) node.data = child;
+    return;
   }
-  element.append(...children.flat().filter((child) => child || child === 0));
-  return element;
-}
-
-export const html = (tag, attributes = {}, ...children) =>
-  filled(document.createElement(tag), attributes, children);
-
-export const svg = (tag, attributes = {}, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
-export const button = (text, click) => html("button", { type: "button", click }, text);
-
-/** A list of labels and values, less those that are unknown. */
-export function facts(pairs) {
-  const known = pairs.filter(([, value]) => value !== undefined && value !== null);
-  return html(
-    "dl",
-    {},
-    known.flatMap(([label, value]) => [html("dt", {}, label), html("dd", {}, `${value}`)]),
-  );
-}
-
-/** Replaces the children only if their text differs, so that a reader hears no repeats. */
-export function refill(element, children) {
-  if (element.textContent !== children.map((child) => child.textContent).join("")) {
-    element.replaceChildren(...children);
+  const old = wanted.get(node)?.attributes ?? {};
+  wanted.set(node, child);
+  render(node, child.children);
+  for (const name of Object.keys({ ...old, ...child.attributes })) {
+    const value = child.attributes[name];
+    if (name === "key") continue;
+    if (typeof (value ?? old[name]) === "function") node[`on${name}`] = value;
+    else if (name === "value" && child.tag !== "option") {
+      if (`${node.value}` !== `${value}`) node.value = value;
+    } else if (value === old[name]) continue;
+    else if (value === undefined || value === false) node.removeAttribute(name);
+    else node.setAttribute(name, value === true ? "" : value);
   }
 }
 
-const UNITS = { hz: "Hz", dbhz: "dB-Hz", deg: "°", m: "m" };
-const CAPITALS = /\b(id|mmsi|elt|rls|rlm|ssr|gnss|ais|hdop|vdop)\b/g;
-
-export function label(name) {
-  const words = name
-    .replace("cn0", "C/N0")
-    .replace(/_(hz|dbhz|deg|m)$/, (_, unit) => ` (${UNITS[unit]})`)
-    .replaceAll("_", " ")
-    .replace(CAPITALS, (word) => word.toUpperCase());
-  return words[0].toUpperCase() + words.slice(1);
-}
-
-export const clock = (time) => time.slice(11, 19);
-export const stamp = (time) => `${time.slice(0, 10)} ${clock(time)}`;
-export const degrees = (place) => `${place.latitude.toFixed(5)}, ${place.longitude.toFixed(5)}`;
-export const length = (m) => (m < 1000 ? `${Math.round(m)} m` : `${+(m / 1000).toFixed(1)} km`);
-export const who = (record) =>
-  record.registration ??
-  record.mmsi ??
-  record.call_sign ??
-  record.hex_id_15 ??
-  record.hex_id ??
-  "Swept tone";
-
-let noticeTimer;
-
-export function notify(text) {
-  Object.assign(byId("notice"), { textContent: text, hidden: false });
-  clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => Object.assign(byId("notice"), { hidden: true }), 6000);
+/** A child may be a description, a text, a list, nothing, or an element that is left as it is. */
+export function render(parent, children) {
+  const all = children.flat(Infinity).filter((child) => child || child === 0);
+  const spare = new Set(parent.childNodes);
+  const nodes = all.map((child) => {
+    for (const node of spare) if (fits(node, child) && spare.delete(node)) return node;
+    return made(child);
+  });
+  for (const node of spare) node.remove();
+  const focused = document.activeElement;
+  nodes.forEach((node, at) => {
+    // Moving an element would take the focus from it, so those before it move instead.
+    while (node.parentNode === parent && node.contains(focused) && parent.childNodes[at] !== node)
+      parent.append(parent.childNodes[at]);
+    if (parent.childNodes[at] !== node) parent.insertBefore(node, parent.childNodes[at] ?? null);
+    if (node !== all[at]) update(node, all[at]);
+  });
 }

@@ -1,189 +1,179 @@
-// Holds the station's state, and has the other modules show it.
+// Takes the station's events into the state, and shows the view that the address names.
 
-import { isUnacknowledged, showAlert, showAlerts } from "./alerts.js";
-import { listBeacons, showDetail } from "./beacons.js";
-import { button, byId, degrees, html, refill, stamp } from "./dom.js";
-import { showHoming, showSweep } from "./homing.js";
-import { follow, get, send } from "./link.js";
-import { drawPlan } from "./plan.js";
-import { download, showSearch } from "./search.js";
-import { startSound } from "./sound.js";
+import { button, link, note } from "./controls.js";
+import { h, render } from "./dom.js";
+import { expire, follow, get, remember } from "./link.js";
+import { wail } from "./sound.js";
+import { notify, now, onDraw, redraw, setClock, state, takeAlert, waitingAlerts } from "./state.js";
+import { alertView } from "./views/alert.js";
+import { alertsView } from "./views/alerts.js";
+import { bar } from "./views/bar.js";
+import { beaconView } from "./views/beacon.js";
+import { healthView } from "./views/health.js";
+import { cue, soundSweep } from "./views/homing.js";
+import { logView } from "./views/log.js";
+import { monthView } from "./views/month.js";
+import { searchView } from "./views/search.js";
+import { searchesView } from "./views/searches.js";
+import { signInView } from "./views/sign-in.js";
+import { watchView } from "./views/watch.js";
 import { addSpectrum, markBurst } from "./waterfall.js";
 
 const KEPT_BEACONS = 1000;
-// Other stations' hearings raise no events, so they are fetched this often.
-const NETWORK_MS = 5000;
+const TABS = {
+  watch: "Watch",
+  alerts: "Alerts",
+  searches: "Search",
+  log: "Log",
+  station: "Station",
+};
+/** Each address's view, and its tab. */
+const VIEWS = new Map([
+  ["watch", { view: watchView, tab: "watch" }],
+  ["beacon", { view: beaconView, tab: "watch" }],
+  ["alerts", { view: alertsView, tab: "alerts" }],
+  ["alert", { view: alertView, tab: "alerts" }],
+  ["searches", { view: searchesView, tab: "searches" }],
+  ["search", { view: searchView, tab: "searches" }],
+  [
+    "homing",
+    {
+      view: () => (state.homing?.search_id ? searchView(state.homing.search_id) : searchesView()),
+      tab: "searches",
+    },
+  ],
+  ["log", { view: logView, tab: "log" }],
+  ["month", { view: monthView, tab: "log" }],
+  ["station", { view: healthView, tab: "station" }],
+]);
 
-const state = { station: undefined, beacons: [], chosenId: undefined, features: [], peers: [] };
-let isDrawDue = false;
+let awake;
+
+/** A browser lets go whenever the page is hidden, and allows it only on HTTPS and localhost. */
+function keepAwake(isWanted) {
+  if (isWanted && !awake && !document.hidden) {
+    awake = navigator.wakeLock?.request("screen").catch(() => undefined);
+  } else if (awake && (!isWanted || document.hidden)) {
+    awake.then((lock) => lock?.release());
+    awake = undefined;
+  }
+}
 
 function draw() {
-  if (isDrawDue) return;
-  isDrawDue = true;
-  setTimeout(() => {
-    isDrawDue = false;
-    state.beacons.sort((a, b) => Date.parse(b.last) - Date.parse(a.last)).splice(KEPT_BEACONS);
-    listBeacons(state.beacons, state.chosenId, choose);
-    drawPlan(state);
-  }, 50);
-}
-
-async function fetchDetail() {
-  const beacon = state.beacons.find((it) => it.id === state.chosenId);
-  if (!beacon) return;
-  const bursts = await get(`bursts?activation=${beacon.id}&limit=50`);
-  if (beacon.id !== state.chosenId) return;
-  state.features = await showSearch(beacon.id);
-  showDetail(beacon, bursts);
-  draw();
-}
-
-async function choose(id) {
-  state.chosenId = id;
-  await fetchDetail();
-  byId("detail").focus();
-}
-
-async function fetchNetwork() {
-  if (!state.station?.merges) return;
-  state.peers = Object.entries(await get("stations")).sort(([, a], [, b]) => a.online - b.online);
-  const line = ([name, peer]) =>
-    html(
-      "li",
-      { class: peer.online ? "" : "error" },
-      `${name}: ${peer.online ? "online" : "OFFLINE"}`,
-      peer.last_burst && `, last burst ${stamp(peer.last_burst)}`,
-    );
-  refill(byId("stations"), state.peers.slice(0, 30).map(line));
-  draw();
-  await fetchDetail();
-}
-
-const showFaults = (texts) =>
-  refill(
-    byId("faults"),
-    texts.map((text) => html("p", {}, text)),
+  const [, name, subject, query] = location.hash.match(/^#?([^/?]*)\/?([^?]*)\??(.*)$/);
+  const { view, tab } = VIEWS.get(name) ?? VIEWS.get("watch");
+  const isOpen = state.station && state.link !== "locked";
+  const tabs = Object.entries(TABS).map(([to, text]) =>
+    link(text, `#${to}`, { "aria-current": to === tab && "page" }),
   );
-
-function showHealth(health) {
-  const item = (text, bad) => html("li", { class: bad ? "error" : "quiet" }, text);
-  const ofSource = ({ label, ok, paused, since_samples_s }) => {
-    const age = since_samples_s.toFixed(0);
-    const text = paused ? `Audio paused for ${age} s` : `Last samples ${age} s ago`;
-    return item(label ? `${label}: ${text}` : text, !ok || (!paused && since_samples_s > 2));
-  };
-  const ofReceiver = () => [
-    item(`Level ${health.level_dbfs?.toFixed(0) ?? "?"} dBFS`),
-    item(`Clipping ${(100 * health.clipped_share).toFixed(0)} %`, health.overloaded),
-    item(`Gaps ${health.gaps} (${health.lost_s.toFixed(1)} s)`),
-    ...health.sources.map(ofSource),
-  ];
-  refill(byId("health"), [
-    html("li", { class: health.ok ? "good" : "error" }, health.ok ? "● Working" : "● Fault"),
-    ...(state.station.merges ? [item(`${health.stations_online} stations online`)] : []),
-    ...(health.sources.length ? ofReceiver() : []),
-    ...(state.station.keeps_log ? [] : [item("No log is kept")]),
+  const content = isOpen
+    ? view(subject, new URLSearchParams(query))
+    : state.link === "locked" && signInView();
+  render(document.getElementById("console"), [
+    bar(),
+    isOpen && h("nav", { "aria-label": "Views" }, tabs),
+    h("main", { key: `${name || "watch"}/${subject}`, class: state.link, tabindex: -1 }, content),
+    h(
+      "div",
+      { id: "notice", role: "alert" },
+      state.notice && [note(state.notice, ""), button("Dismiss", () => notify(undefined))],
+    ),
+    h(
+      "footer",
+      { class: "quiet" },
+      "Times are UTC. rx406 does not replace Cospas-Sarsat or a rescue coordination centre.",
+    ),
   ]);
-  showFaults(
-    Object.entries(health.faults).map(([part, text]) => `The ${part} has failed: ${text}`),
-  );
+  document.title = `${state.alerts.size ? `(${state.alerts.size}) DISTRESS ` : ""}rx406 ${state.station?.name ?? ""}`;
+  keepAwake(["search", "homing"].includes(name));
 }
 
-function showAnnouncements(announcements) {
-  const line = (it) =>
-    html(
-      "li",
-      { class: "row" },
-      `${it.hex_id ?? it.registration}, ${stamp(it.from)} to ${stamp(it.to)}, by ${it.name}`,
-      button("Withdraw", () => send(`announcements/${it.id}`, {}, "DELETE")),
-    );
-  refill(
-    byId("announcements"),
-    announcements.filter((it) => Date.parse(it.to) > Date.now()).map(line),
-  );
-}
-
-function addBeacon(beacon) {
-  state.beacons = [beacon, ...state.beacons.filter((it) => it.id !== beacon.id)];
-  if (beacon.id === state.chosenId) fetchDetail().catch(console.warn);
-  draw();
+function takeHoming(view) {
+  state.homing = view.follow ? { ...view, at: now() } : undefined;
 }
 
 async function connected() {
-  const [station, beacons, alerts, announcements] = await Promise.all(
-    ["station", "beacons", "alerts", "announcements"].map(get),
-  );
-  Object.assign(state, { station, beacons });
-  byId("name").textContent = station.name;
-  byId("simulated").hidden = !station.simulated;
-  byId("band").hidden = station.merges;
-  byId("network").hidden = !station.merges;
-  showAlerts(alerts);
-  showHoming(await get("homing"));
-  showAnnouncements(announcements);
-  draw();
-  await fetchNetwork();
-}
-
-function lost() {
-  byId("health").replaceChildren(html("li", { class: "error" }, "● Not connected"));
-  showFaults(["The station cannot be reached, so this page may be out of date. Trying again."]);
-}
-
-function onSubmit(id, take) {
-  byId(id).addEventListener("submit", (event) => {
-    event.preventDefault();
-    take(Object.fromEntries(new FormData(event.target)), event.target);
+  const paths = ["station", "beacons", "alerts", "announcements", "homing"];
+  const [station, beacons, alerts, announcements, homing] = await Promise.all(paths.map(get));
+  const byNumber = (all) => new Map(all.map((it) => [it.id, it]));
+  setClock(station.health.time);
+  Object.assign(state, {
+    station,
+    announcements,
+    health: station.health,
+    here: station.place ?? undefined,
   });
+  Object.assign(state, { beacons: byNumber(beacons.toReversed()), alerts: byNumber(alerts) });
+  takeHoming(homing);
 }
 
-onSubmit("login", ({ token }) => localStorage.setItem("token", token.trim()));
-onSubmit("announce", async ({ hex_id, from, to }, form) => {
-  if (await send("announcements", { hex_id, from: `${from}Z`, to: `${to}Z` })) form.reset();
-});
-byId("operator").value = localStorage.getItem("operator") ?? "";
-byId("operator").addEventListener("input", (event) =>
-  localStorage.setItem("operator", event.target.value),
-);
-onSubmit("bearing", ({ place, bearing, uncertainty_deg }) =>
-  send(`beacons/${state.chosenId}/bearings`, {
-    place,
-    // The form has a field of its own for the uncertainty, so a comma here is a decimal one.
-    bearing: bearing.replace(",", "."),
-    uncertainty_deg: +uncertainty_deg,
-  }),
-);
-byId("follow").addEventListener("click", async () => {
-  showHoming(
-    (await send("homing", {
-      follow: state.beacons.find((it) => it.id === state.chosenId).hex_id,
-    })) ?? {},
-  );
-  location.hash = "homing";
-});
-byId("exports").append(
-  ...["gpx", "kml", "geojson"].map((format) =>
-    button(format.toUpperCase(), () => download(state.chosenId, format)),
-  ),
-);
-startSound(isUnacknowledged);
-setInterval(() => fetchNetwork().catch(console.warn), NETWORK_MS);
 const handlers = {
-  health: (view) => {
-    showHealth(view);
-    // The field follows its default until it is typed in.
-    byId("bearing").elements.place.defaultValue = view.here ? degrees(view.here) : "";
+  health(health) {
+    setClock(health.time);
+    state.health = health;
+    // The stream's first has no place, and a loss comes as an event of its own.
+    state.here = health.here ?? state.here;
+    // These change with no event.
+    if (state.station.merges) expire("stations", "bursts");
+    if (state.station.has_gpsd && state.sweep?.ongoing) expire("searches/");
   },
-  homing: (view) => {
-    state.station.place = view.here;
-    showHoming(view);
+  here(place) {
+    state.here = place ?? undefined;
   },
-  sweep: showSweep,
-  bearing: (it) => it.activation_id === state.chosenId && fetchDetail().catch(console.warn),
-  spectrum: addSpectrum,
+  homing(view) {
+    const lastLevel = (it) => it?.levels.at(-1)?.time;
+    if (lastLevel(view) !== lastLevel(state.homing)) expire("searches/");
+    takeHoming(view);
+  },
+  sweep(sweep) {
+    state.sweep = { ...sweep, at: now() };
+    soundSweep();
+  },
+  beacon(beacon) {
+    state.beacons.delete(beacon.id);
+    state.beacons.set(beacon.id, beacon);
+    if (state.beacons.size > KEPT_BEACONS) state.beacons.delete(state.beacons.keys().next().value);
+    expire("bursts", "log/", "searches/", `alerts/${beacon.id}`);
+  },
+  alert(alert) {
+    if (!alert) return;
+    takeAlert(alert);
+    if (!alert.open) remember(`alerts/${alert.id}`, alert);
+    expire("log/", "alerts?");
+  },
+  announcements(all) {
+    state.announcements = all;
+  },
+  search(search) {
+    if (search.closed && search.id === state.homing?.search_id) state.homing = undefined;
+    expire("searches");
+  },
+  bearing: () => expire("searches/"),
   burst: markBurst,
-  beacon: addBeacon,
-  alert: showAlert,
-  announcements: showAnnouncements,
 };
-follow({ connected, lost, event: (name, data) => handlers[name]?.(data) });
+
+function onEvent(name, data) {
+  if (name === "spectrum") return addSpectrum(data);
+  handlers[name]?.(data);
+  redraw();
+}
+
+const scrolled = new Map();
+
+history.scrollRestoration = "manual";
+addEventListener("hashchange", ({ oldURL, newURL }) => {
+  scrolled.set(oldURL, scrollY);
+  state.notice = undefined;
+  draw();
+  document.querySelector("main").focus({ preventScroll: true });
+  scrollTo(0, scrolled.get(newURL) ?? 0);
+});
+document.addEventListener("visibilitychange", draw);
+onDraw(draw);
+// Ages and the countdown go on, whether or not the station is heard from.
+setInterval(() => {
+  cue();
+  redraw();
+}, 500);
+setInterval(() => waitingAlerts().length && wail(), 1000);
+follow(connected, onEvent);

@@ -1,6 +1,6 @@
 // The band over the last minute, with its channels and bursts marked.
 
-import { byId, html, refill, who } from "./dom.js";
+import { who } from "./words.js";
 
 const ROWS = 240;
 // In tenths of a decibel over the noise.
@@ -16,6 +16,13 @@ const CHANNELS = {
   S: 406.076,
 };
 
+const SCALE_PX = 30;
+
+export const waterfall = Object.assign(document.createElement("canvas"), {
+  id: "waterfall",
+  role: "img",
+  ariaLabel: "Waterfall of the band, newest at the top",
+});
 const picture = document.createElement("canvas");
 let band;
 let marks = [];
@@ -23,29 +30,35 @@ let marks = [];
 const across = (hz) => (hz - band.low_hz) / (band.high_hz - band.low_hz);
 const channels = () => (band.absolute ? Object.entries(CHANNELS) : []);
 
-function drawScale() {
+export const hasSpectrum = () => Boolean(band);
+
+function drawScale(pen, width) {
   const step = 10 ** Math.ceil(Math.log10((band.high_hz - band.low_hz) / 2)) / 5;
   const ticks = [];
   for (let hz = Math.ceil(band.low_hz / step) * step; hz < band.high_hz; hz += step) {
-    ticks.push({ hz, text: band.absolute ? (hz / 1e6).toFixed(3) : `${hz / 1e3} kHz`, kind: "" });
+    ticks.push({ hz, text: band.absolute ? (hz / 1e6).toFixed(3) : `${hz / 1e3} kHz`, y: 12 });
   }
-  ticks.push(...channels().map(([text, mhz]) => ({ hz: mhz * 1e6, text, kind: "channel" })));
-  const spans = ticks
-    .filter(({ hz }) => Math.abs(across(hz) - 0.5) < 0.46)
-    .map(({ hz, text, kind }) => {
-      const span = html("span", { class: kind }, text);
-      span.style.left = `${100 * across(hz)}%`;
-      return span;
-    });
-  refill(byId("scale"), spans);
+  ticks.push(...channels().map(([text, mhz]) => ({ hz: mhz * 1e6, text, y: 26 })));
+  Object.assign(pen, {
+    fillStyle: getComputedStyle(waterfall).color,
+    font: "11px system-ui",
+    textAlign: "center",
+  });
+  for (const { hz, text, y } of ticks)
+    if (Math.abs(across(hz) - 0.5) < 0.46) pen.fillText(text, across(hz) * width, y);
 }
 
 function draw() {
-  const canvas = byId("waterfall");
-  const width = canvas.clientWidth;
-  Object.assign(canvas, { width: width * devicePixelRatio, height: ROWS * devicePixelRatio });
-  const pen = canvas.getContext("2d");
+  const width = waterfall.clientWidth;
+  if (!width) return;
+  const height = (SCALE_PX + ROWS) * devicePixelRatio;
+  Object.assign(waterfall, { width: width * devicePixelRatio, height });
+  const pen = waterfall.getContext("2d");
   pen.scale(devicePixelRatio, devicePixelRatio);
+  drawScale(pen, width);
+  pen.translate(0, SCALE_PX);
+  pen.fillStyle = "#070b18";
+  pen.fillRect(0, 0, width, ROWS);
   pen.drawImage(picture, 0, 0, width, ROWS);
   pen.fillStyle = "#ffffff22";
   for (const [, mhz] of channels()) pen.fillRect(across(mhz * 1e6) * width, 0, 1, ROWS);
@@ -77,8 +90,6 @@ export function addSpectrum(spectrum) {
   pen.drawImage(picture, 0, 1);
   pen.putImageData(row, 0, 0);
   marks = marks.map((mark) => ({ ...mark, age: mark.age + 1 })).filter((mark) => mark.age < ROWS);
-  byId("no-spectrum").hidden = true;
-  drawScale();
   draw();
 }
 
