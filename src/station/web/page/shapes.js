@@ -63,12 +63,13 @@ export function drawShape(pen, shape, pixels, { ink, paper }) {
 
 /** The last comes first, and a name that would cover another goes to the other side or is left out. */
 export function drawNames(pen, shapes, pixelOf, { ink, paper }) {
-  const taken = [];
+  const [taken, edge] = [[], pen.canvas.clientWidth];
   Object.assign(pen, { fillStyle: ink, strokeStyle: paper, lineWidth: 3, lineJoin: "round" });
   pen.setLineDash([]);
   for (const { text, places } of shapes.filter((it) => it.text).toReversed()) {
     const [[x, y], { width }] = [pixelOf(places[0]), pen.measureText(text)];
     const isFree = (left) =>
+      (left < x || left + width < edge) &&
       taken.every(
         (it) => Math.abs(it.y - y) > LINE_PX || it.left > left + width || it.right < left,
       );
