@@ -4,6 +4,6 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 release=${CARGO_TARGET_DIR:-target}/release
-cargo build --locked --release --all-features
+cargo build --locked --release --features audio,soapy
 "$release/rx406" help-files "$release/help"
 cargo deb --no-build
