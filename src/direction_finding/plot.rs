@@ -48,6 +48,18 @@ pub struct PlottedBearing {
     pub withdrawn_by: Option<String>,
 }
 
+impl PlottedBearing {
+    /// Whether it is this very entry, and has not been withdrawn.
+    pub fn is_same_as(&self, other: &Bearing) -> bool {
+        let own = &self.bearing;
+        self.state != BearingState::Withdrawn
+            && (own.time, &own.name) == (other.time, &other.name)
+            && (own.bearing_deg - other.bearing_deg).abs() < 1e-6
+            && (own.uncertainty_deg - other.uncertainty_deg).abs() < 1e-6
+            && own.place.course_to(other.place).distance_m < 1.0
+    }
+}
+
 named_enum! {
     pub enum BearingState {
         Used = "used",

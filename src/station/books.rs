@@ -24,6 +24,8 @@ pub struct Books {
     pub desk: Desk,
     pub log: Log,
     pub clock: Clock,
+    /// When the run before this one ended.
+    pub last_ran: Option<Timestamp>,
     /// The entries that the log has been given and that nobody has been shown.
     news: Vec<Entry>,
     /// The last of the commands' requests that has been dealt with.
@@ -56,9 +58,11 @@ impl Books {
         // A request that was left behind may no longer be what its maker wants.
         let last_request = log.reader.requests_after(0).last().map_or(0, |it| it.0);
         let has_source = !settings.has_no_source;
-        let mut books = Self { desk, log, clock, news: Vec::new(), last_request, has_source };
+        let last_ran = log.mark(RUNNING);
+        let mut books =
+            Self { desk, log, clock, last_ran, news: Vec::new(), last_request, has_source };
         let clock_fault = has_source.then(|| books.log_time_away()).flatten();
-        if has_source && books.log.mark::<Timestamp>(RUNNING).is_none() {
+        if has_source && last_ran.is_none() {
             books.desk.entries.push(Entry::mark(BEGUN, &books.clock.read().time));
         }
         books.mark_running();
@@ -82,6 +86,7 @@ impl Books {
             desk,
             log,
             clock: Clock::start(),
+            last_ran: None,
             news: Vec::new(),
             last_request: 0,
             has_source: false,
@@ -90,7 +95,7 @@ impl Books {
 
     /// Returns what is wrong with the clock, if it is earlier than when the station last ran.
     fn log_time_away(&mut self) -> Option<String> {
-        let (now, stopped) = (self.clock.read(), self.log.mark(RUNNING)?);
+        let (now, stopped) = (self.clock.read(), self.last_ran?);
         let by_time = now.time.duration_since(stopped);
         let steady = self.log.mark::<Moment>(RUNNING_MOMENT).and_then(|then| now.since(&then));
         let lost_s = steady.unwrap_or(by_time).as_millis().max(0) as f64 / 1e3;

@@ -63,6 +63,20 @@ def test_closing_loses_no_facts_and_can_be_undone(station, visit):
     assert station.ask("alerts")[0]["latest"] == "raised"
 
 
+def test_a_late_answer_does_not_open_a_closed_alert(station, visit):
+    station.start()
+    station.hear(SE_ABC)
+    page, late = visit("alert/1"), []
+    page.route("**/alerts/1", lambda route: late.append((route, route.fetch())), times=1)
+    press(page, "Acknowledge")
+    expect(page.locator("#facts")).to_contain_text("Acknowledged by")
+    station.ask("alerts/1", action="close", decision="Inadvertent")
+    expect(page.locator("header")).to_contain_text("No alert")
+    late[0][0].fulfill(response=late[0][1])
+    page.wait_for_timeout(500)
+    assert "No alert" in page.inner_text("header") and "Closed by" in page.inner_text("#facts")
+
+
 def test_a_double_click_writes_once_and_a_step_can_be_undone(station, visit):
     station.start()
     station.hear(SE_ABC)

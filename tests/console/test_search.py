@@ -80,6 +80,27 @@ def test_the_form_names_its_beacon_and_shows_what_it_understood(station, visit):
     expect(page.get_by_role("list", name="Bearings")).to_contain_text("withdrawn")
 
 
+def test_a_bearing_whose_answer_is_lost_is_added_once_and_none_goes_unsaid(station, visit):
+    start_search(station)
+    page = visit("homing", phone=True)
+    bearing = page.get_by_label("Bearing to SE-ABC")
+    page.get_by_label("Taken at").fill("59.65 17.92")
+    bearing.fill("135,10")
+    bearing.press("Enter")
+    expect(page.locator("#notice")).to_contain_text("under ± degrees")
+    bearing.fill("315")
+    page.route("**/bearings", lambda route: (route.fetch(), route.abort()), times=1)
+    bearing.press("Enter")
+    expect(page.locator("#notice")).to_contain_text("cannot be reached")
+    bearing.press("Enter")
+    expect(bearing).to_have_value("")
+    assert len(station.ask("searches/1")["bearings"]) == 1
+    bearing.fill("316")
+    station.ask("searches", beacon="SE-XYZ")
+    station.ask("searches/1", action="close")
+    expect(page.locator("main")).to_contain_text("Your bearing, which is not saved: 316")
+
+
 def test_the_map_pans_zooms_and_fits_the_search_whatever_lies_far_off(station, visit):
     start_search(station, "--station", "-33.9,18.4")
     station.hear("--mmsi 265999001 --latitude 10 --longitude -40")
@@ -159,6 +180,11 @@ def test_here_follows_gpsd_or_the_phone_and_shows_when_it_is_lost(station, visit
         expect(page.locator("#way")).to_contain_text(way)
         expect(page.locator("#bearing")).to_contain_text(f"From {latitude}")
     expect(page.locator("#way")).to_contain_text(re.compile(r"17[12]° M"))
+    page.get_by_label("Bearing to SE-ABC").fill("180")
+    gpsd.sendall(json.dumps({**report, "lat": 59.9}).encode() + b"\n")
+    expect(page.locator("#bearing")).to_contain_text("10 km from here")
+    page.get_by_role("button", name="Add").click()
+    expect(page.get_by_role("list", name="Bearings")).to_contain_text("From 59.81")
     gpsd.close()
     expect(page.locator("#way")).to_contain_text("GPS LOST")
     page.get_by_role("button", name="Use this device's position").click()

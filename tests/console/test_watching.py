@@ -56,6 +56,7 @@ def test_a_deaf_station_and_a_failing_sink_are_named(station, visit):
     station.kill()
     station.start(source=["none:"])
     expect(page.locator("header")).to_contain_text("CANNOT HEAR")
+    expect(page).to_have_title("(1) DISTRESS CANNOT HEAR rx406 north")
 
 
 def test_hundreds_of_beacons_hide_no_alert_and_each_can_be_found(station, visit):

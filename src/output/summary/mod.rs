@@ -25,6 +25,9 @@ pub struct Summary {
     pub until: Timestamp,
     /// Without any, owners and findings are as they were logged.
     pub registries: Vec<String>,
+    /// The station has registries, but this reader may not see them.
+    #[serde(skip)]
+    pub withholds_owners: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pruned_before: Option<Timestamp>,
     /// From 0 to 1.
@@ -98,7 +101,6 @@ const LISTS: [(List, &str); 3] = [
     (List::TestRule, "Broke a test rule"),
 ];
 const NEVER_HEARD: &str = "In the register, and not heard";
-const NO_REGISTRY: &str = "Not known: no registry was given.";
 
 fn minute(time: Timestamp) -> String {
     time.strftime("%F %R").to_string()
@@ -159,6 +161,9 @@ impl Summary {
             )),
             Some(format!("The station could hear for {percent} % of the period.")),
             Some(match &self.registries[..] {
+                [] if self.withholds_owners => {
+                    "Owners are withheld here; rx406 log --summary shows them.".into()
+                }
                 [] => {
                     "No registry was given, so owners and findings are as they were logged.".into()
                 }
@@ -172,7 +177,11 @@ impl Summary {
     }
 
     fn nobody_on(&self, list: List) -> &'static str {
-        if list == List::Unregistered && self.registries.is_empty() { NO_REGISTRY } else { "None." }
+        match list {
+            List::Unregistered if self.withholds_owners => "Not shown: owners are withheld.",
+            List::Unregistered if self.registries.is_empty() => "Not known: no registry was given.",
+            _ => "None.",
+        }
     }
 
     pub fn write_text(

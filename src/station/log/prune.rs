@@ -1,7 +1,7 @@
 //! Deletes what is old, or only its owners' details, from beside a station that may be running.
 //!
-//! What belongs to an alert that is open or owed to a sink stays whole, as does what belongs to an
-//! open search. Each transaction is small, so that the station is never held up for long.
+//! What belongs to an alert or a search stays whole until its closing is old too, and until every
+//! sink has been told. Each transaction is small, so that the station is never held up for long.
 
 use std::path::Path;
 use std::time::Duration;
@@ -21,8 +21,6 @@ use crate::station::desk::{Activation, Entry};
 const BATCH_ROWS: usize = 500;
 /// A station that waits for the log gets it in this pause.
 const PAUSE: Duration = Duration::from_millis(25);
-const HELD: &str = "(SELECT id FROM alerts WHERE live UNION \
-                    SELECT value FROM searches, json_each(state, '$.activations') WHERE open)";
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cutoffs {
@@ -30,19 +28,27 @@ pub struct Cutoffs {
     pub owners: Option<Timestamp>,
 }
 
-/// Counts of bursts.
 #[derive(Debug, Default, PartialEq)]
 pub struct Pruned {
-    pub deleted: usize,
-    pub without_owners: usize,
+    pub bursts: usize,
+    pub alerts: usize,
+    pub searches: usize,
+    pub bursts_without_owners: usize,
+}
+
+impl Pruned {
+    pub fn is_nothing(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 impl std::fmt::Display for Pruned {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { bursts, alerts, searches, bursts_without_owners } = self;
         write!(
             out,
-            "bursts deleted: {}; bursts left without their owners' details: {}",
-            self.deleted, self.without_owners
+            "bursts deleted: {bursts}; closed alerts: {alerts}; closed searches: {searches}; \
+             bursts left without their owners' details: {bursts_without_owners}"
         )
     }
 }
@@ -57,8 +63,16 @@ pub enum Pruning {
 }
 
 pub fn prune(path: &Path, cutoffs: Cutoffs, how: Pruning) -> Result<Pruned> {
-    let (is_current, is_trial) =
-        (schema::is_current(&Reader::open(path)?.database)?, how == Pruning::Trial);
+    let reader = Reader::open(path)?;
+    if how == Pruning::Trial {
+        // An older log is left as it is, and lacks this table.
+        if !reader.has_table("searches")? {
+            reader.database.execute_batch("CREATE TEMP TABLE searches (id, open, state)")?;
+        }
+        return Pruner { reader, is_shared: true, is_trial: true }.prune(cutoffs);
+    }
+    let is_current = schema::is_current(&reader.database)?;
+    drop(reader);
     // With the lock, no station runs. Only then may the log be upgraded or made smaller.
     let lock = match how {
         // Closing a second handle on the log would release the locks of the station's own SQLite.
@@ -69,14 +83,12 @@ pub fn prune(path: &Path, cutoffs: Cutoffs, how: Pruning) -> Result<Pruned> {
     let mut log = Pruner {
         reader: Reader { database: connect::for_writing(Some(path))? },
         is_shared: lock.is_none(),
-        is_trial,
+        is_trial: false,
     };
     log.reader.database.busy_timeout(10 * PATIENCE)?;
     log.reader.database.execute_batch("PRAGMA secure_delete = ON")?;
-    let deleted = cutoffs.all.map_or(Ok(0), |before| log.delete(before))?;
-    let without_owners =
-        cutoffs.owners.map_or(Ok(0), |before| log.forget_owners(cutoffs.all, before))?;
-    if !is_trial && deleted + without_owners > 0 {
+    let pruned = log.prune(cutoffs)?;
+    if !pruned.is_nothing() {
         let tidying = if lock.is_some() {
             "VACUUM; PRAGMA wal_checkpoint(TRUNCATE)"
         } else {
@@ -87,7 +99,21 @@ pub fn prune(path: &Path, cutoffs: Cutoffs, how: Pruning) -> Result<Pruned> {
             .execute_batch(tidying)
             .context("it is pruned, but could not be made smaller; free some space")?;
     }
-    Ok(Pruned { deleted, without_owners })
+    Ok(pruned)
+}
+
+/// The condition on an alert's or a search's row that it was closed at this time or later.
+fn closed_since(ms: i64) -> String {
+    format!("coalesce(1000 * unixepoch(state ->> '$.closed.time') >= {ms}, 0)")
+}
+
+/// The activations that stay whole, however old they are.
+fn held(ms: i64) -> String {
+    let is_recent = closed_since(ms);
+    format!(
+        "(SELECT id FROM alerts WHERE live OR {is_recent} UNION \
+         SELECT value FROM searches, json_each(state, '$.activations') WHERE open OR {is_recent})"
+    )
 }
 
 struct Pruner {
@@ -97,6 +123,12 @@ struct Pruner {
 }
 
 impl Pruner {
+    fn prune(&mut self, Cutoffs { all, owners }: Cutoffs) -> Result<Pruned> {
+        let deleted = all.map(|before| self.delete(before)).transpose()?.unwrap_or_default();
+        let bursts_without_owners = owners.map_or(Ok(0), |it| self.forget_owners(all, it))?;
+        Ok(Pruned { bursts_without_owners, ..deleted })
+    }
+
     /// Hands `change` the `id`s of the rows that fit, a list at a time, each in a transaction.
     fn in_batches(
         &mut self,
@@ -139,7 +171,7 @@ impl Pruner {
         })
     }
 
-    fn delete(&mut self, before: Timestamp) -> Result<usize> {
+    fn delete(&mut self, before: Timestamp) -> Result<Pruned> {
         let ms = before.as_millisecond();
         if !self.is_trial {
             let pruned = self.reader.mark(marks::PRUNED).into_iter().chain([before]).max();
@@ -147,41 +179,52 @@ impl Pruner {
                 [Entry::mark(marks::IDS, &self.reader.ids()?), Entry::mark(marks::PRUNED, &pruned)];
             write::all(&mut self.reader.database, &entries)?;
         }
-        let old = format!("time_ms + 0 < {ms} AND coalesce(activation, 0) NOT IN {HELD}");
-        let deleted =
-            self.delete_rows("bursts", &old, &["hearings WHERE burst", "traces WHERE burst"])?;
-        let is_empty = "NOT EXISTS (SELECT 1 FROM bursts WHERE activation = activations.id)";
-        let ended = format!("last_ms + 0 < {ms} AND id NOT IN {HELD} AND {is_empty}");
+        let (held, is_current) = (held(ms), format!("(open OR {})", closed_since(ms)));
+        let old = format!("time_ms + 0 < {ms} AND coalesce(activation, 0) NOT IN {held}");
+        let has_none_left = format!(
+            "NOT EXISTS (SELECT 1 FROM bursts WHERE activation = activations.id AND time_ms >= {ms})"
+        );
+        let ended = format!("last_ms + 0 < {ms} AND id NOT IN {held} AND {has_none_left}");
+        let of_ended = format!("id IN (SELECT id FROM activations WHERE {ended})");
+        let pruned = Pruned {
+            bursts: self.delete_rows(
+                "bursts",
+                &old,
+                &["hearings WHERE burst", "traces WHERE burst"],
+            )?,
+            alerts: self.delete_rows("alerts", &of_ended, &[])?,
+            searches: self.delete_rows("searches", &format!("NOT {is_current}"), &[])?,
+            bursts_without_owners: 0,
+        };
+        if self.is_trial {
+            return Ok(pruned);
+        }
         self.delete_rows("activations", &ended, &["alerts WHERE id"])?;
-        let since_search = "(SELECT coalesce(1000 * min(unixepoch(state ->> '$.opened.time')), time_ms + 1) FROM searches WHERE open)";
+        let since_search = "(SELECT coalesce(1000 * min(unixepoch(state ->> '$.opened.time')), time_ms + 1) FROM searches)";
         self.delete_rows(
             "levels",
             &format!("{old} AND (activation NOT NULL OR time_ms < {since_search})"),
             &[],
         )?;
-        let is_sought = "coalesce(search, 0) IN (SELECT id FROM searches WHERE open)";
+        let is_sought = "coalesce(search, 0) IN (SELECT id FROM searches)";
         self.delete_rows("bearings", &format!("{old} AND NOT {is_sought}"), &[])?;
-        self.delete_rows(
-            "searches",
-            &format!("NOT open AND 1000 * unixepoch(state ->> '$.closed.time') < {ms}"),
-            &[],
-        )?;
         self.delete_rows("sweeps", &format!("time_ms + 0 < {ms}"), &[])?;
         self.delete_rows("announcements", &format!("to_ms < {ms}"), &[])?;
-        Ok(deleted)
+        Ok(pruned)
     }
 
     fn forget_owners(&mut self, since: Option<Timestamp>, before: Timestamp) -> Result<usize> {
         // In a trial, the bursts that would have been deleted are still there.
         let (since_ms, ms) =
             (since.map_or(i64::MIN + 1, Timestamp::as_millisecond), before.as_millisecond());
+        let held = held(ms);
         let names_owner = |column: &str| {
             format!(
                 "({column} LIKE '%\"registry\":%' OR {column} LIKE '%\"source\":\"the registry\"%')"
             )
         };
         let bursts = format!(
-            "time_ms + 0 BETWEEN {since_ms} AND {ms} - 1 AND coalesce(activation, 0) NOT IN {HELD} AND {}",
+            "time_ms + 0 BETWEEN {since_ms} AND {ms} - 1 AND coalesce(activation, 0) NOT IN {held} AND {}",
             names_owner("record")
         );
         let count = self.in_batches("bursts", &bursts, |database, ids| {
@@ -190,7 +233,7 @@ impl Pruner {
             })
         })?;
         let activations =
-            format!("last_ms + 0 < {ms} AND id NOT IN {HELD} AND {}", names_owner("state"));
+            format!("last_ms + 0 < {ms} AND id NOT IN {held} AND {}", names_owner("state"));
         self.in_batches("activations", &activations, |database, ids| {
             rewrite(database, ["activations", "state"], ids, |it: &mut Activation| {
                 it.record.forget_owners()

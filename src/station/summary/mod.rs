@@ -42,6 +42,7 @@ pub fn summarise(
         since: period[0],
         until: period[1],
         registries: Vec::new(),
+        withholds_owners: false,
         pruned_before: extent.pruned_before.filter(|it| *it > since),
         hearing_share: hearing::share(&outages, period),
         outages,

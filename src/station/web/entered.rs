@@ -36,7 +36,7 @@ pub enum EnteredPlace {
 impl EnteredPlace {
     pub fn read(self) -> Result<Place, String> {
         match self {
-            Self::Text(text) => text.parse().map_err(|error: PlaceError| error.to_string()),
+            Self::Text(text) => text.trim().parse().map_err(|error: PlaceError| error.to_string()),
             Self::Degrees(place) if place.is_on_earth() => Ok(place),
             Self::Degrees(_) => {
                 Err("give a latitude within 90 degrees and a longitude within 180".into())

@@ -87,6 +87,7 @@ async fn summed(hub: &Arc<Hub>, filter: Chosen) -> Result<(Summary, Vec<Row>), R
             summarise(reader, &Filter { since, until, ..Filter::default() }, used)?;
         let unheard =
             used.map(|it| accounted.unheard(it, None).take(limits::WEB_SUMMARY_ROWS + 1).collect());
+        summary.withholds_owners = !shows_owners && !names.is_empty();
         summary.registries = used.map(|_| names).unwrap_or_default();
         if !shows_owners {
             summary.rows = summary.rows.into_iter().map(without_owner).collect();

@@ -150,9 +150,12 @@ async fn act(hub: Shared, Path(search): Path<i64>, body: Body<Act>) -> Answer {
 
 async fn add_bearing(hub: Shared, to: Subject, body: Body<EnteredBearing>) -> Answer {
     let bearing = body?.0.read().map_err(unusable)?;
-    ensure_exists(&hub, to).await?;
-    let by = Signature { name: Some(bearing.name.clone()) };
-    carry_out(&hub, by, SearchAction::Add { to, bearings: vec![bearing] }).await?;
+    // A sender that got no answer tries again.
+    let is_known = plot(&hub, to).await?.0.bearings.iter().any(|it| it.is_same_as(&bearing));
+    if !is_known {
+        let by = Signature { name: Some(bearing.name.clone()) };
+        carry_out(&hub, by, SearchAction::Add { to, bearings: vec![bearing] }).await?;
+    }
     show(hub, to).await
 }
 

@@ -116,8 +116,12 @@ fn pruning_leaves_an_open_alert_whole_and_no_number_is_used_again() {
         .arg(&log)
         .assert()
         .success();
+    // What was closed today is not old, whenever its beacon was last heard.
+    assert_eq!(prune("--keep 1d --keep-owners 1d"), json!([[4, true]]));
+    let aged = "UPDATE alerts SET state = json_set(state, '$.closed.time', '2025-11-06T00:00:00Z')";
+    rusqlite::Connection::open(&log).unwrap().execute_batch(aged).unwrap();
     let station = Running::listen(&format!("{PIPE} --keep 30d --log {}", log.display()));
-    station.says("bursts deleted: 1");
+    station.says("bursts deleted: 1; closed alerts: 1");
     drop(station);
     rx406().args(["listen", TEST, "--log"]).arg(&log).assert().success();
     assert_eq!(query(&log, "").iter().map(|it| &it["burst_id"]).collect::<Vec<_>>(), [5]);

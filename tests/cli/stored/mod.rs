@@ -191,3 +191,20 @@ fn tools_records_are_valid_by_the_schema() {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{}", stderr(&output));
 }
+
+#[test]
+fn a_trial_of_pruning_leaves_an_earlier_log_as_it_is() {
+    for sql in LOGS {
+        let folder = tempdir().unwrap();
+        let log = restored(folder.path(), sql);
+        let before = std::fs::read(&log).unwrap();
+        let prune = |options: &[&str]| {
+            let mut command = rx406();
+            command.arg("prune").arg(&log).args(["--keep=1d", "--keep-owners=1d"]).args(options);
+            stderr(command.assert().success().get_output())
+        };
+        let foreseen = prune(&["--dry-run"]);
+        assert!(std::fs::read(&log).unwrap() == before);
+        assert!(foreseen.ends_with(prune(&[]).trim_start_matches("rx406: ")), "{foreseen}");
+    }
+}

@@ -9,6 +9,7 @@ const RETRY_MS = 1000;
 const ANSWER_MS = 12000;
 
 export class Unreachable extends Error {}
+class Gone extends Error {}
 
 /** Word processors and chat programs change hyphens, and add what cannot be seen. */
 const plainToken = (text) => text.replace(/[‐-―−]/g, "-").replace(/[\s\u200b-\u200f]/g, "");
@@ -51,7 +52,8 @@ export async function request(path, options = {}) {
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
-  throw new Error(error ?? `The station answered with status ${response.status}`);
+  const Kind = response.status === 404 ? Gone : Error;
+  throw new Kind(error ?? `The station answered with status ${response.status}`);
 }
 
 export const get = async (path) => (await request(`api/${path}`)).json();
@@ -82,8 +84,10 @@ export function load(path, pauseMs = 700) {
     get(path)
       .then(
         (data) => Object.assign(it, { data, error: undefined }),
-        (error) =>
-          Object.assign(it, { error, isStale: it.isStale || error instanceof Unreachable }),
+        (error) => {
+          if (error instanceof Gone) it.data = undefined;
+          Object.assign(it, { error, isStale: it.isStale || error instanceof Unreachable });
+        },
       )
       .then(() => {
         it.dueAt = performance.now() + pauseMs;

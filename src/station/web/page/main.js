@@ -4,10 +4,20 @@ import { button, link, note } from "./controls.js";
 import { h, render } from "./dom.js";
 import { expire, follow, get, remember } from "./link.js";
 import { wail } from "./sound.js";
-import { notify, now, onDraw, redraw, setClock, state, takeAlert, waitingAlerts } from "./state.js";
+import {
+  journalLengths,
+  notify,
+  now,
+  onDraw,
+  redraw,
+  setClock,
+  state,
+  takeAlert,
+  waitingAlerts,
+} from "./state.js";
 import { alertView } from "./views/alert.js";
 import { alertsView } from "./views/alerts.js";
-import { bar } from "./views/bar.js";
+import { bar, soundTrouble, trouble } from "./views/bar.js";
 import { beaconView } from "./views/beacon.js";
 import { healthView } from "./views/health.js";
 import { cue, soundSweep } from "./views/homing.js";
@@ -35,13 +45,7 @@ const VIEWS = new Map([
   ["alert", { view: alertView, tab: "alerts" }],
   ["searches", { view: searchesView, tab: "searches" }],
   ["search", { view: searchView, tab: "searches" }],
-  [
-    "homing",
-    {
-      view: () => (state.homing?.search_id ? searchView(state.homing.search_id) : searchesView()),
-      tab: "searches",
-    },
-  ],
+  ["homing", { view: searchesView, tab: "searches" }],
   ["log", { view: logView, tab: "log" }],
   ["month", { view: monthView, tab: "log" }],
   ["station", { view: healthView, tab: "station" }],
@@ -61,6 +65,9 @@ function keepAwake(isWanted) {
 
 function draw() {
   const [, name, subject, query] = location.hash.match(/^#?([^/?]*)\/?([^?]*)\??(.*)$/);
+  // The station may go on to another search, and the form must not change under a thumb.
+  if (name === "homing" && state.homing?.search_id)
+    return location.replace(`#search/${state.homing.search_id}`);
   const { view, tab } = VIEWS.get(name) ?? VIEWS.get("watch");
   const isOpen = state.station && state.link !== "locked";
   const tabs = Object.entries(TABS).map(([to, text]) =>
@@ -84,8 +91,9 @@ function draw() {
       "Times are UTC. rx406 does not replace Cospas-Sarsat or a rescue coordination centre.",
     ),
   ]);
-  document.title = `${state.alerts.size ? `(${state.alerts.size}) DISTRESS ` : ""}rx406 ${state.station?.name ?? ""}`;
-  keepAwake(["search", "homing"].includes(name));
+  const distress = state.alerts.size && `(${state.alerts.size}) DISTRESS`;
+  document.title = [distress, trouble(), "rx406", state.station?.name].filter(Boolean).join(" ");
+  keepAwake(name === "search");
 }
 
 function takeHoming(view) {
@@ -103,7 +111,9 @@ async function connected() {
     health: station.health,
     here: station.place ?? undefined,
   });
-  Object.assign(state, { beacons: byNumber(beacons.toReversed()), alerts: byNumber(alerts) });
+  Object.assign(state, { beacons: byNumber(beacons.toReversed()), alerts: new Map() });
+  journalLengths.clear();
+  alerts.forEach(takeAlert);
   takeHoming(homing);
 }
 
@@ -136,8 +146,7 @@ const handlers = {
     expire("bursts", "log/", "searches/", `alerts/${beacon.id}`);
   },
   alert(alert) {
-    if (!alert) return;
-    takeAlert(alert);
+    if (!alert || !takeAlert(alert)) return;
     if (!alert.open) remember(`alerts/${alert.id}`, alert);
     expire("log/", "alerts?");
   },
@@ -175,5 +184,5 @@ setInterval(() => {
   cue();
   redraw();
 }, 500);
-setInterval(() => waitingAlerts().length && wail(), 1000);
+setInterval(() => (waitingAlerts().length ? wail() : soundTrouble()), 1000);
 follow(connected, onEvent);

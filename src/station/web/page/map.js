@@ -12,7 +12,9 @@ import { degrees, length } from "./words.js";
 const SCALES = [TILE * 2, TILE * 2 ** 20];
 const GREATEST_ZOOM = 19;
 const LEAST_FIT_M = 1500;
-const MARGIN_PX = 36;
+const MARGIN_PX = 30;
+// The buttons cover this much more at the top.
+const BUTTONS_PX = 24;
 const TAP_PX = 8;
 const KEY_STEP_PX = 60;
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -102,11 +104,11 @@ export class MapView {
       [Math.min, Math.max].map((end) => end(...points.map((it) => it[axis]))),
     );
     const least = LEAST_FIT_M / sideM(unproject(first).latitude);
-    const scales = ends.map(
-      ([low, high], axis) => (this.size[axis] - 2 * MARGIN_PX) / Math.max(least, high - low),
-    );
-    this.centre = ends.map(([low, high]) => (low + high) / 2);
+    const covered = [0, BUTTONS_PX];
+    const room = this.size.map((it, axis) => it - 2 * MARGIN_PX - covered[axis]);
+    const scales = ends.map(([low, high], axis) => room[axis] / Math.max(least, high - low));
     this.scale = clamp(Math.min(...scales), SCALES);
+    this.centre = ends.map(([low, high], axis) => (low + high - covered[axis] / this.scale) / 2);
   }
 
   draw() {

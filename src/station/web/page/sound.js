@@ -3,8 +3,11 @@
 import { redraw } from "./state.js";
 
 const audio = new AudioContext();
+let touched = 0;
 
 export const canSound = () => audio.state === "running";
+
+export const touchedAt = () => touched;
 
 export function sound(fromHz, toHz, seconds) {
   if (!canSound()) return;
@@ -19,4 +22,9 @@ export function sound(fromHz, toHz, seconds) {
 export const wail = () => sound(1400, 500, 0.45);
 
 audio.addEventListener("statechange", redraw);
-for (const touch of ["click", "keydown"]) document.addEventListener(touch, () => audio.resume());
+for (const name of ["click", "keydown"]) {
+  document.addEventListener(name, () => {
+    touched = performance.now();
+    audio.resume();
+  });
+}

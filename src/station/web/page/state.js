@@ -52,11 +52,16 @@ export function notify(text) {
   redraw();
 }
 
+/** The longest journal that each alert has come with, also after it was closed. */
+export const journalLengths = new Map();
+
 /** An answer may come after the event that followed it, and must not undo that. */
 export function takeAlert(alert) {
-  if (alert.journal.length < state.alerts.get(alert.id)?.journal.length) return;
+  if (alert.journal.length < journalLengths.get(alert.id)) return false;
+  journalLengths.set(alert.id, alert.journal.length);
   if (alert.open) state.alerts.set(alert.id, alert);
   else state.alerts.delete(alert.id);
+  return true;
 }
 
 export const waitingAlerts = () => [...state.alerts.values()].filter((it) => !it.acknowledged);

@@ -57,7 +57,10 @@ const keyOf = (alert, name) => `alert ${alert.uid ?? alert.raised} ${name}`;
 function typed(alert, name) {
   const text = draft(keyOf(alert, name));
   const it = text && JSON.parse(text);
-  return it && it.text !== (alert.entered[name] ?? "") ? it : undefined;
+  if (it?.text !== (alert.entered[name] ?? "")) return it;
+  // It is saved, and must not come back when somebody changes the field later.
+  setDraft(keyOf(alert, name), undefined);
+  return undefined;
 }
 
 const unsaved = (alert) => [...FIRST_FIELDS, ...OTHER_FIELDS].filter((name) => typed(alert, name));
@@ -160,7 +163,7 @@ function steps(alert) {
     {
       title: `Checklist (${finished} of ${alert.checklist.length} done)`,
       key: "steps",
-      open: alert.open,
+      open: alert.open || alert.checklist.some((_, step) => draft(keyOf(alert, `step ${step}`))),
     },
     h("ol", {}, alert.checklist.map(line)),
   );
@@ -169,7 +172,7 @@ function steps(alert) {
 function ending(alert) {
   const [verb, name, title, prompt] = alert.open
     ? ["close", "decision", "Close the alert", "The decision, and who made it"]
-    : ["reopen", "reason", "Open it again", "Why. Everybody is paged again"];
+    : ["reopen", "reason", "Open it again", "Why. Every sink is sent the alert again"];
   const key = keyOf(alert, name);
   const end = async () => {
     const text = draft(key);

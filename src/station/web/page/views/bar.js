@@ -2,9 +2,15 @@
 
 import { button, link } from "../controls.js";
 import { h } from "../dom.js";
-import { canSound, wail } from "../sound.js";
+import { canSound, sound, touchedAt, wail } from "../sound.js";
 import { state, waitingAlerts } from "../state.js";
 import { ago, count, who } from "../words.js";
+
+// A short break is not worth a sound.
+const TROUBLE_MS = 10000;
+
+/** When the present trouble began, and when it was last sounded. */
+let noticed;
 
 function alerts() {
   const [open, waiting] = [[...state.alerts.values()], waitingAlerts()];
@@ -28,6 +34,21 @@ function health() {
   if (!health.hears) return ["CANNOT HEAR", "alarm"];
   const faults = Object.keys(health.faults).length;
   return faults ? [count(faults, "fault"), "warn"] : ["Hearing", "fine"];
+}
+
+/** Why a distress might not reach this page, if it might not. */
+export function trouble() {
+  const [text, kind] = health();
+  return kind === "alarm" ? text : undefined;
+}
+
+/** A low note now and then, until somebody has touched the page. */
+export function soundTrouble() {
+  const at = performance.now();
+  noticed = trouble() && (noticed ?? { since: at, last: at });
+  if (!noticed || touchedAt() > noticed.since || at - noticed.last < TROUBLE_MS) return;
+  noticed.last = at;
+  sound(330, 330, 0.8);
 }
 
 export function bar() {

@@ -17,16 +17,43 @@ import { h } from "../dom.js";
 import { draft, dropDraft, setDraft } from "../drafts.js";
 import { course } from "../geometry.js";
 import { here } from "../here.js";
-import { load, remember, Unreachable } from "../link.js";
+import { load, remember } from "../link.js";
 import { now } from "../state.js";
 import { ago, degrees, joined, length, searchName, sentence, stamp } from "../words.js";
 
 const STATES = { used: "", replaced: "replaced", wild: "left out as wild", withdrawn: "withdrawn" };
 const OLD_PLACE_MS = 120000;
+// A vehicle is still about where it was this long ago, and this near counts as the same place.
+const FRESH_MS = 10000;
+const SAME_PLACE_M = 100;
 
 const keyOf = (search, name) => `search ${search.opened.time} ${name}`;
-// The uncertainty has a field of its own, so a comma can only be a decimal one.
-const decimal = (text) => text.replace(",", ".").trim();
+
+/** The uncertainty has a field of its own, so a comma is a decimal one if it can be. */
+function bearingOf(text) {
+  if (/^\s*\d+,\d\D*$/.test(text)) return text.replace(",", ".");
+  if (text.includes(",") && !/±|\+/.test(text))
+    throw new Error("write the bearing with a decimal point, and its uncertainty under ± degrees");
+  return text;
+}
+
+/** The team may drive on before it is sent, and a bearing belongs to where and when it was typed. */
+function stampBearing(search) {
+  setDraft(keyOf(search, "taken"), JSON.stringify({ time: now(), place: here().place }));
+}
+
+/** The `time` and `place` of the bearing that is typed, or else the present ones. */
+function taken(search) {
+  const stamped = draft(keyOf(search, "bearing")) && draft(keyOf(search, "taken"));
+  const { time = now(), place } = JSON.parse(stamped || "{}");
+  return { time, place: place ?? (now() - time < FRESH_MS ? here().place : undefined) };
+}
+
+/** Whether the team has left the place of the bearing that is typed, or may have. */
+function hasLeft(search) {
+  const [from, { place }] = [taken(search).place, here()];
+  return Boolean(place) && (!from || course(place, from).distanceM > SAME_PLACE_M);
+}
 
 export function setPlace(search, text) {
   setDraft(keyOf(search, "place"), text || undefined);
@@ -41,13 +68,16 @@ export function typedPlace(search) {
 
 function understood(search) {
   const [typed, { place, words }] = [typedPlace(search), here()];
-  if (!typed)
-    return note(
-      place
-        ? `From ${degrees(place)} (${words})`
-        : `Here is ${words}: type a place, or tap the map.`,
-      place ? "quiet" : "error",
-    );
+  const from = taken(search);
+  if (!typed && !from.place) {
+    const lack = place ? `It was typed ${ago(from.time)}, at no known place` : `Here is ${words}`;
+    return note(`${lack}: type a place, or tap the map.`, "error");
+  }
+  if (!typed && hasLeft(search)) {
+    const away = length(course(place, from.place).distanceM);
+    return note(`From where it was typed ${ago(from.time)}, ${away} from here`, "error");
+  }
+  if (!typed) return note(`From ${degrees(from.place)} (${words})`);
   if (!typed.data)
     return note(
       typed.error ? `${sentence(typed.error.message)}.` : "Reading the place…",
@@ -64,41 +94,34 @@ function understood(search) {
 }
 
 async function add(search) {
-  const [bearing, typed, spread, held] = ["bearing", "place", "uncertainty", "held"].map((it) =>
+  const [bearing, typed, spread] = ["bearing", "place", "uncertainty"].map((it) =>
     draft(keyOf(search, it)),
   );
-  const place = typed ?? (here().place && degrees(here().place));
+  const from = taken(search);
+  const place = typed ?? (from.place && degrees(from.place));
   if (!place) throw new Error("give the place at which the bearing was taken");
-  const uncertainty_deg = spread ? +decimal(spread) : undefined;
+  const uncertainty_deg = spread ? +spread.replace(",", ".") : undefined;
   if (Number.isNaN(uncertainty_deg))
     throw new Error("write the uncertainty in degrees, such as 10");
-  const first = JSON.parse(held ?? "{}");
-  const time = first.bearing === bearing && first.place === place ? first.time : undefined;
-  try {
-    remember(
-      `searches/${search.id}`,
-      await sendSigned(`searches/${search.id}/bearings`, {
-        place,
-        bearing: decimal(bearing),
-        uncertainty_deg,
-        time,
-      }),
-    );
-  } catch (error) {
-    // The team may drive on before the next try, and the bearing belongs to this place and time.
-    if (error instanceof Unreachable && !time) {
-      setPlace(search, place);
-      setDraft(keyOf(search, "held"), JSON.stringify({ bearing, place, time: new Date(now()) }));
-    }
-    throw error;
-  }
+  // By its time, the station knows a second try from a second bearing.
+  const body = { place, bearing: bearingOf(bearing), uncertainty_deg, time: new Date(from.time) };
+  remember(`searches/${search.id}`, await sendSigned(`searches/${search.id}/bearings`, body));
   dropDraft(keyOf(search, "bearing"), bearing);
   dropDraft(keyOf(search, "place"), typed);
-  setDraft(keyOf(search, "held"), undefined);
 }
 
 export function bearingForm(search) {
-  const typed = draft(keyOf(search, "place")) ?? "";
+  const [bearing, typed] = ["bearing", "place"].map((it) => draft(keyOf(search, it)) ?? "");
+  if (search.closed)
+    return note(bearing && `Your bearing, which is not saved: ${bearing}`, "error");
+  const type = (text) => {
+    setDraft(keyOf(search, "bearing"), text || undefined);
+    stampBearing(search);
+  };
+  const takeHere = () => {
+    setPlace(search, "");
+    stampBearing(search);
+  };
   return h(
     "section",
     { class: "card", id: "bearing", key: "bearing" },
@@ -106,10 +129,10 @@ export function bearingForm(search) {
       `bearing ${search.id}`,
       () => add(search),
       row(
-        field(`Bearing to ${searchName(search)}`, keyOf(search, "bearing"), {
-          required: true,
-          placeholder: "135, or 135M",
-        }),
+        labelled(
+          `Bearing to ${searchName(search)}`,
+          control(bearing, type, { required: true, placeholder: "135, or 135M" }),
+        ),
         field("± degrees", keyOf(search, "uncertainty"), {
           inputmode: "decimal",
           placeholder: "10",
@@ -123,7 +146,7 @@ export function bearingForm(search) {
             placeholder: "Here, or type or tap a place",
           }),
         ),
-        typed && button("Here", () => setPlace(search, "")),
+        (typed || hasLeft(search)) && button("Here", takeHere),
       ),
       understood(search),
     ),

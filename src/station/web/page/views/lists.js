@@ -32,8 +32,7 @@ export function beaconEntry(beacon) {
 
 export async function act(alert, body) {
   const answer = await sendSigned(`alerts/${alert.id}`, body);
-  takeAlert(answer);
-  remember(`alerts/${alert.id}`, answer);
+  if (takeAlert(answer)) remember(`alerts/${alert.id}`, answer);
 }
 
 export const acknowledgement = (alert) =>

@@ -154,7 +154,7 @@ function shown(search) {
     columns(
       [instruments(view, targets[0]), sweepMeter(), mapOf(search, targets)],
       [
-        !search.closed && bearingForm(search),
+        bearingForm(search),
         places(search, targets),
         search.bearings.length > 0 && bearingList(search),
         management(search),
