@@ -94,14 +94,19 @@ impl Run {
         if self.bursts.keys().any(|it| other.bursts.contains_key(it)) {
             return;
         }
-        for (name, bursts) in std::mem::take(&mut self.bursts) {
-            let nearest = other
-                .bursts
-                .keys()
-                .filter(|it| shared(it, &name) > 0)
-                .max_by_key(|it| shared(it, &name));
-            self.bursts.entry(nearest.cloned().unwrap_or(name)).or_default().extend(bursts);
-        }
+        let nearest = |name: &str, among: &Self| {
+            let most = among.bursts.keys().map(|it| shared(it, name)).max().filter(|it| *it > 0)?;
+            let mut best = among.bursts.keys().filter(|it| shared(it, name) == most);
+            best.next().filter(|_| best.next().is_none()).cloned()
+        };
+        // Each must be the other's only choice, or two recordings would become one.
+        let partner = |name: &String| {
+            nearest(name, other).filter(|it| nearest(it, self).as_ref() == Some(name))
+        };
+        let names: Vec<_> =
+            self.bursts.keys().map(|it| partner(it).unwrap_or(it.clone())).collect();
+        self.bursts =
+            names.into_iter().zip(std::mem::take(&mut self.bursts).into_values()).collect();
     }
 }
 

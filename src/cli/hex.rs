@@ -57,8 +57,13 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
 /// The shell splits `ADCD0 08004 40401` in three. Neighbours that mean nothing alone are joined
 /// if together they do.
 fn regrouped(inputs: &[String]) -> Vec<String> {
-    let is_piece =
-        |text: &String| text != "-" && matches!(text.parse::<Pasted>(), Err(HexError::Length(_)));
+    let is_piece = |text: &String| {
+        text != "-"
+            && matches!(
+                text.parse::<Pasted>(),
+                Err(HexError::Length(_) | HexError::BinaryLength(_))
+            )
+    };
     let mut groups = Vec::new();
     for run in inputs.chunk_by(|a, b| is_piece(a) && is_piece(b)) {
         let joined = run.join(" ");

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use super::options::ReceiveOptions;
 use super::progress::Progress;
 use super::status::{self, Status};
-use super::{page_file, recordings};
+use super::{page_file, recordings, regress};
 use crate::decoder::Event;
 use crate::inspection::{Inspection, inspect};
 use crate::output::inspection::write_page;
@@ -41,7 +41,11 @@ struct Printed<'a> {
     inspection: &'a Inspection,
 }
 
-pub fn run(args: Args) -> Result<Status> {
+pub fn run(mut args: Args) -> Result<Status> {
+    match regress::kept_options(&args.file) {
+        Ok(kept) => args.options = args.options.or(kept),
+        Err(error) => status::warn(&format!("{error:#}; its options are not used")),
+    }
     let inputs: Vec<_> = args.options.registry.iter().chain([&args.file]).collect();
     args.output.iter().try_for_each(|path| page_file::check(path, &inputs))?;
     ensure!(!args.file.is_dir(), "{}: it is a folder; name one recording", args.file.display());
@@ -62,6 +66,9 @@ pub fn run(args: Args) -> Result<Status> {
         drop(progress);
         let inspection = inspection.with_context(|| name.clone())?;
         status::note(&format!("{name}: {}", inspection.overview()));
+        if let Some(cause) = &inspection.diagnosis {
+            status::note(&format!("{name}: no beacon read: {cause}"));
+        }
         all.push(inspection);
     }
     if sources.next().is_some() {

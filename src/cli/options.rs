@@ -113,6 +113,21 @@ impl ReceiveOptions {
         Self { rate, center, finding: DirectionOptions::of_homing(), ..Self::default() }
     }
 
+    /// Takes from `kept` what these leave unsaid of a recording and of where to look in it.
+    pub fn or(self, kept: Self) -> Self {
+        Self {
+            format: self.format.or(kept.format),
+            rate: self.rate.or(kept.rate),
+            center: self.center.or(kept.center),
+            start_time: self.start_time.or(kept.start_time),
+            content: self.content.or(kept.content),
+            band: self.band.or(kept.band),
+            deep: self.deep || kept.deep,
+            deep_range: self.deep_range.or(kept.deep_range),
+            ..self
+        }
+    }
+
     pub fn overrides(&self) -> Overrides {
         let content = self.content.map(|content| match content {
             TwoChannels::Iq => Content::Iq,

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::input;
+
 /// Their programs would take HTML for a damaged file.
 const OTHER_FORMATS: [&str; 9] = ["pdf", "docx", "odt", "xlsx", "ods", "csv", "json", "png", "jpg"];
 
@@ -15,6 +17,11 @@ pub fn check(path: &Path, inputs: &[&PathBuf]) -> Result<()> {
     ensure!(
         canonical.is_none() || inputs.iter().all(|it| fs::canonicalize(it).ok() != canonical),
         "the page would replace its input; give it another name"
+    );
+    ensure!(
+        !input::is_recording(path, &input::Overrides::default()),
+        "{}: that names a recording; end the page's name in .html",
+        path.display()
     );
     let extension = path.extension().unwrap_or_default();
     ensure!(

@@ -40,7 +40,7 @@ impl CrystalError {
             .collect();
         Some(format!(
             "a burst came at {:.4} MHz, which is no beacon's channel, so the radio's crystal may be off; \
-             add to --ppm, by the channel that the beacon has: {}",
+             add to the radio's ppm (--ppm of rx406 listen), by the channel that the beacon has: {}",
             frequency_hz / 1e6,
             choices.join(", ")
         ))

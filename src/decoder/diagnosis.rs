@@ -91,13 +91,24 @@ impl Evidence {
             )
         } else if let Some(text) = band_outside(info, band_hz) {
             text
-        } else if received_s < LONGEST_PERIOD_S {
-            "no signal of a beacon was found; one may send only every 50 s, so record for longer"
-                .into()
         } else {
-            "no signal of a beacon was found; check the antenna, the gain and the tuning".into()
+            let remedy = match received_s < LONGEST_PERIOD_S {
+                true => "one may send only every 50 s, so record for longer",
+                false => "check the antenna, the gain and the tuning",
+            };
+            let rest = unwatched(info, band_hz).unwrap_or_default();
+            format!("no signal of a beacon was found; {remedy}{rest}")
         }
     }
+}
+
+/// A training beacon or a wrong centre may put a burst in the rest of the input.
+fn unwatched(info: &StreamInfo, band_hz: &RangeInclusive<f64>) -> Option<String> {
+    let center_hz = info.center_hz.filter(|_| info.content != Content::Audio)?;
+    let edges_hz = [center_hz - info.rate_hz / 2.0, center_hz + info.rate_hz / 2.0];
+    let [start, end] = [band_hz.start() / 1e6, band_hz.end() / 1e6];
+    (!edges_hz.iter().all(|it| band_hz.contains(it)))
+        .then(|| format!("; only {start:.3} to {end:.3} MHz was watched, which --band changes"))
 }
 
 fn likely_rate_hz(rate_hz: f64) -> f64 {

@@ -23,9 +23,13 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?:(\d+)([_,]))?(\d+(?:\.\d+)?)([a-z]+)|[a-z][a-z0-9]*|\d+")
         .expect("a constant pattern")
 });
-/// URH writes centre, rate and bandwidth, with `_` for the decimal point.
-static URH: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r"-[\d_]+[kmg]?hz-[\d_]+[kmg]?sps").expect("a constant pattern"));
+/// URH writes centre, rate and mostly bandwidth, with `_` for the decimal point. Older versions
+/// write no time before them.
+static URH: LazyLock<Regex> = LazyLock::new(|| {
+    let both = r"-[\d_]+[kmg]?hz-[\d_]+[kmg]?sps";
+    Regex::new(&format!(r"\d{{8}}_\d{{6}}{both}|{both}-[\d_]+[kmg]?hz"))
+        .expect("a constant pattern")
+});
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Named {
@@ -81,9 +85,15 @@ fn all(
         let Some(joined) = joined.filter(|it| *it >= least.max(*RATES_HZ.start())) else {
             return (alone >= least).then_some(Named { value: Some(alone), doubt: None });
         };
-        let is_sure = is_urh || &token[2] == "," || digits.starts_with('0');
+        let (is_sure, has_comma) = (is_urh || digits.starts_with('0'), &token[2] == ",");
         Some(match (is_likely(joined), is_likely(alone)) {
             _ if is_sure => Named { value: Some(joined), doubt: None },
+            // Before three digits, a comma may as well end a count.
+            (false, true) if has_comma && digits.len() == 3 => Named {
+                value: Some(alone),
+                doubt: Some(format!("{} in its name is taken as {alone}", &token[0])),
+            },
+            _ if has_comma => Named { value: Some(joined), doubt: None },
             (true, false) => Named {
                 value: Some(joined),
                 doubt: Some(format!("{} in its name is taken as {joined}", &token[0])),
@@ -110,6 +120,13 @@ mod tests {
             ("406,5mhz 2,4msps", (Some(406.5e6), false), (Some(2.4e6), false)),
             ("x_406_025mhz_2_4msps", (Some(406.025e6), false), (Some(2.4e6), true)),
             ("take_2_406mhz_1_250ksps", (Some(406e6), false), (Some(250e3), false)),
+            ("test-3_406mhz-48ksps", (Some(406e6), false), (Some(48e3), false)),
+            ("take 1,406mhz 1,2msps", (Some(406e6), true), (Some(1.2e6), false)),
+            (
+                "a-20240102_030405-868_406mhz-1_2msps",
+                (Some(868.406e6), false),
+                (Some(1.2e6), false),
+            ),
             ("take_3_5msps_7_100mhz", (None, true), (None, true)),
             ("406.025mhz_250khz", (Some(406.025e6), false), (None, false)),
             ("121.5mhz and 406mhz", (Some(406e6), true), (None, false)),

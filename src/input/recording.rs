@@ -1,12 +1,11 @@
 //! Opens a file or standard input: finds its container and asks all who know of it.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use symphonia::core::io::ReadOnlySource;
 
 use super::container::{
     Extent, Length, Recording, compressed, foreign, gnu_radio, sdriq, sigmf, wav,
@@ -186,11 +185,8 @@ impl<'a> Input<'a> {
             mislabelled(sdriq::open(&preview, bytes, file_bytes)?, "SDRangel")
         } else if is_compressed || may_be_compressed && claimed.is_none() {
             let recording = match file {
-                Some(mut file) => {
-                    file.rewind()?;
-                    compressed::open(Box::new(file))?
-                }
-                None => compressed::open(Box::new(ReadOnlySource::new(bytes)))?,
+                Some(file) => compressed::open_file(file)?,
+                None => compressed::open_pipe(bytes)?,
             };
             mislabelled(recording, "compressed audio")
         } else {
@@ -241,8 +237,10 @@ fn open_raw(
     };
     let mut source = resolve::source(path, recording, &witnesses, block_bytes)?;
     // Nothing in the bytes tells audio from IQ, so that is only worth a trial.
-    let as_iq = Some(format.paired()).filter(|it| *it != format && file_bytes.is_some());
-    source.other_format = resembled.filter(|it| it.encoding() != format.encoding()).or(as_iq);
+    let as_audio = RawFormat::from_extension(&extension(path)).filter(|it| it.paired() == format);
+    let mut others = [format.paired()].into_iter().chain(as_audio);
+    let other = others.find(|it| *it != format && file_bytes.is_some());
+    source.other_format = resembled.filter(|it| it.encoding() != format.encoding()).or(other);
     Ok(source)
 }
 

@@ -74,7 +74,11 @@ pub fn inspect(
     })?;
     match outcome.failure {
         Some(failure) if outcome.received_s == 0.0 => return Err(failure),
-        failure => warnings.extend(failure.map(|it| format!("{it:#}"))),
+        Some(failure) => {
+            warnings.push(format!("{failure:#}"));
+            watch(Event::Warning(format!("{failure:#}")))?;
+        }
+        None => {}
     }
     let from_s = pipeline.stretch_s.map_or(0.0, |it| it.start.max(0.0));
     let span_s: Range<f64> = from_s..from_s + outcome.received_s;

@@ -17,6 +17,10 @@ pub enum HexError {
     )]
     Length(usize),
     #[error(
+        "found {0} binary digits; give a Hex ID of 60 or 92, or a message of 88, 112, 120, 144, 202 or 250"
+    )]
+    BinaryLength(usize),
+    #[error(
         "{0:06X} is not a synchronisation pattern; a message of 28 or 36 digits starts with \
          FFFE2F or FFFED0, so check it or leave out the first six digits"
     )]
@@ -68,6 +72,8 @@ impl std::str::FromStr for Pasted {
         let digits = digits.get(..count).filter(|_| count > 0).ok_or(HexError::Length(count))?;
         let all = if is_binary(digits.iter().copied()) {
             packed(digits, 1)
+        } else if count > 36 && ![51, 63, 64].contains(&count) && digits.iter().all(|it| *it < 2) {
+            return Err(HexError::BinaryLength(count));
         } else if count <= MOST_DIGITS / 4 {
             packed(digits, 4)
         } else {

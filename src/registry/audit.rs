@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::conflicts::{NAMED_ROWS, conflicts};
 use super::field::{Field, Role};
 use super::file::File;
-use super::findings::{error, left};
+use super::findings::{error, is_of_another_row, left};
 use super::key::{Key, KeyKind};
 use super::look_up::address_in;
 use super::row::SOURCE;
@@ -207,10 +207,13 @@ impl<Decode: Fn(&str, &Registry) -> Decoded> Audit<'_, Decode> {
             self.by_id.insert(id.into(), (findings, [registration, owner.map(str::to_owned)]));
         }
         let Some((known, _)) = self.by_id.get_mut(id) else { return };
-        let findings: Vec<_> =
-            duplicate(first_rows, row, id).into_iter().chain(known.clone()).collect();
+        // A register's row is its beacon's registration, however its Hex ID is written.
+        let is_void =
+            |it: &Finding| it.rule == "not-registered" && row.role == Role::BeaconRegister;
+        let own = known.iter().filter(|it| !is_of_another_row(it, row) && !is_void(it)).cloned();
+        let findings: Vec<_> = duplicate(first_rows, row, id).into_iter().chain(own).collect();
         // Those of the registry name their own rows, and need not be repeated.
-        known.retain(|it| it.source != SOURCE);
+        known.retain(|it| it.source != SOURCE || is_of_another_row(it, row));
         findings.into_iter().for_each(|finding| self.add(row, Some(id), finding));
     }
 

@@ -72,22 +72,31 @@ pub struct Columns {
     role_is_given: bool,
     /// The keys whose columns were told by their cells alone.
     pub guessed: Vec<(KeyKind, usize)>,
+    /// A column that seems to hold them, under an unknown heading beside known keys.
+    pub unused_hex_ids: Option<usize>,
 }
 
 impl Columns {
     /// The layout overrules the headings, for its columns and for its fields.
     pub fn recognise(table: &Table, layout: &Layout) -> Self {
         let by_headings = Self::with(table, layout, Vec::new());
-        if by_headings.keys().next().is_some() {
-            return by_headings;
-        }
-        let rows: Vec<Vec<_>> = (0..table.len().min(guess::SAMPLED_ROWS))
-            .map(|row| table.cells(row).collect())
-            .collect();
-        let mut guessed = guess::key_columns(&rows);
         // A column with a known heading, such as that of the replaced Hex ID, is what it says.
-        guessed.retain(|it| by_headings.fields.iter().all(|known| known.1 != it.1));
-        Self::with(table, layout, guessed)
+        let is_free = |at: usize| by_headings.fields.iter().all(|known| known.1 != at);
+        let free_cells = |row| {
+            let cells = table.cells(row).enumerate();
+            cells.map(|(at, cell)| Some(cell).filter(|_| is_free(at)).unwrap_or_default()).collect()
+        };
+        let rows: Vec<Vec<_>> = (0..table.len().min(guess::SAMPLED_ROWS)).map(free_cells).collect();
+        let guessed = guess::key_columns(&rows);
+        if by_headings.keys().next().is_none() {
+            return Self::with(table, layout, guessed);
+        }
+        // Nothing else looks like a Hex ID, and without that column no beacon is registered.
+        let is_missed = |it: &(KeyKind, usize)| {
+            it.0 == KeyKind::HexId && by_headings.keys().all(|known| known.0 != it.0)
+        };
+        let unused_hex_ids = guessed.into_iter().find(is_missed).map(|it| it.1);
+        Self { unused_hex_ids, ..by_headings }
     }
 
     fn with(table: &Table, layout: &Layout, guessed: Vec<(KeyKind, usize)>) -> Self {
@@ -127,7 +136,7 @@ impl Columns {
         let mut fields = given.to_vec();
         fields.extend(found.iter().map(|(meaning, column)| (in_role(meaning), *column)));
         fields.sort_by_key(|&(field, _)| field);
-        Self { fields, role, role_is_given: layout.role.is_some(), guessed }
+        Self { fields, role, role_is_given: layout.role.is_some(), guessed, unused_hex_ids: None }
     }
 
     /// The columns that rows are found by. An airline's designator must not find its whole fleet.

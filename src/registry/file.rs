@@ -109,6 +109,12 @@ impl File {
                 guesses.join(", ")
             )));
         }
+        if let Some(at) = columns.unused_hex_ids {
+            warnings.push(Warning::of_file(format!(
+                "{:.100} seems to hold Hex IDs, and is not used; head it hex_id, or name it in a mapping file",
+                table.heading(at)
+            )));
+        }
         if aircraft_types::is_list(&table) {
             reserve::check(AircraftTypes::memory_bytes(&table))?;
         }

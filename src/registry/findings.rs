@@ -79,6 +79,12 @@ pub(super) fn left(aircraft: &str, how: &str) -> Finding {
     Finding::warning("aircraft-left-register", SOURCE, format!("{aircraft} {how}. {duty}"))
 }
 
+/// Whether a finding says that a beacon differs from some row, and that is not this one.
+pub(super) fn is_of_another_row(finding: &Finding, row: &Match) -> bool {
+    ["registry-disagrees", "serial-differs"].contains(&&*finding.rule)
+        && !finding.text.contains(&format!("but {} has", row.place()))
+}
+
 fn disagreements(keys: &Keys, row: &Match) -> Vec<Finding> {
     let address = keys.address.or_else(|| address_of(keys.registration?));
     let address = address.map(|it| format!("{it:06X}"));

@@ -294,6 +294,25 @@ fn a_folder_yields_all_that_decodes_when_it_is_named() {
 }
 
 #[test]
+fn gnu_radios_time_stamps_place_what_follows_a_gap() {
+    let (bench, samples) = (Bench::new(), Path::new("tests/cli/compressed"));
+    let stamped = |start_s: u64| {
+        let mut headers = fs::read(samples.join("detached.dat.hdr")).unwrap();
+        let keys = (0..headers.len()).filter(|at| headers[*at..].starts_with(b"rx_time"));
+        for at in keys.map(|at| at + 13).collect::<Vec<_>>() {
+            let seconds = u64::from_be_bytes(headers[at..at + 8].try_into().unwrap());
+            headers[at..at + 8].copy_from_slice(&(seconds + start_s).to_be_bytes());
+        }
+        headers
+    };
+    bench.write("a.dat.hdr", [stamped(START_S), stamped(START_S + 600)].concat());
+    let output =
+        bench.decode("a.dat", fs::read(samples.join("detached.dat")).unwrap().repeat(2), "");
+    let times: Vec<_> = records(&output).iter().map(|it| it["time"].to_string()).collect();
+    assert!(times[0].contains("T12:00:00.") && times[1].contains("T12:10:00."), "{times:?}");
+}
+
+#[test]
 fn no_part_of_a_file_goes_unread_in_silence() {
     let bench = Bench::new();
     let samples = bench.samples("i16");
@@ -308,7 +327,12 @@ fn no_part_of_a_file_goes_unread_in_silence() {
     assert_bursts_at(&records(&output), &[0.5], 0.02);
     let piped = rx406().args(["decode", "-"]).write_stdin(chunked).output().unwrap();
     let hidden = bench.decode("b.wav", wav(1, 16, &[], first, &chunk("dat2", rest)), "");
-    for output in [piped, hidden] {
+    let sample = |name: &str| fs::read(Path::new("tests/cli/compressed").join(name)).unwrap();
+    let joined = bench.decode("c.webm", sample("burst.webm").repeat(2), "");
+    let mut understated = sample("mulaw.wav");
+    let size_at = understated.windows(4).position(|it| it == b"data").unwrap() + 4;
+    understated[size_at..size_at + 4].copy_from_slice(&800_u32.to_le_bytes());
+    for output in [piped, hidden, joined, bench.decode("d.wav", understated, "")] {
         assert!(stderr(&output).contains("are not read"), "{output:?}");
     }
     for (start, kind) in

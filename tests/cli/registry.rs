@@ -153,6 +153,25 @@ fn what_a_register_lacks_is_found_with_its_aircraft_and_owner() {
 }
 
 #[test]
+fn a_disagreement_is_filed_under_its_own_row() {
+    let id = id(SWEDISH);
+    let file = format!("hex_id,registration,owner\n{id},SE-ABC,Right\n{id},SE-XYZ,Wrong\n");
+    let findings = records(&run(&["registry", "check"], &[&file]));
+    let own = findings.iter().filter(|it| it["rule"] == "registry-disagrees");
+    assert_eq!(
+        own.map(|it| json!([it["row"], it["owner"]])).collect::<Value>(),
+        json!([[3, "Wrong"]])
+    );
+}
+
+#[test]
+fn hex_ids_under_an_unknown_heading_do_not_go_unused_in_silence() {
+    let file = "registration,Lähetin\nSE-ABC,2126950886FFBFF\n";
+    let output = run(&["registry", "lookup", "SE-ABC"], &[file]);
+    assert!(stderr(&output).contains("Lähetin seems to hold Hex IDs"), "{output:?}");
+}
+
+#[test]
 fn thousands_of_rows_with_one_address_are_one_finding() {
     let rows: String = (1..=3000).map(|it| format!("N{it},A00001\n")).collect();
     let findings = records(&run(&["registry", "check"], &[&format!("reg,icao24\n{rows}")]));

@@ -134,6 +134,11 @@ fn an_update_takes_the_options_that_raw_files_need_and_keeps_them() {
         ])
     );
     assert_regress(folder.path(), 0, "3 of 3 expected");
+    let inspect = |page: &str| {
+        rx406().current_dir(folder.path()).args(["inspect", "c.iq", "-o", page]).output().unwrap()
+    };
+    assert!(crate::stderr(&inspect("c.html")).contains("Bursts read: 1"));
+    assert!(crate::stderr(&inspect("b.wav")).contains("names a recording"));
     synth(folder.path(), "d.wav", 1, "--rate 8k");
     rx406().args(["regress", "--require-expected"]).arg(folder.path()).assert().code(1);
 }

@@ -13,6 +13,7 @@ use super::args::Args;
 use super::expected::{Expected, Fields, pick};
 use super::heard::Heard;
 use crate::cli::compare::COMPARED_FIELDS;
+use crate::cli::options::ReceiveOptions;
 use crate::cli::recordings;
 use crate::decoder::Event;
 use crate::input;
@@ -50,6 +51,16 @@ pub struct Verdict {
     pub changes: Option<Vec<String>>,
     pub warnings: Vec<String>,
     pub duration_s: f64,
+}
+
+/// The options in a recording's expected file, if it has one.
+pub fn kept_options(recording: &Path) -> Result<ReceiveOptions> {
+    let case = Case::of(recording.into());
+    if !case.expected.is_file() {
+        return Ok(ReceiveOptions::default());
+    }
+    let options = case.read().and_then(|it| Expected::parse(&it)?.options(&case.expected));
+    options.with_context(|| case.expected.display().to_string())
 }
 
 impl Case {
@@ -105,6 +116,9 @@ impl Case {
             self.replace(&file).with_context(|| {
                 format!("cannot write {} (check the folder's permissions and free space)", name())
             })?;
+            let silence =
+                heard.diagnosis.map(|it| format!("no beacon is expected of it now: {it}"));
+            verdict.warnings.extend(silence);
             (verdict.expected_bursts, verdict.found_bursts) = (records.len(), records.len());
             (verdict.problems, verdict.changes) = (Vec::new(), Some(changes));
         }
@@ -126,7 +140,7 @@ impl Case {
         for (name, value) in &args.input {
             match input.get(name).filter(|_| OF_RECORDING.contains(&name.as_str())) {
                 Some(own) if own != value => {
-                    warnings.push(format!("it keeps the {name} {own} of its expected file"));
+                    warnings.push(format!("it keeps the {name} {own} of its expected file; edit or delete that file to change it"));
                 }
                 None if needs(name) => drop(input.insert(name.clone(), value.clone())),
                 _ => {}
@@ -148,6 +162,7 @@ impl Case {
         options.threads = NonZeroUsize::new(threads);
         let (mut pipeline, mut decoded) = (options.pipeline()?, Decoded::default());
         pipeline.tasks.reports_dropped = true;
+        decoded.heard.stretch_s = pipeline.stretch_s.clone();
         // A SigMF file may hold several recordings.
         for source in recordings::open(vec![Ok(self.recording.clone())], &options) {
             let source = source.map_err(|error| match format!("{error:#}") {

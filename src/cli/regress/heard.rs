@@ -1,6 +1,7 @@
 //! What was heard in the place of a burst that is missing.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use serde_json::Value;
 
@@ -16,6 +17,7 @@ const NEAR_S: f64 = 0.6;
 pub struct Heard {
     dropped: Vec<Dropped>,
     pub diagnosis: Option<String>,
+    pub stretch_s: Option<Range<f64>>,
 }
 
 /// Echoes and peaks of noise tell least.
@@ -34,6 +36,9 @@ impl Heard {
 
     /// Without a time, it tells of the whole recording.
     pub fn at(&self, start_s: Option<f64>, records: &[Value]) -> String {
+        if start_s.zip(self.stretch_s.as_ref()).is_some_and(|(it, chosen)| !chosen.contains(&it)) {
+            return "it lies outside the stretch of --from and --to".into();
+        }
         let is_near = |time_s: f64| start_s.is_none_or(|it| (it - time_s).abs() < NEAR_S);
         let mut dropped: Vec<_> = self.dropped.iter().filter(|it| is_near(it.time_s)).collect();
         dropped.sort_by_key(|it| rank(it));

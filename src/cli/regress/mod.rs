@@ -22,6 +22,7 @@ use super::status::{self, Status};
 use crate::input;
 use crate::output::printable;
 pub use args::Args;
+pub use case::kept_options;
 use case::{Case, SUFFIX, Verdict};
 pub use save::{SaveOptions, Saving};
 

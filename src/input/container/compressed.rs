@@ -1,13 +1,14 @@
 //! Audio in the containers of phones and sound editors, decoded a packet at a time.
 
-use std::io::{self, Read};
+use std::fs::File;
+use std::io::{self, Read, Seek};
 use std::sync::mpsc::{self, Sender};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType, probe::Hint};
-use symphonia::core::io::{MediaSource, MediaSourceStream};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadBytes, ReadOnlySource};
 
 use super::codec::{Codec, Shape};
 use super::{Length, Recording};
@@ -20,6 +21,11 @@ pub const EXTENSIONS: [&str; 7] = ["flac", "mp3", "ogg", "oga", "opus", "m4a", "
 const CONVERT: &str = "convert it to WAV, as with ffmpeg -i FILE out.wav";
 /// Where packets state no length, their times stray by up to half of Vorbis's longest.
 const UNSTATED_JITTER_S: f64 = 0.03;
+/// Tags, an index and cover art may follow the audio, but seldom take more than this of a file.
+const LARGEST_TRAILER_SHARE: f64 = 0.3;
+/// What Matroska usually adds to a file, and at most to each packet.
+const MATROSKA_HEADER_BYTES: u64 = 1000;
+const FRAMING_BYTES: u64 = 12;
 const VALUE_BYTES: usize = size_of::<f32>();
 
 pub fn has_signature(start: &[u8]) -> bool {
@@ -43,12 +49,33 @@ pub fn has_frame_sync(start: &[u8]) -> bool {
     matches!(start, [0xFF, 0xE2 | 0xE3 | 0xF2 | 0xF3 | 0xFA | 0xFB, 0x10..0xF0, ..])
 }
 
-pub fn open(source: Box<dyn MediaSource>) -> Result<Recording> {
-    let remedy = if source.is_seekable() { CONVERT } else { "name the file in place of a pipe" };
-    let stream = MediaSourceStream::new(source, Default::default());
-    let reader = symphonia::default::get_probe()
-        .probe(&Hint::new(), stream, Default::default(), Default::default())
-        .map_err(|error| anyhow!("it cannot be read as compressed audio ({error}); {remedy}"))?;
+fn probe(source: impl MediaSource + 'static) -> Result<Box<dyn FormatReader>, Error> {
+    let stream = MediaSourceStream::new(Box::new(source), Default::default());
+    let (hint, known) = (Hint::new(), symphonia::default::get_probe());
+    known.probe(&hint, stream, Default::default(), Default::default())
+}
+
+pub fn open_file(mut file: File) -> Result<Recording> {
+    let bytes = file.metadata()?.len();
+    file.rewind()?;
+    let reader = probe(file.try_clone()?).or_else(|error| {
+        // A file that is shorter than it claims may still be read as a stream, as far as it goes.
+        file.rewind()?;
+        probe(ReadOnlySource::new(file)).map_err(|_| {
+            anyhow!("it cannot be read as compressed audio ({error}); if it is truncated, copy it again, or else {CONVERT}")
+        })
+    })?;
+    open(reader, Some(bytes))
+}
+
+pub fn open_pipe(bytes: Box<dyn Read + Send + Sync>) -> Result<Recording> {
+    let reader = probe(ReadOnlySource::new(bytes)).map_err(|error| {
+        anyhow!("it cannot be read as compressed audio ({error}); name the file in place of a pipe")
+    })?;
+    open(reader, None)
+}
+
+fn open(reader: Box<dyn FormatReader>, file_bytes: Option<u64>) -> Result<Recording> {
     let track = reader.default_track(TrackType::Audio);
     let (track, parameters) = track
         .and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?)))
@@ -68,7 +95,9 @@ pub fn open(source: Box<dyn MediaSource>) -> Result<Recording> {
     let mut audio = Decoded {
         track_id: track.id,
         tick_s: tick_s.unwrap_or(0.0),
-        reader,
+        reader: Some(reader),
+        file_bytes,
+        packet_bytes: 0,
         decoder,
         shape: None,
         next_s: None,
@@ -98,7 +127,11 @@ pub fn open(source: Box<dyn MediaSource>) -> Result<Recording> {
 
 /// Reads as interleaved floats.
 struct Decoded {
-    reader: Box<dyn FormatReader>,
+    /// `None` once it has ended.
+    reader: Option<Box<dyn FormatReader>>,
+    file_bytes: Option<u64>,
+    /// Of all tracks so far, with their framing.
+    packet_bytes: u64,
     decoder: Codec,
     track_id: u32,
     /// The unit of the packets' times.
@@ -114,26 +147,55 @@ struct Decoded {
 }
 
 impl Decoded {
-    fn warn_of_damage(&mut self) {
-        let warning = "some of its audio is damaged or truncated; copy it again if you can";
+    fn warn(&mut self, warning: String) {
         // Nobody listens once the source is closed.
-        let _ = self.warn.take().map(|warn| warn.send(warning.into()));
+        let _ = self.warn.take().map(|warn| warn.send(warning));
+    }
+
+    fn warn_of_damage(&mut self) {
+        self.warn("some of its audio is damaged or truncated; copy it again if you can".into());
+    }
+
+    /// A header that understates the length, or a second file joined on, ends the audio early.
+    fn end(&mut self) {
+        // Matroska's reader passes over all that it does not read.
+        let read_bytes = self.reader.take().map(|it| match it.format_info().short_name {
+            "matroska" => self.packet_bytes + MATROSKA_HEADER_BYTES,
+            _ => it.into_inner().pos(),
+        });
+        let Some((read, all)) = read_bytes.zip(self.file_bytes) else { return };
+        let unread = all.saturating_sub(read);
+        if unread as f64 > LARGEST_TRAILER_SHARE * all as f64 {
+            self.warn(format!(
+                "{unread} bytes follow its audio, and are not read; if they hold more, {CONVERT}"
+            ));
+        }
     }
 
     /// Returns whether there was one more.
     fn decode_packet(&mut self) -> Result<bool> {
-        loop {
-            let packet = match self.reader.next_packet() {
+        while let Some(reader) = &mut self.reader {
+            let next = reader.next_packet();
+            if let Ok(Some(packet)) = &next {
+                self.packet_bytes += packet.data.len() as u64 + FRAMING_BYTES;
+            }
+            let packet = match next {
                 Ok(Some(packet)) if packet.track_id == self.track_id => packet,
                 Ok(Some(_)) => continue,
-                Ok(None) => return Ok(false),
+                Ok(None) => break,
                 Err(Error::IoError(error)) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                    // A browser records WebM with no length, which can only end like this.
-                    let is_matroska = self.reader.format_info().short_name == "matroska";
-                    if !is_matroska || self.reader.media_info().duration.is_some() {
+                    // A program that cannot seek back states no length, and can only end like this.
+                    let is_open_ended = match reader.format_info().short_name {
+                        "matroska" => reader.media_info().duration.is_none(),
+                        _ => reader
+                            .tracks()
+                            .iter()
+                            .all(|it| it.num_frames.map_or(self.file_bytes.is_none(), is_endless)),
+                    };
+                    if !is_open_ended {
                         self.warn_of_damage();
                     }
-                    return Ok(false);
+                    break;
                 }
                 Err(error) => return Err(anyhow!("its audio breaks off ({error}); {CONVERT}")),
             };
@@ -165,7 +227,14 @@ impl Decoded {
             }
             return Ok(true);
         }
+        self.end();
+        Ok(false)
     }
+}
+
+/// Such a program claims no length, or the greatest that the header holds.
+fn is_endless(frames: u64) -> bool {
+    frames == 0 || frames >= 1 << 28
 }
 
 impl Read for Decoded {

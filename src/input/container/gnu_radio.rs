@@ -21,6 +21,8 @@ use crate::limits;
 const HEADER_BYTES: u64 = 2048;
 /// Without a clock, a flow graph counts from zero.
 const EARLIEST_START_S: f64 = 1e9;
+/// A time stamp that is later by less than this is jitter, and no gap.
+const LEAST_GAP_S: f64 = 0.01;
 
 /// PMT's tags.
 const TRUE: u8 = 0x00;
@@ -77,8 +79,8 @@ impl Header {
         Some(value).filter(|it| it.is_finite() && *it >= 0.0)
     }
 
-    fn facts(&self) -> Facts {
-        let start_s = self.number("rx_time").filter(|it| *it > EARLIEST_START_S);
+    fn facts(&self, time_s: f64) -> Facts {
+        let start_s = Some(time_s).filter(|it| *it > EARLIEST_START_S);
         Facts {
             rate_hz: self.number("rx_rate"),
             center_hz: self.number("rx_freq"),
@@ -104,13 +106,13 @@ impl Header {
     }
 }
 
-/// A recording for each run of segments at one rate and centre.
+/// A recording for each unbroken run of segments at one rate and centre.
 pub fn open(path: &Path) -> Result<Vec<Recording>> {
     let (detached, data_bytes) = (header_path(path), path.metadata()?.len());
     let mut headers = BufReader::new(File::open(detached.as_deref().unwrap_or(path))?);
     let (encoding, channels) = Header::at(&mut headers, 0)?.encoding()?;
     let mut runs = Vec::<(Facts, Vec<Range<u64>>)>::new();
-    let (mut header_at, mut data_at) = (0, 0);
+    let (mut header_at, mut data_at, mut due_s) = (0, 0, 0.0);
     for _ in 0..limits::SPANS {
         let header = Header::at(&mut headers, header_at)?;
         let Some((own, bytes)) = header.number("strt").zip(header.number("bytes")) else { break };
@@ -120,9 +122,14 @@ pub fn open(path: &Path) -> Result<Vec<Recording>> {
         // A flow graph that was killed has not written its last segment's length.
         let is_open = bytes == 0 && !has_signature(&Header::at(&mut headers, header_at)?.0);
         data_at = if is_open { data_bytes } else { data_bytes.min(start + bytes) };
-        let (facts, span) = (header.facts(), start.min(data_at)..data_at);
+        // A header that another tag began repeats the time of the one before.
+        let time_s = header.number("rx_time").map_or(due_s, |it| it.max(due_s));
+        let (facts, span) = (header.facts(time_s), start.min(data_at)..data_at);
+        let is_unbroken = time_s - due_s < LEAST_GAP_S;
+        let frames = (span.end - span.start) as f64 / (channels * encoding.width_bytes()) as f64;
+        due_s = time_s + frames / facts.rate_hz.unwrap_or(f64::INFINITY);
         let tuning = |it: &Facts| (it.rate_hz, it.center_hz);
-        match runs.last_mut().filter(|run| tuning(&run.0) == tuning(&facts)) {
+        match runs.last_mut().filter(|run| is_unbroken && tuning(&run.0) == tuning(&facts)) {
             _ if span.is_empty() => {}
             Some(run) => run.1.push(span),
             None => runs.push((facts, vec![span])),
@@ -133,7 +140,7 @@ pub fn open(path: &Path) -> Result<Vec<Recording>> {
     }
     ensure!(
         runs.len() <= limits::SIGMF_CAPTURES,
-        "it is retuned too often; record at one frequency"
+        "it is retuned or interrupted too often; record at one frequency, and at a lower rate"
     );
     runs.last().context("it holds no samples; check that the recording was completed")?;
     let (count, unread_bytes) = (runs.len(), data_bytes - data_at);

@@ -16,7 +16,7 @@ const WATERFALL_HEIGHT: f64 = 256.0;
 const COLOURS: [[f64; 3]; 4] =
     [[8.0, 12.0, 40.0], [30.0, 90.0, 170.0], [110.0, 210.0, 220.0], [255.0, 255.0, 235.0]];
 const SHADES: u8 = 48;
-/// With more marks than this, only bursts get their numbers.
+/// With more marks than this, only the bursts that were drawn closely get their numbers.
 const NUMBERED: usize = 30;
 
 pub fn write_page(out: &mut dyn Write, all: &[Inspection]) -> io::Result<()> {
@@ -50,9 +50,11 @@ fn write_part(out: &mut dyn Write, inspection: &Inspection, part: usize) -> io::
     }
     writeln!(out, "{}", waterfall(inspection, part)?)?;
     if *left_out > 0 || candidates.iter().any(|it| it.traces.is_none()) {
+        let unlisted = (*left_out > 0).then(|| format!(" {left_out} more are not listed."));
         writeln!(
             out,
-            "<p>Only the candidates that got furthest are drawn, and {left_out} are left out altogether. Choose a stretch with --from and --to to see others.</p>"
+            "<p>Only the candidates that got furthest have curves.{} Choose a stretch with --from and --to to see others.</p>",
+            unlisted.unwrap_or_default()
         )?;
     }
     for (is_burst, title) in [(true, "Bursts"), (false, "Other candidates")] {
@@ -125,7 +127,8 @@ fn waterfall(inspection: &Inspection, part: usize) -> io::Result<String> {
             ),
             false => format!("<circle cx='{left:.1}' cy='{:.1}' r='3'/>", top.midpoint(bottom)),
         };
-        let has_number = it.is_burst() || inspection.candidates.len() <= NUMBERED;
+        let has_number =
+            it.is_burst() && it.traces.is_some() || inspection.candidates.len() <= NUMBERED;
         let y = if it.is_burst() { top } else { top.midpoint(bottom) };
         let label = has_number.then(|| {
             format!("<text x='{:.1}' y='{:.1}'>{number}</text>", left + 6.0, (y - 5.0).max(12.0))

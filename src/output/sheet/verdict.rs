@@ -6,6 +6,7 @@ use crate::geo::notation::Notation;
 use crate::message::Severity;
 use crate::receiver::measure::Traces;
 use crate::record::{BeaconName, Class, Record, SCHEMA, Sweep};
+use crate::registry;
 use crate::tester::{self, Measurement, Measurements, Verdict};
 
 /// A beacon has not passed until these have. The others need a known clock, or a wide recording.
@@ -71,11 +72,16 @@ impl Sheet {
                 lines.map(|(key, _)| tester::line(key, record.generation).name.to_lowercase());
             lines.chain(more.iter().filter(|it| it.0).map(|it| it.1.into())).collect::<Vec<_>>()
         };
+        let has_error = |of_registry: bool| {
+            let mut errors = record.findings.iter().filter(|it| it.severity == Severity::Error);
+            errors.any(|it| (it.source == registry::SOURCE) == of_registry)
+        };
         let failed = named(
             &|_, it| it.verdict == Verdict::Fail,
             &[
                 (identity == Some(Verdict::Fail), "not the expected beacon"),
-                (record.findings.iter().any(|it| it.severity == Severity::Error), "coding"),
+                (has_error(false), "coding"),
+                (has_error(true), "it disagrees with the registry"),
                 (
                     record.test_protocol == Some(true) || record.class == Class::System,
                     "its coding would raise no alert",
@@ -106,6 +112,12 @@ impl Sheet {
         );
         let unjudged = named(&|_, it| it.verdict == Verdict::Inconclusive, &[]).len();
         match (&failed[..], &open[..]) {
+            ([], []) if record.frequency_hz.is_none() => (
+                Verdict::Pass,
+                "Timing and modulation are within their limits. The frequency was not judged, \
+                 because the recording's centre is not known."
+                    .into(),
+            ),
             ([], []) if unjudged == 0 => (Verdict::Pass, "Every line is within its limits.".into()),
             ([], []) => (
                 Verdict::Pass,
