@@ -140,16 +140,21 @@ pub fn hann_power(level: Level, bins: &[Complex], scale: f32, out: &mut [f32]) {
     dispatch!(level, simd => run(simd, bins, scale, out));
 }
 
-/// The sum and the greatest of the samples' powers. Their count is a multiple of four.
+/// The sum and the greatest of the samples' powers.
 pub fn total_and_peak_power(level: Level, samples: &[Complex]) -> (f32, f32) {
     #[simd]
     fn run<S: Simd>(simd: S, values: &[f32]) -> (f32, f32) {
-        let (mut sum, mut peak) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
-        for lanes in values.chunks_exact(8) {
-            let squares = f32x8::from_slice(simd, lanes) * f32x8::from_slice(simd, lanes);
-            (sum, peak) = (sum + squares, peak.max(squares + picked(simd, squares, [1, 0])));
+        let [mut sum, mut peak] = [f32x16::splat(simd, 0.0); 2];
+        let (whole, rest) = values.as_chunks::<32>();
+        for lanes in whole {
+            let (low, high) =
+                (f32x16::from_slice(simd, &lanes[..16]), f32x16::from_slice(simd, &lanes[16..]));
+            let (real, imaginary) = (low.unzip_low(high), low.unzip_high(high));
+            let powers = real.mul_add(real, imaginary * imaginary);
+            (sum, peak) = (sum + powers, peak.max(powers));
         }
-        (sum.reduce_sum(), peak.reduce_max())
+        let powers = rest.chunks_exact(2).map(|it| it[0] * it[0] + it[1] * it[1]);
+        powers.fold((sum.reduce_sum(), peak.reduce_max()), |all, it| (all.0 + it, all.1.max(it)))
     }
     dispatch!(level, simd => run(simd, cast_slice(samples)))
 }

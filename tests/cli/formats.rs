@@ -328,7 +328,7 @@ fn no_part_of_a_file_goes_unread_in_silence() {
     let piped = rx406().args(["decode", "-"]).write_stdin(chunked).output().unwrap();
     let hidden = bench.decode("b.wav", wav(1, 16, &[], first, &chunk("dat2", rest)), "");
     let sample = |name: &str| fs::read(Path::new("tests/cli/compressed").join(name)).unwrap();
-    let joined = bench.decode("c.webm", sample("burst.webm").repeat(2), "");
+    let joined = bench.decode("c.webm", sample("burst.webm").repeat(5), "");
     let mut understated = sample("mulaw.wav");
     let size_at = understated.windows(4).position(|it| it == b"data").unwrap() + 4;
     understated[size_at..size_at + 4].copy_from_slice(&800_u32.to_le_bytes());

@@ -24,7 +24,7 @@ const UNSTATED_JITTER_S: f64 = 0.03;
 /// Tags, an index and cover art may follow the audio, but seldom take more than this of a file.
 const LARGEST_TRAILER_SHARE: f64 = 0.3;
 /// What Matroska usually adds to a file, and at most to each packet.
-const MATROSKA_HEADER_BYTES: u64 = 1000;
+const MATROSKA_HEADER_BYTES: u64 = 8192;
 const FRAMING_BYTES: u64 = 12;
 const VALUE_BYTES: usize = size_of::<f32>();
 
@@ -185,12 +185,11 @@ impl Decoded {
                 Ok(None) => break,
                 Err(Error::IoError(error)) if error.kind() == io::ErrorKind::UnexpectedEof => {
                     // A program that cannot seek back states no length, and can only end like this.
+                    let frames = reader.tracks().first().and_then(|it| it.num_frames);
                     let is_open_ended = match reader.format_info().short_name {
                         "matroska" => reader.media_info().duration.is_none(),
-                        _ => reader
-                            .tracks()
-                            .iter()
-                            .all(|it| it.num_frames.map_or(self.file_bytes.is_none(), is_endless)),
+                        "wave" => frames.is_none_or(is_endless),
+                        _ => frames.map_or(self.file_bytes.is_none(), is_endless),
                     };
                     if !is_open_ended {
                         self.warn_of_damage();
