@@ -52,17 +52,24 @@ pub fn likelihood(code: &Code, word: &Bits, llrs: &[f32]) -> f64 {
 
 /// Decodes from a whole message's log-likelihood ratios, which are positive for a 1.
 pub fn decode(code: &Code, llrs: &[f32]) -> Decoded {
-    search(code, llrs, HOPELESS, MARGIN)
+    search(code, llrs, 0.0, MARGIN)
 }
 
 /// The word and the `best` that `decode` would give, if that is at least `least_best`. It is much
 /// quicker, because it need not weigh the rivals.
 pub fn best_word(code: &Code, llrs: &[f32], least_best: f64) -> Option<(Bits, f64)> {
+    // No word is likelier than the hard decisions, which rules most junk out at once.
+    let sure = |number: usize| 1.0 + (-f64::from(llrs[number - 1].abs())).exp();
+    if 2f64.powi(code.parity_len as i32) < least_best * bit_numbers(code).map(sure).product::<f64>()
+    {
+        return None;
+    }
     let Decoded { word, best, .. } = search(code, llrs, least_best, 0.0);
     (best >= least_best).then_some((word, best))
 }
 
-fn search(code: &Code, llrs: &[f32], hopeless: f64, margin: f64) -> Decoded {
+/// No pattern is tried whose word would stay below `least_best`.
+fn search(code: &Code, llrs: &[f32], least_best: f64, margin: f64) -> Decoded {
     let mut word = Bits::zeros(llrs.len());
     let mut positions = Vec::with_capacity(code.data_len + code.parity_len);
     let (mut column, mut syndrome) = (1u64, 0);
@@ -85,7 +92,7 @@ fn search(code: &Code, llrs: &[f32], hopeless: f64, margin: f64) -> Decoded {
     let (mut tried_mass, mut found_mass) = (0.0, 0.0);
     loop {
         let earlier_best = search.best_odds;
-        search.least_odds *= (-WIDENING).exp();
+        search.least_odds = (search.least_odds * (-WIDENING).exp()).max(least_best / scale);
         // Where reliabilities are alike, most rounds would only repeat the last.
         if search.least_odds <= search.best_untried {
             (search.tried, search.tried_mass, search.found_mass) = (0, 0.0, 0.0);
@@ -98,7 +105,8 @@ fn search(code: &Code, llrs: &[f32], hopeless: f64, margin: f64) -> Decoded {
             found_mass += search.best_odds;
         }
         let settled = search.least_odds <= search.best_odds * (-margin).exp();
-        let is_hopeless = search.least_odds.max(search.best_odds) * scale < hopeless;
+        let is_hopeless = search.least_odds.max(search.best_odds) * scale < HOPELESS
+            || search.least_odds <= least_best / scale;
         if settled || is_hopeless || search.tried > PATTERN_BUDGET || search.least_odds < 1e-30 {
             break;
         }
@@ -238,6 +246,7 @@ impl<'a> Enumeration<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::fixtures::Noise;
     use crate::message::{bch, parse_hex};
 
     #[test]
@@ -250,5 +259,29 @@ mod tests {
             assert!(bit_numbers(&bch::FIRST).all(|it| decoded.word.bit(it) == sent.bit(it)));
             assert!((0.0..1e-3).contains(&decoded.doubt(0.0)), "{one} {other}");
         }
+    }
+
+    #[test]
+    fn the_quick_search_finds_just_what_the_full_one_puts_over_its_threshold() {
+        let (sent, mut rng) = (parse_hex("CE96E8014A4162A87BF8F44E8A7318").unwrap(), Noise::new());
+        let mut outcomes = [0; 2];
+        for erased in 0..60 {
+            let llr = |(number, noise): (usize, f32)| {
+                let sent = if sent.bit(number) { 1.0 } else { -1.0 };
+                if (30..30 + erased / 2).contains(&number) {
+                    noise
+                } else {
+                    6.0 * (sent + 1.05 * noise)
+                }
+            };
+            let llrs: Vec<f32> = (1..).zip(rng.floats(144)).map(llr).collect();
+            let full = decode(&bch::FIRST, &llrs);
+            for least_best in [4.0, 300.0] {
+                let wanted = (full.best >= least_best).then_some((full.word, full.best));
+                assert_eq!(best_word(&bch::FIRST, &llrs, least_best), wanted, "{erased}");
+                outcomes[usize::from(wanted.is_some())] += 1;
+            }
+        }
+        assert!(outcomes.iter().all(|&count| count > 10), "{outcomes:?}");
     }
 }

@@ -2,9 +2,10 @@
 //! shows that the stated sample rate is wrong.
 
 use super::format::{BIT_S, SYNC_BITS, sync_signs};
-use crate::dsp::Complex;
+use crate::dsp::{Complex, Level, kernels};
 use crate::receiver::stats::{Integral, best_by};
 
+/// Each costs about 30 ms to search, and a beacon is nearly always among the strongest few.
 const MOST_KEPT: usize = 4;
 /// Bit lengths from a fifth to five times the nominal are tried, in steps of 0.8 %.
 const STEP: f64 = 1.008;
@@ -44,7 +45,7 @@ pub fn find_bps(samples: &[Complex], rate_hz: f64) -> Option<f64> {
     /// Starts are tried this many times a bit.
     const PHASES: usize = 8;
     let integral = Integral::new(samples.iter().copied());
-    let patterns = [false, true].map(sync_signs);
+    let [normal, self_test] = [false, true].map(sync_signs);
     let share = |step: &i32| {
         let bit_len = BIT_S * rate_hz * STEP.powi(*step);
         let stride = bit_len / PHASES as f64;
@@ -57,17 +58,20 @@ pub fn find_bps(samples: &[Complex], rate_hz: f64) -> Option<f64> {
         let powers: Vec<f32> = outputs.iter().map(Complex::norm_sqr).collect();
         // A bit at a time for all starts, so that the loops vectorise.
         let starts = (count + 1).saturating_sub(SYNC_BITS * PHASES);
-        let (mut energies, mut matches) =
+        // The two frame patterns match the sum and the difference of their like and unlike bits.
+        let (mut energies, [mut like, mut unlike]) =
             (vec![0.0; starts], [(); 2].map(|()| vec![Complex::ZERO; starts]));
         for bit in (0..SYNC_BITS).filter(|_| starts > 0) {
             energies.iter_mut().zip(&powers[bit * PHASES..]).for_each(|(sum, power)| *sum += power);
-            for (matches, signs) in matches.iter_mut().zip(&patterns) {
-                let (sign, outputs) = (signs[bit], &outputs[bit * PHASES..]);
-                matches.iter_mut().zip(outputs).for_each(|(sum, output)| *sum += output * sign);
-            }
+            let (sign, outputs) = (normal[bit], &outputs[bit * PHASES..]);
+            let sums = if sign == self_test[bit] { &mut like } else { &mut unlike };
+            sums.iter_mut().zip(outputs).for_each(|(sum, output)| *sum += output * sign);
         }
-        let shares = matches.iter().flat_map(|it| it.iter().zip(&energies));
-        shares.map(|(sum, energy)| sum.norm_sqr() / (energy * SYNC_BITS as f32)).fold(0.0, f32::max)
+        for ((energy, like), unlike) in energies.iter_mut().zip(like).zip(unlike) {
+            let best = like.norm_sqr() + unlike.norm_sqr() + 2.0 * (like * unlike.conj()).re.abs();
+            *energy = best / (*energy * SYNC_BITS as f32 + f32::MIN_POSITIVE);
+        }
+        kernels::largest(Level::new(), &energies)
     };
     let (step, _) = best_by(-STEPS..=STEPS, share).filter(|best| best.1 > LEAST_SHARE)?;
     Some(1.0 / (BIT_S * STEP.powi(step)))
