@@ -13,7 +13,7 @@ use rx406::_bench::dsp::fixtures::{Noise, levels};
 use rx406::_bench::dsp::integer_stage::IntegerStage;
 use rx406::_bench::dsp::{
     Complex, Level, Polyphase, Samples, Tuner, correlating, design, half_band, kernels, phasor,
-    plain,
+    plain, rotation,
 };
 
 const FACTOR: usize = 10;
@@ -94,6 +94,14 @@ fn mixing(criterion: &mut Criterion) {
         noise.complex(OUTPUTS),
         |out| plain::mix(out, black_box(&phasors), common),
         |level, out| kernels::mix(level, out, &phasors, common),
+    );
+    let runs = [[Complex::ONE, Complex::I]; OUTPUTS / rotation::RUN];
+    compare(
+        criterion,
+        ("turn_runs", OUTPUTS),
+        noise.complex(OUTPUTS),
+        |out| plain::turn_runs(out, black_box(&runs)),
+        |level, out| rotation::turn_runs(level, out, &runs),
     );
     compare(
         criterion,

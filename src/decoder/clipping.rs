@@ -23,8 +23,12 @@ pub struct Clipping {
 impl Clipping {
     pub fn count(&mut self, values: &[f32]) {
         self.values += values.len() as u64;
-        self.clipped += values.iter().filter(|value| value.abs() > CLIPPED_LEVEL).count() as u64;
-        self.is_overrange |= values.iter().any(|value| value.abs() > OVERRANGE_LEVEL);
+        let largest = kernels::largest(Level::new(), values);
+        if largest > CLIPPED_LEVEL {
+            let clipped = values.iter().map(|value| u32::from(value.abs() > CLIPPED_LEVEL));
+            self.clipped += u64::from(clipped.sum::<u32>());
+            self.is_overrange |= largest > OVERRANGE_LEVEL;
+        }
     }
 
     pub fn merge(&mut self, other: Self) {

@@ -20,6 +20,8 @@ use crate::stream::Block;
 
 /// No burst that started this long before another can overlap it or any that is still to come.
 const OVERLAP_MEMORY_S: f64 = 3.0;
+/// A burst is reported within this time of its start. The second generation's takes the longest.
+const NEIGHBOUR_WAIT_S: f64 = 1.1;
 /// Two finders' estimates of one burst's start differ by less than this.
 const START_ERROR_S: f64 = 0.02;
 
@@ -211,14 +213,20 @@ impl Finder {
     fn pass_on(&mut self, is_broken: bool) {
         let dropped = self.waiting.dropped.drain(..).filter(|_| self.config.tasks.reports_dropped);
         self.found.events.extend(dropped.map(Event::Dropped));
-        while let Some(index) = self.waiting.bursts.iter().position(|burst| {
-            is_broken || self.history.as_ref().is_none_or(|it| it.has_tail_of(burst))
-        }) {
-            let burst = self.waiting.bursts.remove(index);
+        while self.waiting.bursts.first().is_some_and(|burst| is_broken || self.is_ready(burst)) {
+            let burst = self.waiting.bursts.remove(0);
             self.has_read_a_burst |= burst.reading.is_some();
             let sighting = self.sighting(burst);
             self.found.sightings.push(sighting);
         }
+    }
+
+    /// A measurement's verdict depends on the bursts that overlap it, so it waits for those too.
+    fn is_ready(&self, burst: &Burst) -> bool {
+        let waits_for_neighbours = self.config.tasks.instrument.is_some()
+            && burst.may_have_waveform()
+            && self.receiver.searched_s() < burst.latest_end_s() + NEIGHBOUR_WAIT_S;
+        !waits_for_neighbours && self.history.as_ref().is_none_or(|it| it.has_tail_of(burst))
     }
 
     /// Each use of the history has its line here.

@@ -20,6 +20,8 @@ const SLOTS: usize = 4;
 const STREAMS: usize = 4;
 /// In outputs. The tables and the mixed samples then stay in the first-level cache.
 const LONGEST_PART: usize = 64;
+/// This many vectors are mixed in each round of the loop, whose own counting would otherwise show.
+const UNROLLED: usize = 2;
 
 /// Eight samples, two at a time: I, I, Q, Q.
 #[derive(Clone, Copy)]
@@ -52,7 +54,7 @@ impl IntegerStage {
     /// `chunk` is a power of two from 16 up, in outputs.
     pub fn new(taps: &[f32], factor: usize, center: f64, chunk: usize) -> Self {
         let (part_len, turn) = (LONGEST_PART.min(chunk / STREAMS), SLOTS * factor);
-        let vectors = (turn + part_len * factor).div_ceil(8);
+        let vectors = (turn + part_len * factor).div_ceil(8).next_multiple_of(UNROLLED);
         // Samples and taps share 31 bits, and a long filter needs finer taps. A mixed sample
         // reaches 0.71 of the phasors' amplitude.
         let amplitude: f32 = if factor > 40 { 16_383.0 } else { 32_767.0 };
@@ -169,13 +171,17 @@ fn mix<S: Simd, T: Stored>(simd: S, values: &[T], phasors: &[[Lanes; 2]], out: &
         i16x16::from_slice(simd, &products)
     }
     // Seen as constants, these become slower shuffles across the vector's halves.
-    let sources = black_box(u8x32::from_fn(simd, |at| T::source(at) as u8));
-    for ((values, [own, crossed]), out) in values.as_chunks().0.iter().zip(phasors).zip(out) {
-        let samples = T::load(simd, values, sources);
-        let exchanged = picked(simd, samples.bitcast(), [1, 0]).bitcast();
-        // Both products round down, so their difference has no bias.
-        (high_products(simd, samples, own) - high_products(simd, exchanged, crossed))
-            .store_slice(cast_slice_mut(out));
+    let sources = u8x32::from_fn(simd, |at| T::source(at) as u8) + black_box(0);
+    let (values, out) = (values.as_chunks().0.as_chunks().0, out.as_chunks_mut().0);
+    for ((values, phasors), out) in values.iter().zip(phasors.as_chunks().0).zip(out) {
+        let all: (&[_; UNROLLED], &[_; UNROLLED], &mut [_; UNROLLED]) = (values, phasors, out);
+        for ((values, [own, crossed]), out) in all.0.iter().zip(all.1).zip(all.2) {
+            let samples = T::load(simd, values, sources);
+            let exchanged = picked(simd, samples.bitcast(), [1, 0]).bitcast();
+            // Both products round down, so their difference has no bias.
+            (high_products(simd, samples, own) - high_products(simd, exchanged, crossed))
+                .store_slice(cast_slice_mut(out));
+        }
     }
 }
 

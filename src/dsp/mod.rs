@@ -18,7 +18,7 @@ pub mod plain;
 mod polyphase;
 mod regression;
 mod ring;
-mod rotation;
+pub mod rotation;
 mod samples;
 mod spectrum;
 #[cfg(test)]

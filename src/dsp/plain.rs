@@ -2,6 +2,7 @@
 
 use std::f32::consts::TAU;
 
+use super::rotation::RUN;
 use super::{Complex, Samples, phasor};
 
 pub fn to_float(input: Samples, out: &mut [f32]) {
@@ -41,6 +42,14 @@ pub fn shift_up(input: &[i16], bits: u32, out: &mut [i16]) {
 pub fn mix(samples: &mut [Complex], phasors: &[Complex], common: Complex) {
     for n in 0..samples.len() {
         samples[n] = samples[n] * phasors[n] * common;
+    }
+}
+
+pub fn turn_runs(samples: &mut [Complex], phasors: &[[Complex; 2]]) {
+    for (run, [first, step]) in samples.chunks_mut(RUN).zip(phasors) {
+        for (sample, n) in run.iter_mut().zip(0..) {
+            *sample *= first * step.powi(n);
+        }
     }
 }
 

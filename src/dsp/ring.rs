@@ -1,17 +1,60 @@
 //! The recent past of a stream, addressed by position in the stream.
 
+use std::ops::Range;
+
 use bytemuck::Zeroable;
 
 use super::Values;
 
+/// An offset among the values that were asked for, and where those from there on are stored.
+type Part = (usize, Range<usize>);
+
 pub struct Ring<T> {
     values: Values<T>,
+    /// How many values before `end` can be read.
+    history: usize,
     end: i64,
+    /// How many values after `end` are stored, but cannot be read yet.
+    ahead: usize,
 }
 
 impl<T: Copy + Zeroable> Ring<T> {
-    pub fn new(capacity: usize) -> Self {
-        Self { values: Values::staggered(capacity, 0), end: 0 }
+    pub fn new(history: usize) -> Self {
+        Self::with_room_ahead(history, 0)
+    }
+
+    /// With room for so many values of `store_ahead`. It grows if there are more.
+    pub fn with_room_ahead(history: usize, room: usize) -> Self {
+        Self { values: Values::staggered(history + room, 0), history, end: 0, ahead: 0 }
+    }
+
+    /// Stores values that `reveal` is to push later, which saves copying them twice.
+    pub fn store_ahead(&mut self, values: &[T]) {
+        let ahead = self.ahead + values.len();
+        if self.history + ahead > self.values.len() {
+            let mut larger = Self::with_room_ahead(self.history, 2 * ahead);
+            let start = (self.end - self.history as i64).max(0);
+            let mut position = start;
+            for (_, stored) in self.places(start, (self.end - start) as usize + self.ahead) {
+                larger.write(position, &self.values[stored.clone()]);
+                position += stored.len() as i64;
+            }
+            self.values = larger.values;
+        }
+        self.write(self.end + self.ahead as i64, values);
+        self.ahead = ahead;
+    }
+
+    /// Pushes the next of the values that were stored ahead.
+    pub fn reveal(&mut self, count: usize) {
+        self.ahead -= count;
+        self.end += count as i64;
+    }
+
+    fn write(&mut self, start: i64, values: &[T]) {
+        for (at, place) in self.places(start, values.len()) {
+            self.values[place.clone()].copy_from_slice(&values[at..][..place.len()]);
+        }
     }
 
     /// How many values were ever pushed.
@@ -69,18 +112,19 @@ impl<T: Copy + Zeroable> Ring<T> {
         }
     }
 
-    fn parts(
-        &self,
-        start: i64,
-        len: usize,
-    ) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> + use<T> {
-        let capacity = self.values.len() as i64;
-        let first = start.max(self.end - capacity).max(0);
+    /// The places of what is held of `len` values, each with its offset from `start`.
+    fn parts(&self, start: i64, len: usize) -> impl Iterator<Item = Part> + use<T> {
+        let first = start.max(self.end - self.history as i64).max(0);
         let count = ((start + len as i64).min(self.end) - first).max(0) as usize;
-        let (at, index) = ((first - start) as usize, (first % capacity) as usize);
-        let before_wrap = count.min(self.values.len() - index);
-        [(at, index..index + before_wrap), (at + before_wrap, 0..count - before_wrap)]
+        self.places(first, count).map(move |(at, place)| (at + (first - start) as usize, place))
+    }
+
+    /// The same for values that are known to fit.
+    fn places(&self, start: i64, len: usize) -> impl Iterator<Item = Part> + use<T> {
+        let index = (start % self.values.len() as i64) as usize;
+        let before_wrap = len.min(self.values.len() - index);
+        [(0, index..index + before_wrap), (before_wrap, 0..len - before_wrap)]
             .into_iter()
-            .filter(|(_, held)| !held.is_empty())
+            .filter(|(_, place)| !place.is_empty())
     }
 }

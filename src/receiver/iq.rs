@@ -30,9 +30,6 @@ pub struct IqChain {
     lookout: Option<Lookout>,
     tuned_chunks: u64,
     tuner: Tuner,
-    /// What the tuner has given and the ring has yet to get, of which `taken` samples are spent.
-    tuned: Vec<Complex>,
-    taken: usize,
     center_hz: f64,
     ring: Ring<Complex>,
     watch: Watch,
@@ -55,11 +52,16 @@ impl IqChain {
             watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0).with_keying(),
             spread: None,
             tuner,
-            tuned: Vec::new(),
-            taken: 0,
             input_rate_hz: rate_hz,
             frames: 0,
         }
+    }
+
+    /// It expects `tune` to run this far ahead of `step`.
+    pub fn tuning_ahead(self, ahead_s: f64) -> Self {
+        let [history, room] =
+            [Watch::HISTORY_S, ahead_s].map(|it| (it * self.tuner.rate_hz()) as usize);
+        Self { ring: Ring::with_room_ahead(history, room), ..self }
     }
 
     /// It hears the second generation too, if its ring holds that carrier's main lobe.
@@ -82,7 +84,6 @@ impl IqChain {
 
     /// Does the work at the input's rate, which may run ahead of the rest.
     pub fn tune(&mut self, samples: Samples) -> Vec<Sighted> {
-        self.tuned.drain(..std::mem::take(&mut self.taken));
         let (level, chunk_frames, mut sighted) =
             (Level::new(), self.tuner.tapped_chunk().2, Vec::new());
         let look = |chunk: &[Complex]| {
@@ -94,7 +95,7 @@ impl IqChain {
         };
         self.tuner.push_tapped(samples, look, |chunk| {
             blank_impulses(level, chunk);
-            self.tuned.extend_from_slice(chunk);
+            self.ring.store_ahead(chunk);
         });
         sighted
     }
@@ -104,8 +105,7 @@ impl IqChain {
         let before = self.tuner.output_len(self.frames);
         self.frames += frames as u64;
         let count = (self.tuner.output_len(self.frames) - before) as usize;
-        self.ring.push(&self.tuned[self.taken..][..count]);
-        self.taken += count;
+        self.ring.reveal(count);
     }
 
     /// With its frequencies from the input's centre.

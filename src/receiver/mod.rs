@@ -59,6 +59,8 @@ const ACCOUNTS_WAIT_S: f64 = 0.7;
 /// Two seconds of a wider band would take over 50 MB. Only its middle is then watched all the time.
 const WIDEST_BAND_HZ: f64 = 3.2e6;
 const MIDDLE_HALF_WIDTH_HZ: f64 = 52e3;
+/// Few blocks of a wide input are longer.
+const USUAL_BLOCK_S: f64 = 0.07;
 const NO_SAMPLES: Samples = Samples::F32(&[]);
 
 #[derive(Clone, Debug)]
@@ -112,6 +114,7 @@ impl Settings {
         let beside = [outer.start..inner.start, inner.end..outer.end];
         let beside: Vec<Range<f64>> = beside.into_iter().filter(|band| !band.is_empty()).collect();
         let chain = IqChain::for_first_generation(rate_hz, inner)
+            .tuning_ahead(self.slack_s + USUAL_BLOCK_S)
             .with_second_generation(self.spread_offset_hz, self.deep_range_hz)
             .with_lookout(if is_too_wide { &[] } else { &beside });
         (chain, SideBands::new(rate_hz, beside, is_too_wide))
@@ -196,7 +199,7 @@ impl Receiver {
     /// Ends what came before a gap, and goes on `lost_s` later.
     pub fn skip(&mut self, lost_s: f64, out: &mut Detections) {
         self.finish(out);
-        let origin_s = self.origin_s + self.elapsed_s() + lost_s;
+        let origin_s = self.searched_s() + lost_s;
         let (unread, effort) = (self.take_unread_signals(), self.effort);
         *self = Self { unread, ..Self::starting_at(self.settings.clone(), origin_s) };
         self.set_effort(effort);
@@ -235,6 +238,11 @@ impl Receiver {
         self.sides.iter_mut().for_each(|sides| unread.of_iq.merge(take(&mut sides.unread)));
         self.audio.iter_mut().for_each(|chain| unread.of_audio.merge(take(&mut chain.unread)));
         unread
+    }
+
+    /// The time in the stream up to which bursts have been searched for.
+    pub fn searched_s(&self) -> f64 {
+        self.origin_s + self.elapsed_s()
     }
 
     fn elapsed_s(&self) -> f64 {

@@ -9,6 +9,7 @@ use crate::dsp::fixtures::{Noise, levels};
 use crate::dsp::integer_stage::{IntegerStage, MAX_FACTOR};
 use crate::dsp::{
     Complex, Level, Polyphase, Samples, correlating, design, half_band, kernels, phasor, plain,
+    rotation,
 };
 
 /// On both sides of every vector width, and of the unrolled loops.
@@ -64,6 +65,20 @@ fn to_float() {
             plain::to_float(input, &mut wanted);
             assert_eq!(got, wanted, "{case}");
         }
+    });
+}
+
+#[test]
+fn turn_runs() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let phasors = noise.complex(len.div_ceil(rotation::RUN)).into_iter();
+        let phasors: Vec<_> =
+            phasors.map(|it| [it.re, it.im].map(|turns| phasor(turns.into()))).collect();
+        let mut got = noise.complex(len);
+        let mut wanted = got.clone();
+        rotation::turn_runs(level, &mut got, &phasors);
+        plain::turn_runs(&mut wanted, &phasors);
+        assert_close(&got, &wanted, 1e-5, case);
     });
 }
 

@@ -35,3 +35,20 @@ fn changes_only_what_it_holds_across_the_wrap() {
     ring.read(0, &mut got);
     assert_eq!(got, [0, 0, 101, 102, 103, 104, 100, 0]);
 }
+
+#[test]
+fn values_stored_ahead_are_unseen_until_revealed_and_outlast_the_rings_growth() {
+    let (mut ahead, mut plain, mut stored) = (Ring::with_room_ahead(7, 2), Ring::new(7), 0);
+    for (count, revealed) in [(2, 1), (1, 2), (9, 4), (3, 8), (40, 11), (0, 29), (5, 5)] {
+        ahead.store_ahead(&(stored..stored + count).collect::<Vec<i64>>());
+        stored += count;
+        ahead.reveal(revealed);
+        plain.push(&(plain.end()..).take(revealed).collect::<Vec<_>>());
+        let [got, wanted] = [&ahead, &plain].map(|ring| {
+            let mut all = [-1; 70];
+            ring.read(-3, &mut all);
+            all
+        });
+        assert_eq!(got, wanted);
+    }
+}

@@ -69,6 +69,24 @@ fn what_a_recording_cannot_show_is_inconclusive() {
 }
 
 #[test]
+fn a_burst_is_not_judged_before_a_weaker_one_on_its_tail_has_been_found() {
+    const RATE_HZ: f64 = 48e3;
+    let weaker = Beacon { protocol: "elt-dt-address", offset_hz: -7e3, ..NOMINAL };
+    // The decoder searches a recording in turns, which these starts meet at different points.
+    for start_s in [0.3, 0.4, 0.5, 0.6] {
+        let mut values = weaker.record(RATE_HZ, 1, &[(start_s + 0.4, 0.0), (3.0, 0.0)]);
+        values.iter_mut().for_each(|value| *value *= 0.3);
+        let louder = NOMINAL.record(RATE_HZ, 2, &[(start_s, 0.0)]);
+        values.iter_mut().zip(louder).for_each(|(sum, value)| *sum += value);
+        let passes: Vec<bool> = measured(RATE_HZ, values)
+            .iter()
+            .map(|it| !with(it, Verdict::Pass).is_empty())
+            .collect();
+        assert_eq!(passes, [false, false, true], "{start_s}");
+    }
+}
+
+#[test]
 fn eighteen_bursts_show_the_period_and_the_medium_term_stability() {
     let beacon = Beacon { offset_hz: 0.0, cn0_dbhz: 55.0, ..NOMINAL };
     for (period_s, slope_hz, scatter_hz, warm_s, failed, open) in [
