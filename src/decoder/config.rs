@@ -44,6 +44,8 @@ pub struct Tasks {
     pub cuts_excerpts: bool,
     /// Whether to tell of the signal a few times a second.
     pub monitors: bool,
+    /// Whether warnings may name the command line's options.
+    pub names_options: bool,
 }
 
 #[derive(Clone, Debug)]

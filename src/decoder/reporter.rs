@@ -31,7 +31,7 @@ impl Reporter {
             config: config.clone(),
             combiner: Combiner::default(),
             tester: config.tasks.instrument.clone().map(Tester::new),
-            crystal: CrystalError::default(),
+            crystal: CrystalError::new(config.tasks.names_options),
             bursts_read: 0,
             unread: UnreadBursts::default(),
         }

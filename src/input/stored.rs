@@ -16,7 +16,7 @@ pub struct Stored {
     info: StreamInfo,
     layout: Layout,
     block_bytes: usize,
-    /// They are given before the first frame.
+    /// They are given before the first frame that is read, wherever that lies.
     warnings: Vec<String>,
 }
 
@@ -64,7 +64,7 @@ impl Seekable for Stored {
         let bytes = self.bytes_from(first_frame);
         let mut source = PcmSource::new(bytes, self.info.clone(), layout, self.block_bytes);
         source.bytes_read = first_frame * frame_bytes;
-        source.warnings.extend(self.warnings.iter().filter(|_| first_frame == 0).cloned());
+        source.warnings.extend(self.warnings.iter().cloned());
         Box::new(source)
     }
 }

@@ -102,11 +102,15 @@ impl Receiver {
     }
 
     fn push(&mut self, input: Input) -> Vec<Record> {
-        let record = |event| match event {
-            Event::Record(record) => Some(Record(*record)),
-            _ => None,
-        };
-        self.decoder.push(input).into_iter().filter_map(record).collect()
+        let mut records = Vec::new();
+        for event in self.decoder.push(input) {
+            match event {
+                Event::Record(record) => records.push(Record(*record)),
+                Event::Warning(text) => self.warnings.push(text),
+                _ => {}
+            }
+        }
+        records
     }
 }
 

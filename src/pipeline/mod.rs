@@ -83,7 +83,8 @@ impl Pipeline {
     }
 
     fn decode(&self, source: Box<dyn Source>, sink: EventSink) -> io::Result<Outcome> {
-        let tasks = Tasks { cuts_excerpts: self.excerpts.is_some(), ..self.tasks.clone() };
+        let cuts_excerpts = self.excerpts.is_some();
+        let tasks = Tasks { cuts_excerpts, names_options: true, ..self.tasks.clone() };
         let config = Config { info: source.info().clone(), is_live: source.is_live(), tasks };
         if let Err(failure) = check_array(&config).and_then(|()| self.check_stretch(&*source)) {
             return Ok(Outcome { failure: Some(failure), ..Outcome::default() });

@@ -49,6 +49,15 @@ fn a_record_gives_its_main_fields_and_a_gap_keeps_the_time_right() {
 }
 
 #[test]
+fn a_burst_on_no_channel_gives_a_warning_of_the_crystal() {
+    let options = Options::iq(48e3, Some(406.01e6));
+    let mut receiver = Receiver::new(&options, &Registry::default()).unwrap();
+    assert_eq!([receiver.feed(&samples("--cn0 50")), receiver.gap(1.0)].concat().len(), 1);
+    let [warning] = &receiver.warnings()[..] else { panic!() };
+    assert!(warning.contains("+30 for 406.025 MHz") && !warning.contains("--"), "{warning}");
+}
+
+#[test]
 fn the_band_and_unread_bursts_are_the_callers_choice() {
     let band = |low_hz: f64| iq().band_hz(low_hz..=low_hz + 4e3);
     assert_eq!(receive(&band(406.031e6), &samples("")).len(), 1);

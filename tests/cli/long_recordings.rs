@@ -88,6 +88,17 @@ fn a_fault_of_the_file_is_told_once_and_costs_no_burst() {
 }
 
 #[test]
+fn a_warning_about_the_header_comes_once_wherever_the_reading_starts() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("iq.wav");
+    synth(&path, MESSAGE, 4, "--rate 8k --cn0 45 --start 9 --interval 10");
+    for stretch in ["", "--from 5"] {
+        let (records, warnings) = decode(&path, &format!("--rate 8010 {stretch}"));
+        assert_eq!((records.len(), warnings.matches("--rate").count()), (4, 1), "{warnings}");
+    }
+}
+
+#[test]
 fn a_wrong_rate_is_diagnosed_from_any_segment() {
     let folder = tempdir().unwrap();
     let path = folder.path().join("late.cs16");
