@@ -37,6 +37,7 @@ pub fn agreed(one: &Reading, other: &Reading) -> Option<Reading> {
 /// Passes on the bursts that started before `ripe_s`, each with all the accounts that the chains
 /// have given of it. `is_audio` says that the input has shown itself to be no IQ.
 pub fn settle(waiting: &mut Vec<Burst>, ripe_s: f64, is_audio: bool, out: &mut Detections) {
+    /// Accounts that start within half a burst of each other may be of the same one.
     const OVERLAP_S: f64 = 0.25;
     while let Some(start_s) = waiting.iter().map(|it| it.start_s).find(|&it| it < ripe_s) {
         let mut accounts: Vec<Burst> =

@@ -2,15 +2,16 @@
 
 use crate::dsp::{Complex, Level, kernels};
 
-/// Over the mean power. Noise passes it once in 60,000 samples, and no sum of a few carriers does.
-const THRESHOLD: f32 = 11.0;
+/// A sample is an impulse when it has this many times the mean power. Noise passes that once in
+/// 60,000 samples, and no sum of a few carriers does.
+const IMPULSE_RATIO: f32 = 11.0;
 /// A big impulse hides its own ringing, and smaller ones, until it is gone.
 const MOST_PASSES: usize = 3;
 
 pub fn blank_impulses(level: Level, chunk: &mut [Complex]) {
     for _ in 0..MOST_PASSES {
         let (total, peak) = kernels::total_and_peak_power(level, chunk);
-        let limit = THRESHOLD * total / chunk.len() as f32;
+        let limit = IMPULSE_RATIO * total / chunk.len() as f32;
         if peak <= limit {
             return;
         }

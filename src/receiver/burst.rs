@@ -160,8 +160,11 @@ impl Burst {
 
     /// Whether this is an image, a sideband or a remnant of a burst already reported.
     pub(super) fn is_echo_of(&self, earlier: &Self) -> bool {
+        /// An image starts with its burst, to within about a bit.
         const SAME_START_S: f64 = 0.003;
+        /// Bursts that start further apart hardly overlap.
         const OVERLAP_S: f64 = 0.5;
+        /// A strong burst's sidebands can pass for a carrier out to here.
         const SIDEBAND_HZ: f64 = 6000.0;
         /// A run of equal bits has lines this far below the whole burst.
         const SIDEBAND_DB: f64 = 5.0;

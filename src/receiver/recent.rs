@@ -15,6 +15,7 @@ impl Recent {
 
     /// Passes a burst on unless it is an echo. A faint one is for the combiner to judge.
     pub fn report(&mut self, burst: Burst, out: &mut Detections) {
+        /// No echo is found this long after its burst.
         const MEMORY_S: f64 = 5.0;
         if burst.is_faint() {
             out.bursts.push(burst);

@@ -17,6 +17,7 @@ use crate::dsp::{Complex, Level, Ring, Samples, kernels};
 
 /// A chain watches this far to either side of the carrier that opened it.
 const HALF_WIDTH_HZ: f64 = 12e3;
+/// Each tunes the whole input, so their number bounds the work.
 const MOST_CHAINS: usize = 16;
 /// By this time after a carrier was sighted, its chain has a candidate or there was none.
 const TRIAL_S: f64 = 0.3;

@@ -28,6 +28,7 @@ const CORNERS: [f32; 17] = [
 ];
 /// Lags in bits, at which the data partly repeats. Each longer one is more exacting.
 const LAGS: [usize; 5] = [2, 4, 8, 16, 32];
+/// Refining is costly, so only this many of the best gains get it.
 const FINALISTS: usize = 4;
 /// Noise reaches about 0.08.
 const LEAST_COHERENCE: f32 = 0.1;

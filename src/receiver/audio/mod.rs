@@ -211,6 +211,7 @@ impl AudioChain {
 
     /// Measures a burst that was received as IQ, and tries the equaliser if it is not whole.
     fn review(&self, mut burst: Burst) -> Option<Burst> {
+        /// The tone is sought this close to the carrier that the IQ receiver found.
         const NEAR_HZ: f64 = 30.0;
         /// In SSB the plain carrier has the burst's whole power.
         const FAINT_CARRIER_DB: f64 = 6.0;

@@ -11,8 +11,11 @@ pub struct Noise {
 }
 
 impl Noise {
+    /// A click moves an output by about as much as a bit does.
     const CLICK_VARIANCE: f32 = 1.0;
+    /// A burst has too few bits to show that clicks are rarer than this,
     const LEAST_CLICK_SHARE: f32 = 0.01;
+    /// and an equaliser's own errors keep the noise from being trusted below this.
     const LEAST_VARIANCE: f32 = 0.01;
 
     /// The densities of a value without and with a click, given the bit's sign.

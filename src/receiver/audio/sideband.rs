@@ -30,9 +30,11 @@ pub struct Tone {
 impl Tone {
     /// The strongest within `band_hz`, if it could be a burst's that starts at `start_s`.
     pub fn find(clip: &Clip, start_s: f64, band_hz: Range<f64>) -> Option<Self> {
+        /// This much is left out at each end of the carrier, for the error in its start.
         const GUARD_S: f64 = 0.008;
         /// Hann's window spreads a tone this far.
         const SKIRT_HZ: f64 = 60.0;
+        /// The strongest bin of noise comes close to this, and no weaker burst could be read alone.
         const LEAST_CN0_DBHZ: f64 = 27.0;
         let at = |time_s: f64| clip.position(start_s + time_s) as usize;
         let samples = clip.samples.get(at(GUARD_S)..at(CARRIER_S - GUARD_S))?;

@@ -83,6 +83,7 @@ impl SyncTone {
 
 /// Whether the last `len` samples are one steady tone. Noise passes about once a minute.
 fn is_pure(samples: &VecDeque<Complex>, len: usize) -> bool {
+    /// The share of the power that must lie in the tone. It sets that rate of false alarms.
     const LEAST_SHARE: f32 = 0.88;
     let last = || samples.range(samples.len() - len..);
     last().sum::<Complex>().norm_sqr()
@@ -127,13 +128,17 @@ pub struct Quieting {
 }
 
 impl Quieting {
+    /// The noise is measured in blocks of this length.
     const BLOCK_S: f64 = 0.02;
+    /// The 0.2 s before a burst are compared
     const BEFORE_BLOCKS: usize = 10;
+    /// with the next 0.4 s, which even the shortest burst fills.
     const DURING_BLOCKS: usize = 20;
     /// In nats of power: 0.65 dB, which 36 dB-Hz gives in a 12 kHz receiver.
     const THRESHOLD: f32 = 0.15;
     /// The same over the scatter: 3.5 standard deviations. Filtered noise scatters more.
     const LEAST_SCATTERS: f32 = 1.2;
+    /// The mean is taken over 5 s, in which a burst's own offset counts for little.
     const BIAS_BLOCKS: u64 = 250;
 
     pub fn new(rate_hz: f64) -> Self {

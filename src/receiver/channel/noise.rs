@@ -45,7 +45,9 @@ impl Noise {
         /// A symbol's noise is its neighbours' where that is this many times more or less than
         /// the typical. Chance gives so much in one neighbourhood of a thousand.
         const UNUSUAL: f32 = 2.5;
+        /// A rise of the noise is judged from this many symbols on each side.
         const NEIGHBOURS: usize = 4;
+        /// A fall makes bits surer, so it needs more of them.
         const QUIET_NEIGHBOURS: usize = 10;
         let floor = (LEAST_SHARE * mean_power(symbols)).max(1e-30);
         // A closed squelch gives exact zeros, which say nothing of the noise.

@@ -10,6 +10,7 @@ use crate::receiver::stats::{Integral, best_by, mean, noise_power, vertex};
 
 pub const CARRIER_BITS: usize = (CARRIER_S / BIT_S + 0.5) as usize;
 
+/// Half a step bends the phase by under 0.3 rad from a straight line over a whole burst.
 const DRIFT_STEP_HZ_S: f64 = 4.0;
 /// The evidence, in nats, that any drift needs over none.
 const DRIFT_PENALTY: f32 = 5.0;
@@ -49,6 +50,7 @@ pub struct Carrier {
 impl Carrier {
     /// Fits the whole burst: a fifth of the power stays in the carrier under the data.
     pub fn fit(cut: &Cut, data_start_s: f64, drift_range_hz_s: f64) -> Self {
+        /// Sums of this many bits still hold the frequencies that are searched.
         const MERGED: usize = 4;
         const BINS: usize = 256;
         let start_s = data_start_s - CARRIER_S;
@@ -110,7 +112,9 @@ impl Cut {
     /// must lie at the cut's centre. Tapering `tapered_share` of it at each end keeps a fading
     /// carrier's skirts out, and makes the estimate a little noisier.
     pub fn density_beside_carrier(&self, data_start_s: f64, tapered_share: f32) -> Option<f32> {
+        /// This is clear of the carrier's skirt, and within the flat part of the cut's filter.
         const BESIDE_HZ: Range<f64> = 60.0..1700.0;
+        /// Less of the carrier gives too few bins for an estimate.
         const LEAST_S: f64 = 0.03;
         let plain_s = data_start_s - CARRIER_S + 0.005..data_start_s - 0.002;
         let samples = &self.samples[self.indices(plain_s)];

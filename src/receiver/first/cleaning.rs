@@ -13,6 +13,8 @@ impl Cut {
     /// Zeroes what is far louder in the burst's own band than the burst is within `burst_s`, so
     /// that it cannot rule the estimates.
     pub fn blank_overloads(&mut self, burst_s: Range<f64>) {
+        /// This many times the burst's median power is 16 dB, more than its plain carrier or a
+        /// crest of fading adds.
         const OVERLOAD: f32 = 40.0;
         let half = (BIT_S * self.rate_hz / 2.0) as usize;
         let powers: Vec<f32> =
@@ -29,11 +31,14 @@ impl Cut {
 
     /// Subtracts the tones that last the whole cut, as no part of a burst does.
     pub fn remove_spurs(&mut self) {
+        /// Each costs a transform of the whole cut.
         const MOST_SPURS: usize = 4;
         /// The burst's own carrier is within this of zero.
         const GUARD_HZ: f64 = 20.0;
         /// A tone with less of the cut's power does no harm.
         const HARMFUL_SHARE: f32 = 0.02;
+        /// A tone is a spur if this share of its power is coherent over the whole cut. A burst's
+        /// own lines last for only part of it.
         const STEADY_SHARE: f32 = 0.9;
         let covered = self.indices(self.covered_s.clone());
         let samples = &mut self.samples[covered];

@@ -58,8 +58,11 @@ impl Demodulated {
     /// Whether this is a beacon's burst, read or not. Speech and other modulation can pass for a
     /// noisy sync, so the louder a signal is, the cleaner its sync must be.
     pub fn is_burst(&self) -> bool {
+        /// No fainter burst can be told from noise by its sync alone.
         const FAINTEST_DBHZ: f64 = 24.0;
+        /// The sync's evidence must be 6 nats at that level, and this much more for each decibel,
         const SYNC_A_DB: f64 = 0.6;
+        /// up to this, which a sync with a sure error cannot reach. A flawless one has 16.6.
         const CLEAN_SYNC: f64 = 13.5;
         let over_db = self.cn0_dbhz() - FAINTEST_DBHZ;
         let needed = (6.0 + SYNC_A_DB * over_db).min(CLEAN_SYNC);
@@ -69,7 +72,9 @@ impl Demodulated {
     /// Whether `other` explains the same burst so much better that this account is worthless, even
     /// if it gave a reading and the other did not.
     pub fn is_refuted_by(&self, other: &Self) -> bool {
+        /// Accounts whose data starts further apart may be of two bursts, and refute nothing.
         const SAME_BURST_S: f64 = 0.1;
+        /// A model with more freedom leaves less of the noise, but not as little as this share.
         const FAR_BETTER_FIT: f32 = 0.4;
         // Where the other account has found a splice, what this one corrected was no noise.
         let is_doubtful = self.soft.distortion >= MOST_DISTORTION

@@ -12,12 +12,16 @@ use crate::receiver::stats::{noise_power, total};
 const FRAME_S: f64 = 0.135;
 /// The noise floor is taken over groups of this many bins.
 const GROUP: usize = 32;
-const FLOOR_REACH: usize = 3;
-/// Over the floor. Noise passes it about once in a million bins.
-const THRESHOLD: f32 = 14.5;
+/// A group's floor includes this many groups on each side, about 1.6 kHz in all, so that a burst's
+/// own lines are few among the bins.
+const FLOOR_HALF_WIDTH: usize = 3;
+/// A bin is a candidate when it has this many times the noise floor's power. Noise power in a bin
+/// is exponential, so noise passes with a chance of e^-14.5, once in two million bins.
+const DETECTION_RATIO: f32 = 14.5;
 /// A carrier must be this much stronger than it was in the last frame clear of this one, which
 /// no steady spur is.
 const RISE: f32 = 4.0;
+/// Neighbouring frames overlap, so the last one that is clear of a frame lies this many back.
 const RISE_FRAMES: i64 = 2;
 /// A strong burst raises the power within this many bins of its peak, about 600 Hz, by this factor.
 /// A line that only wanders raises it by none.
@@ -160,18 +164,18 @@ impl Detector {
         let least = DYNAMIC_RANGE * loudest;
         for (group, &(_, top)) in self.groups.iter().enumerate() {
             // The exact floor is costly, and is seldom far below the third quietest group's mean.
-            let highest_sum = top * (GROUP as f32 / (0.8 * THRESHOLD));
+            let highest_sum = top * (GROUP as f32 / (0.8 * DETECTION_RATIO));
             if highest_sum < quietest_sum {
                 continue;
             }
-            let near =
-                group.saturating_sub(FLOOR_REACH)..self.groups.len().min(group + FLOOR_REACH + 1);
+            let near = group.saturating_sub(FLOOR_HALF_WIDTH)
+                ..self.groups.len().min(group + FLOOR_HALF_WIDTH + 1);
             let quiet = self.groups[near.clone()].iter().filter(|other| other.0 < highest_sum);
             if quiet.count() < near.len() / 2 {
                 continue;
             }
-            let threshold =
-                least.max(THRESHOLD * noise_power(&powers[near.start * GROUP..near.end * GROUP]));
+            let threshold = least
+                .max(DETECTION_RATIO * noise_power(&powers[near.start * GROUP..near.end * GROUP]));
             for bin in (group * GROUP..(group + 1) * GROUP).filter(|&bin| powers[bin] > threshold) {
                 let around = bin.saturating_sub(2)..powers.len().min(bin + 3);
                 let power = powers[bin];

@@ -12,6 +12,7 @@ const HALF_WIDTH: usize = 3;
 const SPAN: f32 = (2 * HALF_WIDTH + 1) as f32;
 /// The carrier's energy over the noise density: 71 at 26.5 dB-Hz, about 15 for a false alarm.
 const LEAST_ENERGY: f32 = 30.0;
+/// It takes this many bits after the carrier to see that it has ended.
 const LEAST_DATA_BITS: usize = 12;
 /// From this carrier-to-noise ratio a bit on (35 dB-Hz) a carrier's length can be measured.
 /// Training beacons send shorter and longer ones than T.001 allows.

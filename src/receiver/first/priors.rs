@@ -20,6 +20,7 @@ const PATTERN_BITS: f32 = 8.0;
 /// The prior of a bit that the specification fixes, or that nearly all beacons leave at default.
 const FIXED_LLR: f32 = 4.0;
 
+/// How much likelier an assigned country code is from a beacon than from random bits.
 const ASSIGNED_COUNTRY: f64 = 3.1;
 /// Some real beacons pad a short message with equal bits, which random bits hardly ever are.
 const PADDED_END: f64 = 1000.0;
@@ -147,6 +148,7 @@ pub fn slip_odds(soft: &SoftBits, first: &Bits) -> f64 {
 
 /// How much likelier a splice at the first field's start makes the weak bits that lie there.
 fn disturbance(soft: &SoftBits, first: &Bits) -> f64 {
+    /// These bits lie about the first field's first, which is bit 25.
     const AT_START: Range<usize> = 22..29;
     /// A splice leaves such a bit in seven cases of ten.
     const AFTER_SPLICE: f64 = 0.7;

@@ -12,8 +12,11 @@ use crate::message::bch::{self, Code};
 use crate::receiver::burst::Reading;
 use crate::receiver::list_decoder::bit_numbers;
 
+/// This bounds the memory, and the search for like bursts.
 const MEMORY_BURSTS: usize = 1024;
+/// Ten minutes hold a dozen of a beacon's bursts,
 const MEMORY_S: f64 = 600.0;
+/// and so many are added at most.
 const MOST_COMBINED: usize = 12;
 /// No beacon repeats faster (T.001 2.2.1), so a closer burst is an echo of this one.
 const LEAST_PERIOD_S: f64 = 1.0;
@@ -21,6 +24,8 @@ const LEAST_PERIOD_S: f64 = 1.0;
 const SAME_START_S: f64 = 0.05;
 /// A cheap receiver drifts this far between bursts.
 const SAME_FREQUENCY_HZ: f64 = 150.0;
+/// Two estimates of one beacon's bit rate agree to this share. Beacons may differ by ten times
+/// that.
 const SAME_BIT_RATE: f64 = 0.002;
 /// The evidence of like bits, in nats, that admits an earlier burst, and that all must reach.
 const MEMBER_AGREEMENT: f32 = 4.0;

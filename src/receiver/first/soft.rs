@@ -85,6 +85,7 @@ impl SoftBits {
 
     /// Whether this is a beacon's burst, even if it cannot be read.
     pub fn has_sync(&self) -> bool {
+        /// In nats. Random bits reach it under one timing and pattern less than once in 1,800 tries.
         const HEARD_SYNC: f32 = 7.5;
         self.sync_evidence() >= HEARD_SYNC
     }

@@ -11,6 +11,7 @@ use crate::receiver::stats::{Integral, best_by, ln_cosh, softplus, vertex};
 const RATE_STEP: f64 = 0.0006;
 /// The prior against a bit rate that is out of tolerance, in nats.
 const STRAY_RATE_PENALTY: f32 = 5.0;
+/// Each start costs a search of the bit rate, and a decoding.
 const MOST_STARTS: usize = 5;
 /// A start whose sync is this far behind the best cannot catch up, in nats,
 const START_MARGIN: f32 = 22.0;
@@ -42,6 +43,7 @@ impl Timing {
 
     /// Climbs to the nearest peak of `score`, first in steps of `step` bits.
     pub fn refined(mut self, mut step: f64, mut score: impl FnMut(&Self) -> f32) -> Self {
+        /// A stretch about the message's middle is nearly independent of a shift.
         const PIVOT: usize = 60;
         for _ in 0..2 {
             for (shift, stretch) in [(step * self.bit_len, 0.0), (0.0, 1.5 * step / PIVOT as f64)] {

@@ -32,6 +32,7 @@ impl Lock {
     pub fn new(band: &Band, preamble: Preamble) -> Option<Self> {
         /// The preamble's energy over the noise density: 187 at 30.5 dB-Hz.
         const LEAST_ENERGY: f32 = 28.0;
+        /// From this energy on, the preamble may have been found by an alias of its frequency.
         const STRONG_ENERGY: f32 = 100.0;
         const BINS: usize = 16_384;
         let span_s = preamble.chip_s..preamble.chip_s + PREAMBLE_S;

@@ -88,6 +88,7 @@ impl Fit {
 
     /// In symbols from the message's start, deepest first.
     fn deepest_fades(&self) -> Vec<usize> {
+        /// Dips that are fewer symbols apart are one fade.
         const LEAST_APART: usize = 3;
         let gains = self.0.gains.chunks(PARTS_A_BIT).skip(PREAMBLE_SYMBOLS);
         let powers: Vec<f32> = gains.map(|it| it.iter().sum::<Complex>().norm_sqr()).collect();

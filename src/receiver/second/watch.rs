@@ -116,6 +116,7 @@ impl Watch {
     /// `center_hz` is the nominal carrier in the ring, and a deep search covers `deep_range_hz` to
     /// either side of it. `None` if the ring misses the main lobe.
     pub fn new(rate_hz: f64, center_hz: f64, deep_range_hz: Option<f64>) -> Option<Self> {
+        /// Most of the main lobe's power lies within this of the carrier.
         const LEAST_HALF_WIDTH_HZ: f64 = 25e3;
         (center_hz.abs() + LEAST_HALF_WIDTH_HZ <= rate_hz / 2.0).then(|| Self {
             rate_hz,

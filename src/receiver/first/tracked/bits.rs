@@ -121,6 +121,7 @@ fn slipped(slots: &[Slot], noise: f32) -> Range<usize> {
     /// A slot of a slipped clock scores a half on average, and of a true one minus a half. In a run
     /// of equal bits both score nothing, so each slot is charged this much.
     const CHARGE: f32 = 0.12;
+    /// This takes a run of about eight slipped slots.
     const LEAST_SCORE: f32 = 3.0;
     let edges = |at: usize| {
         let ([first, second], [next, _]) = (slots[at]?, slots[at + 1]?);

@@ -10,6 +10,7 @@ use crate::receiver::cut::Cut;
 use crate::receiver::first::format::{BIT_S, DAMAGED_BIT_RATE_ERROR};
 use crate::receiver::stats::{Integral, best_by, mean, median, vertex};
 
+/// The line at twice the bit rate then has four points a cycle.
 const POINTS_A_BIT: f64 = 8.0;
 /// The line must have this many times the median power around it. Noise reaches 12 in one cut of
 /// thirty, and a burst of 33 dB-Hz about 40.

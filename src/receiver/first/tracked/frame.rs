@@ -7,6 +7,7 @@ use crate::dsp::Complex;
 use crate::receiver::first::format::{SHORT_BITS, SYNC_BITS, sync_signs};
 use crate::receiver::stats::{best_by, moving_sum};
 
+/// Each start costs an estimate of the channel.
 const MOST_STARTS: usize = 3;
 /// A whole sync scores 23. Random bits reach this at the best of a cut's few hundred starts.
 const LEAST_SYNC: f32 = 9.0;

@@ -9,6 +9,7 @@ use crate::receiver::cut::Cut;
 use crate::receiver::stats::{Integral, best_by, moving_sum, vertex};
 use crate::receiver::track::PhaseTrack;
 
+/// The squared signal's line, at up to 1.8 kHz, still fits in this rate.
 const RATE_HZ: f64 = 4000.0;
 /// In 32 ms a drift of 1 kHz/s stays within the window's own width.
 const FRAME: usize = 128;
