@@ -24,7 +24,8 @@ cp "$project/Cargo.lock" .
 {
     printf '[package]\nname = "dsp"\nedition = "2024"\n[lib]\npath = "lib.rs"\n'
     printf '[workspace]\n[profile.dev]\nopt-level = 1\ndebug = false\n[dependencies]\n'
-    grep -E '^(bytemuck|fastrand|fearless_simd|num-complex|rustfft)' "$project/Cargo.toml"
+    grep -E '^(bytemuck|fastrand|fearless_simd[a-z_]*|num-complex|rustfft) = ' "$project/Cargo.toml" |
+        sed 's/, optional = true//'
 } >Cargo.toml
 printf '#![allow(unused)]\n#[path = "%s/src/dsp/mod.rs"]\nmod dsp;\n' "$project" >lib.rs
 export LD_LIBRARY_PATH=$root/usr/lib/x86_64-linux-gnu:$root/usr/lib PATH=$root/usr/bin:$PATH
