@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use soapysdr::{Device, Direction::Rx};
 
+use super::claim::Claim;
 use super::finding::{self, Found};
 use super::gain;
 use super::opened::Opened;
@@ -12,11 +13,12 @@ use crate::input::source::check_rate;
 
 pub struct Ready {
     pub device: Device,
+    pub claim: Claim,
     pub opened: Opened,
 }
 
 pub fn set_up(settings: &RadioSettings) -> Result<Ready> {
-    let Found { device, driver, label, mut warnings } = finding::find(settings)?;
+    let Found { device, claim, driver, label, mut warnings } = finding::find(settings)?;
     let offered = device.num_channels(Rx)?;
     ensure!(
         settings.elements <= offered.max(1),
@@ -46,7 +48,7 @@ pub fn set_up(settings: &RadioSettings) -> Result<Ready> {
             "the radio's channels tune differently, so they are no array"
         );
     }
-    Ok(Ready { device, opened: Opened { label, tuned, gain, warnings } })
+    Ok(Ready { device, claim, opened: Opened { label, tuned, gain, warnings } })
 }
 
 /// A driver ignores a key that it does not know. Returns a warning if it seems to have.

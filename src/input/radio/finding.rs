@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, ensure};
 use soapysdr::{Args, Device, Direction::Rx};
 
+use super::claim::Claim;
 use super::drivers::{self, Driver, SOUND_CARD};
 use super::settings::{Description, RadioSettings, shared_serial};
 use super::usb;
@@ -15,6 +16,7 @@ const PERMISSION: &str =
 
 pub struct Found {
     pub device: Device,
+    pub claim: Claim,
     pub driver: &'static Driver,
     /// What its driver calls it.
     pub label: String,
@@ -81,6 +83,12 @@ pub fn find(settings: &RadioSettings) -> Result<Found> {
 fn open(radio: &Description, settings: &RadioSettings) -> Result<Found> {
     let value = |key: &str| radio.get(key).unwrap_or_default();
     let label = radio.get("label").unwrap_or(value("driver")).to_owned();
+    let claim = Claim::new(radio).with_context(|| {
+        format!(
+            "{label}: another source of this station has it; give each a radio of its own, named as \
+             `rx406 devices` does"
+        )
+    })?;
     let mut args = parse(&settings.args)?;
     for (key, value) in &radio.0 {
         if args.get(key).is_none() {
@@ -99,7 +107,7 @@ fn open(radio: &Description, settings: &RadioSettings) -> Result<Found> {
     })?;
     check_range(&device, settings).context(label.clone())?;
     let warnings = check_library(value("product")).context(label.clone())?.into_iter().collect();
-    Ok(Found { device, driver: drivers::driver(value("driver")), label, warnings })
+    Ok(Found { device, claim, driver: drivers::driver(value("driver")), label, warnings })
 }
 
 /// Some drivers report back any frequency that they are asked for.

@@ -1,6 +1,8 @@
 //! Radios, through SoapySDR, rtl_tcp or the KrakenSDR's Heimdall.
 
 #[cfg(feature = "soapy")]
+mod claim;
+#[cfg(feature = "soapy")]
 mod device;
 #[cfg(feature = "soapy")]
 mod drivers;

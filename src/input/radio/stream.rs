@@ -7,6 +7,7 @@ use bytemuck::{Pod, cast_slice_mut};
 use num_complex::Complex;
 use soapysdr::{Device, Direction::Rx, ErrorCode, Format, RxStream, StreamSample};
 
+use super::claim::Claim;
 use super::device::{self, Ready};
 use super::settings::RadioSettings;
 use crate::input::encoding::Encoding;
@@ -47,6 +48,8 @@ impl<E: StreamSample + Pod + Send> Stream for RxStream<E> {
 
 struct Radio {
     stream: Box<dyn Stream>,
+    /// It is dropped after the stream, when the radio has been closed.
+    _claim: Claim,
     encoding: Encoding,
     /// What brings a converter of fewer than 16 bits to full scale.
     shift_bits: u32,
@@ -59,21 +62,21 @@ struct Radio {
 }
 
 pub fn open_radio(settings: RadioSettings) -> Result<Box<dyn Source>> {
-    let Ready { device, opened } = device::set_up(&settings)?;
+    let Ready { device, claim, opened } = device::set_up(&settings)?;
     let (radio, tuned) =
-        (Radio::start(&device, settings.elements, opened.tuned.rate_hz)?, opened.tuned);
+        (Radio::start(&device, claim, settings.elements, opened.tuned.rate_hz)?, opened.tuned);
     Ok(settings.clone().source("soapy:", opened, radio, move || {
-        let Ready { device, opened } = device::set_up(&settings)?;
+        let Ready { device, claim, opened } = device::set_up(&settings)?;
         ensure!(
             opened.tuned == tuned,
             "the radio came back with another rate or centre; restart rx406"
         );
-        Radio::start(&device, settings.elements, tuned.rate_hz)
+        Radio::start(&device, claim, settings.elements, tuned.rate_hz)
     }))
 }
 
 impl Radio {
-    fn start(device: &Device, elements: usize, rate_hz: f64) -> Result<Self> {
+    fn start(device: &Device, claim: Claim, elements: usize, rate_hz: f64) -> Result<Self> {
         let start = |encoding| match encoding {
             Encoding::U8 => activate::<Complex<u8>>(device, elements),
             Encoding::I8 => activate::<Complex<i8>>(device, elements),
@@ -89,6 +92,7 @@ impl Radio {
         let block_frames = MOST_BLOCK_FRAMES.min((RADIO_BLOCK_S * rate_hz) as usize);
         Ok(Self {
             stream,
+            _claim: claim,
             encoding,
             shift_bits,
             elements,

@@ -23,18 +23,19 @@ const DEFAULT_PORT: u16 = 5000;
 const USUAL_RATE_HZ: f64 = 2.4e6;
 /// A calibration that goes on is told as a gap this often.
 const LONGEST_UNTOLD_S: f64 = 4.0;
-/// Frames that were under way when the radio was tuned still have the old centre.
+/// Frames that were under way when the radio was tuned still have the old centre. After this
+/// time it is tuned again.
 const TUNING_TIME: Duration = Duration::from_secs(15);
+const SAME_CENTER_HZ: f64 = 1e3;
 /// A counter that jumps further, or backwards, has begun anew.
 const LONGEST_JUMP: u32 = 10_000;
 
 struct Connection {
     frames: Frames,
     /// Heimdall takes commands for as long as this is open.
-    _control: Control,
+    control: Control,
     settings: RadioSettings,
-    /// The frequency that was asked for, until a frame has it or the time for that is over.
-    awaited: Option<(f64, Instant)>,
+    last_tuning: Instant,
     last_counter: u32,
     frame_s: f64,
     /// The frame that is being passed on, and how many of its samples have been.
@@ -88,9 +89,9 @@ impl Connection {
         control.set_gain(gain, first.channels)?;
         let mut connection = Self {
             frames,
-            _control: control,
+            control,
             settings: settings.clone(),
-            awaited: Some((dial_hz, Instant::now())),
+            last_tuning: Instant::now(),
             last_counter: first.counter.wrapping_sub(1),
             frame_s: 0.0,
             in_hand: None,
@@ -117,19 +118,28 @@ impl Connection {
                 "Heimdall dropped frames; free the processor or the network, or have it decimate",
             );
         }
-        self.awaited.take_if(|(dial_hz, since)| {
-            header.center_hz == *dial_hz || since.elapsed() > TUNING_TIME
-        });
-        let holds_band =
-            (header.center_hz - self.settings.band_hz.start()).abs() < header.rate_hz / 2.0;
         if !header.is_usable {
             self.lose(1, "Heimdall was calibrating");
-        } else if self.awaited.is_some() && !holds_band {
-            self.lose(1, "Heimdall was being tuned");
-        } else {
+        } else if self.is_tuned_well(&header) {
             self.in_hand = Some((header, 0));
+        } else {
+            self.lose(1, "Heimdall was tuned elsewhere");
+            if self.last_tuning.elapsed() > TUNING_TIME {
+                self.last_tuning = Instant::now();
+                self.control.tune(self.settings.dial_hz(header.rate_hz))?;
+            }
         }
         Ok(())
+    }
+
+    /// Any centre will do that holds the band, if the one that would be asked for does.
+    fn is_tuned_well(&self, header: &Header) -> bool {
+        let (band, dial_hz) = (&self.settings.band_hz, self.settings.dial_hz(header.rate_hz));
+        let holds_band = |center_hz: f64| {
+            (center_hz - band.start()).max(band.end() - center_hz) < header.rate_hz / 2.0
+        };
+        (header.center_hz - dial_hz).abs() < SAME_CENTER_HZ
+            || holds_band(header.center_hz) && holds_band(dial_hz)
     }
 
     fn lose(&mut self, frames: u32, cause: &'static str) {
