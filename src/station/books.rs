@@ -55,6 +55,14 @@ impl Books {
         desk.change_sinks(log.mark::<Vec<String>>(SINKS).as_deref());
         desk.entries.push(Entry::mark(SINKS, &sinks));
         desk.announce_from_settings(&settings.announcements, clock.read().time);
+        // They cannot be refused, because the station must start again with the same settings.
+        for test in settings.announcements.iter().filter(|it| it.to < clock.read().time) {
+            warnings.push(format!(
+                "warning: the announced test of {} was over at {:.0}; times are in UTC",
+                test.beacon(),
+                test.to
+            ));
+        }
         // A request that was left behind may no longer be what its maker wants.
         let last_request = log.reader.requests_after(0).last().map_or(0, |it| it.0);
         let has_source = !settings.has_no_source;

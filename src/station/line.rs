@@ -68,7 +68,8 @@ impl Line {
         let contact = ["owner", "owner_phone"].map(text);
         let place = facts.position.map(|it| (it.place.latitude, it.place.longitude));
         let signed = |word: &str, it: &Signed| format!("{word} by {}", inert(&it.name));
-        let station = view.station.as_deref().map(|it| format!(" at station {}", inert(it)));
+        let station = view.heard_at.as_ref().or(view.station.as_ref());
+        let station = station.map(|it| format!(" at station {}", inert(it)));
         let sentences = [
             listed(known.into_iter().chain([identity])),
             Some(facts.position.map_or("No position".into(), |it| {

@@ -118,6 +118,9 @@ pub struct AlertView {
     /// Its sender in a few words.
     #[serde(skip)]
     pub who: String,
+    /// The station that gave the latest burst. At a centre it is another.
+    #[serde(skip)]
+    pub heard_at: Option<String>,
     #[serde(skip)]
     pub notation: Notation,
 }
@@ -144,6 +147,7 @@ impl AlertView {
                 .record
                 .who()
                 .unwrap_or_else(|| format!("a swept tone on {}", beacon.hex_id)),
+            heard_at: beacon.record.station.clone(),
             facts: Facts::new(&beacon, owners),
             beacon: ActivationView::new(beacon, owners),
             station: None,

@@ -90,7 +90,8 @@ impl Activation {
         match &self.arrival {
             Some(last) if last.station == new.station => {
                 let is_sent_again = new.sequence.zip(last.sequence).is_some_and(|it| it.0 < it.1);
-                !(is_sent_again && new.stamp < last.stamp)
+                // Its numbers begin anew with a new log, and its clock may have gone back too.
+                !(is_sent_again && new.stamp < last.stamp && heard.time < self.last)
             }
             // A time that lies ahead was wrong, and must not hold back every later burst.
             _ => heard.time >= self.last || self.last > new.moment.time,

@@ -36,7 +36,8 @@ impl Desk {
         Ok(())
     }
 
-    /// Makes the settings' announcements those that are given.
+    /// Makes the settings' announcements those that are given. One that a person has withdrawn stays
+    /// so, or a restart would silence the beacon again.
     pub fn announce_from_settings(&mut self, wanted: &[Announcement], now: Timestamp) {
         let standing: Vec<_> =
             self.standing().filter(|it| it.is_from_settings()).cloned().collect();
@@ -47,7 +48,11 @@ impl Desk {
         }
         let may_matter = |it: &&Announcement| now.duration_since(it.to) < LONGEST;
         for new in wanted.iter().filter(may_matter) {
-            if !standing.iter().any(|it| it.is_same_test(new)) {
+            let is_made = |it: &Announcement| {
+                let is_taken_out = it.withdrawn.as_ref().is_some_and(|by| by.name == SETTINGS);
+                it.is_from_settings() && it.is_same_test(new) && !is_taken_out
+            };
+            if !self.announcements.values().any(is_made) {
                 self.add_announcement(new.clone(), now);
             }
         }

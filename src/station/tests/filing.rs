@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::fixture::{HERE, at, hear, open, relayed, sent, told, with_sink};
+use super::fixture::{HERE, at, hear, moment, open, relayed, sent, told, with_sink};
 use crate::direction_finding::TypedBearing;
 use crate::record::{Class, Owners};
 use crate::registry::Registry;
 use crate::station::books::Books;
-use crate::station::desk::{Announcement, Cause, Withdrawal};
+use crate::station::desk::{Announcement, Cause, Heard, Withdrawal};
+use crate::station::line::Line;
 use crate::station::log::{Filter, Reader};
 use crate::station::view::AlertView;
 use crate::station::{Broker, Settings};
@@ -114,12 +115,51 @@ fn a_distress_after_an_announced_test_pages_though_its_alert_was_closed() {
 }
 
 #[test]
+fn a_station_with_a_new_log_and_a_clock_that_went_back_still_pages() {
+    let books = &mut open(&with_sink());
+    let relay = |books: &mut Books, sequence, stamp_s, true_s| {
+        let record = relayed(&sent("4A8443", HERE, at(stamp_s)), &Registry::default()).unwrap();
+        let mut heard = Heard::new(record, "north", moment(true_s));
+        (heard.time, heard.arrival.sequence) = (at(true_s), Some(sequence));
+        books.hear(heard, true);
+    };
+    relay(books, 50, 0.0, 0.0);
+    act(books, json!({"action": "close", "decision": "Inadvertent"})).unwrap();
+    told(books);
+    relay(books, 1, -300.0, 86_400.0);
+    assert_eq!(told(books), [(2, Cause::Raised)]);
+}
+
+#[test]
+fn a_test_in_the_settings_that_a_person_has_withdrawn_stays_withdrawn() {
+    let books = &mut open(&with_sink());
+    let wanted: [Announcement; 1] = [format!("SE-ABC,{},{}", at(0.0), at(3600.0)).parse().unwrap()];
+    let restart = |books: &mut Books, wanted: &[Announcement]| {
+        books.desk.announce_from_settings(wanted, at(10.0));
+        books.desk.standing().count()
+    };
+    assert_eq!([restart(books, &wanted), restart(books, &[]), restart(books, &wanted)], [1, 0, 1]);
+    assert!(books.desk.withdraw(&Withdrawal::One(2), "Operator", at(10.0)));
+    assert_eq!(restart(books, &wanted), 0);
+}
+
+#[test]
 fn the_facts_keep_what_earlier_bursts_gave() {
     let books = &mut open(&with_sink());
     hear(books, "a", &format!("{HERE} altitude_above_m=800 altitude_up_to_m=1200"), 0.0);
     hear(books, "a", &format!("{HERE} !partial"), 5.0);
     let facts = &view(books, Owners::Shown)["facts"];
     assert_eq!((&facts["altitude_up_to_m"], &facts["last_heard"]), (&json!(1200), &json!(at(5.0))));
+}
+
+#[test]
+fn a_centres_line_names_the_station_that_heard_the_beacon() {
+    let books = &mut open(&with_sink());
+    hear(books, "north", "", 0.0);
+    let (alert, beacon) = (books.desk.alerts[&1].clone(), books.desk.activations[&1].clone());
+    let mut view = AlertView::new(alert, beacon, Owners::Withheld);
+    view.station = Some("centre".into());
+    assert!(Line::of_alert(&view).to_string().contains("at station north."));
 }
 
 #[test]
