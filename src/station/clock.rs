@@ -2,7 +2,7 @@
 //! clock of its own. The steady clock is never set, but begins anew when the computer does.
 
 use std::fs;
-use std::time::Instant;
+use std::time::Duration;
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
@@ -40,7 +40,7 @@ impl Moment {
 
 pub struct Clock {
     boot: u32,
-    started: Instant,
+    started: Duration,
     uptime_at_start_s: f64,
 }
 
@@ -53,13 +53,27 @@ impl Clock {
             Some((crc32fast::hash(&boot), uptime.split(' ').next()?.parse().ok()?))
         };
         let (boot, uptime_at_start_s) = of_system().unwrap_or_else(|| (fastrand::u32(..), 0.0));
-        Self { boot, started: Instant::now(), uptime_at_start_s }
+        Self { boot, started: steady_time(), uptime_at_start_s }
     }
 
     pub fn read(&self) -> Moment {
-        let uptime_s = self.uptime_at_start_s + self.started.elapsed().as_secs_f64();
+        let uptime_s = self.uptime_at_start_s + (steady_time() - self.started).as_secs_f64();
         Moment { time: now(), boot: self.boot, uptime_s }
     }
+}
+
+/// Unlike an `Instant`, it goes on while the computer sleeps.
+#[cfg(target_os = "linux")]
+fn steady_time() -> Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::Boottime).try_into().unwrap_or_default()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn steady_time() -> Duration {
+    use std::sync::LazyLock;
+    use std::time::Instant;
+    static FIRST: LazyLock<Instant> = LazyLock::new(Instant::now);
+    FIRST.elapsed()
 }
 
 /// A length of time in one unit, such as "10 minutes".

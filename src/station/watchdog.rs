@@ -1,11 +1,12 @@
-//! Once a second: finds which sources are deaf and whether the clock was set, and logs the gaps.
+//! Once a second: finds which sources are deaf and whether the clock was set or the computer slept,
+//! and logs the gaps.
 
 use std::time::{Duration, Instant};
 
 use jiff::SignedDuration;
 
 use super::books::Books;
-use super::clock::{Moment, in_words};
+use super::clock::{LEAST_STEP, Moment, in_words};
 use super::desk::Gap;
 use super::health::SourceHealth;
 use super::hub::Hub;
@@ -33,32 +34,46 @@ struct Watched {
 
 pub struct Watchdog {
     sources: Vec<Watched>,
-    last_moment: Moment,
+    last_tick: (Instant, Moment),
     clock_fault_since: Option<Instant>,
 }
 
 impl Watchdog {
     pub fn new(hub: &Hub, books: &Books, clock_fault: Option<String>) -> Self {
         let sources = hub.board().health.sources.iter().map(|_| Watched::default()).collect();
-        let mut watchdog =
-            Self { sources, last_moment: books.clock.read(), clock_fault_since: None };
+        let mut watchdog = Self {
+            sources,
+            last_tick: (Instant::now(), books.clock.read()),
+            clock_fault_since: None,
+        };
         clock_fault.into_iter().for_each(|cause| watchdog.doubt_clock(hub, &cause));
         watchdog
     }
 
     pub fn tick(&mut self, hub: &Hub, books: &mut Books) {
         let (now, moment) = (Instant::now(), books.clock.read());
-        if let Some(step) = moment.step_since(&std::mem::replace(&mut self.last_moment, moment)) {
+        let (then, last_moment) = std::mem::replace(&mut self.last_tick, (now, moment));
+        let awake = SignedDuration::try_from(now - then).unwrap_or_default();
+        let asleep = moment.since(&last_moment).map(|passed| passed - awake);
+        if let Some(asleep) = asleep.filter(|it| *it >= LEAST_STEP) {
+            let (lost_s, cause) = (asleep.as_millis() as f64 / 1e3, "the computer was asleep");
+            hub.note(format!("warning: {cause} for {}, and heard nothing", in_words(asleep)));
+            books.desk.add_gap(None, Gap { time: moment.time, lost_s, cause: cause.into() });
+        }
+        if let Some(step) = moment.step_since(&last_moment) {
             let way = if step > SignedDuration::ZERO { "forward" } else { "back" };
             self.doubt_clock(hub, &format!("it was set {way} by {}", in_words(step)));
         } else if self.clock_fault_since.take_if(|since| now - *since > CLOCK_FAULT).is_some() {
             hub.set_fault("clock", None);
         }
+        let is_alone = self.sources.len() == 1 && !hub.settings.merges;
         for (index, watched) in self.sources.iter_mut().enumerate() {
             let mut board = hub.board();
             let source = &mut board.health.sources[index];
             let (part, deafness) = (source.part(), source.deafness(now));
-            let is_lost = deafness.as_ref().is_some_and(|it| it.is_lost) && source.has_worked;
+            // A restart for a source that has never worked would only interrupt the others.
+            let is_lost =
+                deafness.as_ref().is_some_and(|it| it.is_lost) && (source.has_worked || is_alone);
             watched.lost_since = watched.lost_since.or(Some(now)).filter(|_| is_lost);
             match deafness.as_ref().and_then(|it| Some((it.unreported_since?, &it.cause))) {
                 Some((since, cause)) => watched.extend_outage(since, cause, source, books),
@@ -86,7 +101,7 @@ impl Watchdog {
         write(covered.and_then(|it| it.written), lost_s, cause, source, books);
     }
 
-    /// How long a source that once worked has given nothing.
+    /// How long a source has given nothing, where a restart might help.
     pub fn lost_for(&self, index: usize) -> Option<Duration> {
         self.sources[index].lost_since.map(|since| since.elapsed())
     }
@@ -151,4 +166,27 @@ fn write(
     let label = source.traits.label.as_ref().map(|label| format!("{label}: "));
     let (time, cause) = (books.clock.read().time, label.unwrap_or_default() + cause);
     books.desk.add_gap(written.map(|it| it.0), Gap { time, lost_s, cause })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::station::Settings;
+    use crate::station::desk::Entry;
+
+    #[test]
+    fn a_sleep_is_a_gap_and_no_fault_of_the_clock() {
+        let (hub, _tasks) = Hub::new(Settings::default(), drop);
+        let mut books = Books::open(&hub.settings).unwrap().0;
+        let mut watchdog = Watchdog::new(&hub, &books, None);
+        watchdog.last_tick.1.time -= SignedDuration::from_hours(2);
+        watchdog.last_tick.1.uptime_s -= 7200.0;
+        (0..2).for_each(|_| watchdog.tick(&hub, &mut books));
+        let gaps_s = books.desk.entries.iter().filter_map(|entry| match entry {
+            Entry::Gap { gap, .. } => Some(gap.lost_s.round()),
+            _ => None,
+        });
+        assert_eq!(gaps_s.collect::<Vec<_>>(), [7200.0]);
+        assert!(hub.board().health.faults.is_empty());
+    }
 }

@@ -1,5 +1,7 @@
 //! How each source and the station's other parts are doing.
 
+mod pace;
+pub mod peers;
 mod source;
 
 use std::collections::BTreeMap;
@@ -12,6 +14,7 @@ use super::clock::now;
 use crate::geo::Place;
 use crate::limits;
 use crate::record::Class;
+pub use peers::Peer;
 pub use source::{DEAF_AFTER, SourceHealth, Traits};
 use source::{Levels, SourceView};
 
@@ -33,25 +36,6 @@ pub struct Fault {
     /// Whether the station may miss a burst for it.
     pub deafens: bool,
     told: Instant,
-}
-
-/// Another station on the broker.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Peer {
-    /// Whether it has said if it is online. Another program may publish bursts and no status.
-    #[serde(skip)]
-    pub has_status: bool,
-    pub online: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub place: Option<Place>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub last_burst: Option<Timestamp>,
-    /// How far its clock is ahead of this station's, where that is known to matter.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub clock_ahead_s: Option<f64>,
-    /// Why it cannot hear, as it says itself.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub deaf: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -95,8 +79,22 @@ impl Health {
 
     /// Why the station may miss a burst, if it may.
     pub fn deafness(&self) -> Option<String> {
-        let (part, fault) = self.faults.iter().find(|it| it.1.deafens)?;
-        Some(format!("the {part} has failed: {}", fault.text))
+        let noted = self.faults.iter().find(|it| it.1.deafens);
+        let noted = noted.map(|(part, fault)| (part.clone(), fault.text.clone()));
+        let (part, cause) = noted.or_else(|| self.deaf_sources().next())?;
+        Some(format!("the {part} has failed: {cause}"))
+    }
+
+    /// Each part that has failed, with the cause.
+    pub fn present_faults(&self) -> BTreeMap<String, String> {
+        let noted = self.faults.iter().map(|(part, fault)| (part.clone(), fault.text.clone()));
+        noted.chain(self.deaf_sources()).collect()
+    }
+
+    /// They are judged anew, so that this is right even if the station's own thread is stuck.
+    fn deaf_sources(&self) -> impl Iterator<Item = (String, String)> {
+        let now = Instant::now();
+        self.sources.iter().filter_map(move |it| Some((it.part(), it.deafness(now)?.cause)))
     }
 
     /// Whether every source has been seen to work, and still does.
@@ -115,25 +113,33 @@ impl Health {
     pub fn view(&self, here: Option<Place>) -> HealthView {
         let instant = Instant::now();
         let sources: Vec<_> = self.sources.iter().map(|it| it.view(instant)).collect();
-        let mut faults: BTreeMap<_, _> =
-            self.faults.iter().map(|(part, fault)| (part.clone(), fault.text.clone())).collect();
-        // Judged anew, so that the answer is right even if the station's own thread is stuck.
-        let deaf =
-            self.sources.iter().filter_map(|it| Some((it.part(), it.deafness(instant)?.cause)));
-        faults.extend(deaf);
+        let faults = self.present_faults();
         HealthView {
             levels: sources.first().map(|it| it.levels.clone()).unwrap_or_default(),
             gaps: sources.iter().map(|it| it.gaps).sum(),
             lost_s: sources.iter().fold(0.0, |sum, it| sum + it.lost_s),
             bursts: self.bursts.clone(),
             ok: faults.is_empty(),
-            hears: self.deafness().is_none()
-                && self.sources.iter().all(|it| it.deafness(instant).is_none()),
+            hears: self.deafness().is_none(),
             faults,
             time: now(),
             stations_online: self.peers.values().filter(|peer| peer.online).count(),
             sources,
             here,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// As when a failing disk holds the office.
+    #[test]
+    fn a_source_is_deaf_though_nothing_has_noted_it() {
+        let mut source = SourceHealth::new(Traits::default(), Instant::now() - 2 * DEAF_AFTER);
+        source.has_worked = true;
+        let health = Health { sources: vec![source], ..Health::default() };
+        assert!(!health.is_hearing() && health.present_faults().contains_key("receiver"));
     }
 }

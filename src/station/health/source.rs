@@ -1,23 +1,20 @@
 //! Whether one source can hear: its samples come, at the rate that it states, and are not constant.
 
-use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
+use super::pace::Pace;
 use crate::decoder::Signal;
 use crate::decoder::clipping::OVERLOAD_SHARE;
 
 /// So long without samples is a fault.
 pub const DEAF_AFTER: Duration = Duration::from_secs(10);
-/// The pace is judged over this time, and more coarsely over its first half.
-const PACE_WINDOW: Duration = Duration::from_secs(30);
-/// The receiver reads a burst whose rate is up to 7 % off. 44.1 for 48 kS/s is 8 %.
-const PACE_TOLERANCE: f64 = 0.07;
 /// A pipe that is faster than this holds a recording, and not a wrong rate or format.
 const FASTEST_WRONG_PACE: f64 = 4.3;
-/// Samples that waited for the start or for a stall come in a rush, which says nothing of the pace.
-const SETTLING: Duration = Duration::from_secs(2);
+/// A gap that comes this long after the last is a mishap, and not a steady loss. Heimdall calibrates
+/// for some seconds in every five minutes.
+const LONE_GAP_AFTER: Duration = Duration::from_secs(120);
 
 /// What a source is like.
 #[derive(Clone, Debug, Default)]
@@ -55,9 +52,7 @@ pub struct SourceHealth {
     last_gap: Option<Instant>,
     is_paused: bool,
     pub has_worked: bool,
-    /// Since when the samples have come without a stall, and how much came when.
-    unbroken_since: Option<Instant>,
-    arrivals: VecDeque<(Instant, f64)>,
+    pace: Pace,
     /// Why it is not open.
     pub failure: Option<String>,
     /// A recording that has been played to its end is no fault.
@@ -102,8 +97,7 @@ impl SourceHealth {
             last_gap: None,
             is_paused: false,
             has_worked: false,
-            unbroken_since: None,
-            arrivals: VecDeque::new(),
+            pace: Pace::default(),
             failure: None,
             is_finished: false,
         }
@@ -120,34 +114,20 @@ impl SourceHealth {
         self.is_paused = self.traits.squelch.is_some() && (signal.is_constant || !has_samples);
         // A stall is a fault of its own, and must not linger in the pace once it is over.
         if !has_samples || now - self.last_samples > DEAF_AFTER {
-            self.unbroken_since = None;
-            self.arrivals.clear();
+            self.pace = Pace::default();
         }
         if has_samples {
             (self.last_samples, self.has_worked) = (now, true);
             self.last_signal = if signal.is_constant { self.last_signal } else { now };
-            self.add_arrival(now, signal.arrived_s);
-        }
-    }
-
-    fn add_arrival(&mut self, now: Instant, arrived_s: f64) {
-        /// Arrivals closer than this are summed, which bounds their number.
-        const STEP: Duration = Duration::from_millis(100);
-        if now - *self.unbroken_since.get_or_insert(now) < SETTLING {
-            return;
-        }
-        match self.arrivals.back_mut().filter(|last| now - last.0 < STEP) {
-            Some(last) => last.1 += arrived_s,
-            None => self.arrivals.push_back((now, arrived_s)),
-        }
-        while self.arrivals.get(1).is_some_and(|second| now - second.0 >= PACE_WINDOW) {
-            self.arrivals.pop_front();
+            self.pace.add(now, signal.arrived_s);
         }
     }
 
     /// The source has told of a gap that ends now.
     pub fn note_gap(&mut self, now: Instant) {
-        self.last_gap = Some(now);
+        if self.last_gap.replace(now).is_none_or(|last| now - last > LONE_GAP_AFTER) {
+            self.pace = Pace::default();
+        }
     }
 
     pub fn deafness(&self, now: Instant) -> Option<Deafness> {
@@ -174,15 +154,8 @@ impl SourceHealth {
     }
 
     fn wrong_pace(&self) -> Option<Deafness> {
-        let (first, last) = (self.arrivals.front()?.0, self.arrivals.back()?.0);
-        let arrived_s: f64 = self.arrivals.iter().skip(1).map(|it| it.1).sum();
-        let pace = arrived_s / (last - first).as_secs_f64();
-        let tolerance = match last - first {
-            span if span >= PACE_WINDOW - SETTLING => PACE_TOLERANCE,
-            span if span >= PACE_WINDOW / 2 => 2.0 * PACE_TOLERANCE,
-            _ => return None,
-        };
-        if (pace - 1.0).abs() <= tolerance || self.traits.is_pipe && pace > FASTEST_WRONG_PACE {
+        let (pace, first) = self.pace.wrong()?;
+        if self.traits.is_pipe && pace > FASTEST_WRONG_PACE {
             return None;
         }
         let (has_gaps, percent) = (self.last_gap.is_some_and(|at| at >= first), 100.0 * pace);
@@ -285,6 +258,20 @@ mod tests {
         }
         assert!(run.wait(0.0).starts_with("only 6"), "{}", run.wait(0.0));
         assert_eq!(run.play(32.0, 1.0, 0.25, false), "");
+    }
+
+    #[test]
+    fn a_short_gap_every_five_minutes_is_no_fault() {
+        let mut run = Run::new(Traits::default());
+        for _ in 0..3 {
+            for _ in 0..60 {
+                assert_eq!(run.play(5.0, 1.0, 0.25, false), "");
+            }
+            for seconds in [4.0, 0.4] {
+                run.wait(seconds);
+                run.0.note_gap(run.1);
+            }
+        }
     }
 
     #[test]

@@ -6,7 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use rumqttc::v5::mqttbytes::v5::PubAckReason;
 use rumqttc::{Packet, Publish, QoS, SubscribeReasonCode, v5};
 
@@ -14,7 +14,6 @@ use super::messages::{ALERT, BURST, FAULT, HEARTBEAT, SWEEP};
 use super::session::{ANSWER_TIME, Session};
 use crate::limits::DELIVERY_TIME;
 use crate::station::broker::Broker;
-use crate::station::notice::{Notice, Sink, Topic};
 
 const ECHO_TIME: Duration = Duration::from_secs(1);
 
@@ -41,14 +40,6 @@ pub struct Confirming<'a> {
     is_write_only: bool,
     /// What others have published.
     pub inbox: Vec<Publish>,
-}
-
-pub fn topic_of(notice: &Notice) -> &'static str {
-    match notice.topic {
-        Topic::Alert => ALERT,
-        Topic::Fault => FAULT,
-        Topic::Heartbeat => HEARTBEAT,
-    }
 }
 
 impl<'a> Confirming<'a> {
@@ -150,32 +141,5 @@ impl<'a> Confirming<'a> {
         drop(client.disconnect());
         drop(connection.recv_timeout(ECHO_TIME));
         Ok(Ok(()))
-    }
-}
-
-/// A sink that connects for each notice, and so can be used beside a running station.
-pub struct Visit {
-    pub broker: Broker,
-    pub station: String,
-}
-
-impl Visit {
-    fn connect(&self) -> Result<Session> {
-        Session::open("test", self.broker.options("test", &self.station))
-            .with_context(|| self.broker.to_string())
-    }
-}
-
-impl Sink for Visit {
-    fn check(&self) -> Result<()> {
-        self.connect().map(drop)
-    }
-
-    fn send(&self, notice: &Notice) -> Result<()> {
-        let session = self.connect()?;
-        let mut confirming = Confirming::new(&session, &self.broker, &self.station)?;
-        confirming.publish(topic_of(notice), std::slice::from_ref(&notice.json))?;
-        ensure!(session.client.disconnect().is_ok(), "the connection closed");
-        Ok(())
     }
 }

@@ -18,9 +18,9 @@ use crate::decoder::SharedRegistry;
 use crate::limits;
 use crate::record::{Record, Relayed, Sweep};
 use crate::station::broker::Broker;
-use crate::station::clock::{in_words, now};
+use crate::station::clock::now;
 use crate::station::desk::{Entry, Heard};
-use crate::station::health::Peer;
+use crate::station::health::{self, Peer};
 use crate::station::hub::Hub;
 use crate::station::printer::Printer;
 use crate::station::settings::is_station_name;
@@ -32,8 +32,8 @@ const MARK_EVERY: Duration = Duration::from_secs(60);
 const OVERLAP: SignedDuration = SignedDuration::from_mins(5);
 /// A record that was older than this came from a backlog, and says nothing of its station's clock.
 const LONGEST_LAG_S: i64 = 86_400;
-/// A clock that is off by less is corrected without a word.
-const LEAST_CLOCK_FAULT_S: f64 = 5.0;
+/// A new connection is given the stations' statuses within this time.
+const STATUSES_WITHIN: Duration = Duration::from_secs(5);
 const POLL: Duration = Duration::from_millis(100);
 
 /// A burst from another station, with when it was sent by this one's clock.
@@ -52,6 +52,7 @@ struct Merger<'a> {
     peers: Peers,
     merged: Timestamp,
     marked: Instant,
+    connected: Instant,
 }
 
 /// Runs until `stop`, and has each burst printed once.
@@ -69,8 +70,8 @@ pub fn merge(
     let resumed = hub.ask(move |books| (books.log.mark(MERGED), books.log.mark::<Kept>(&mark)));
     let (merged, kept) = resumed.unwrap_or_default();
     let (peers, merged) = (Peers::new(kept.unwrap_or_default()), merged.unwrap_or_else(now));
-    let mut merger =
-        Merger { hub, printer, broker, registry, peers, merged, marked: Instant::now() };
+    let (marked, connected) = (Instant::now(), Instant::now());
+    let mut merger = Merger { hub, printer, broker, registry, peers, merged, marked, connected };
     let set_fault = |fault| hub.set_deafness("network", fault);
     Session::keep(
         "console",
@@ -94,6 +95,9 @@ fn peers_mark(broker: &Broker) -> String {
 
 impl Merger<'_> {
     fn greet(&mut self, session: &Session) -> Result<()> {
+        // A broker that has restarted sends no last will for a station that died meanwhile.
+        self.hub.board().health.peers.values_mut().for_each(|peer| peer.online = false);
+        self.connected = Instant::now();
         let filter = |kind| SubscribeFilter::new(self.broker.topic("+", kind), QoS::AtLeastOnce);
         session.client.subscribe_many([BURST, STATUS, SWEEP, BEAT].map(filter))?;
         // A station of an earlier release goes by time, and by its own clock.
@@ -133,9 +137,7 @@ impl Merger<'_> {
         if !incomplete.is_empty() {
             self.ask_again(session, None, incomplete)?;
         }
-        if !messages.is_empty() {
-            self.judge_peers();
-        }
+        self.judge_peers();
         // A cursor that is saved late only has a few bursts sent twice, but a station that is not
         // saved at all would be asked by time.
         let has_new_station = self.peers.kept.cursors.len() + self.peers.kept.lags_s.len() != known;
@@ -253,23 +255,15 @@ impl Merger<'_> {
         }
     }
 
-    /// A console hears only through its stations, so their troubles are its own.
     fn judge_peers(&self) {
         let board = self.hub.board();
-        let peers = || board.health.peers.iter();
-        let wrong_clock = peers().find_map(|(name, peer)| {
-            let ahead_s = peer.clock_ahead_s.filter(|it| it.abs() >= LEAST_CLOCK_FAULT_S)?;
-            let amount = in_words(SignedDuration::from_secs(ahead_s as i64));
-            let way = if ahead_s > 0.0 { "ahead of" } else { "behind" };
-            Some(format!("that of {name} is {amount} {way} this one's; set whichever is wrong"))
-        });
-        let hears = |peer: &Peer| peer.online && peer.deaf.is_none();
-        let has_statuses = peers().any(|(_, peer)| peer.has_status);
-        let is_deaf = has_statuses && !peers().any(|(_, peer)| hears(peer));
+        let wrong_clock = health::peers::wrong_clock(&board.health.peers);
+        let deafness = health::peers::deafness(&board.health.peers);
         drop(board);
         self.hub.set_fault("agreement of the stations' clocks", wrong_clock);
-        let cause = "none of them is online and can hear; see /api/stations";
-        self.hub.set_deafness("reception through other stations", is_deaf.then(|| cause.into()));
+        if deafness.is_none() || self.connected.elapsed() > STATUSES_WITHIN {
+            self.hub.set_deafness("reception through other stations", deafness.map(Into::into));
+        }
     }
 }
 

@@ -6,7 +6,7 @@ mod messages;
 mod peers;
 mod publish;
 mod session;
+mod sink;
 
-pub use confirm::Visit;
 pub use merge::merge;
-pub use publish::start_publishing;
+pub use sink::{Visit, start_publishing};

@@ -1,14 +1,13 @@
 //! Publishes the log's bursts and swept tones in order, and a courier's notices. An outage only
 //! delays them.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-use crossbeam_channel::{Receiver, Sender, bounded};
+use crossbeam_channel::{Receiver, Sender};
 use rumqttc::{LastWill, QoS};
 
-use super::confirm::{Confirming, Denied, topic_of};
+use super::confirm::{Confirming, Denied};
 use super::messages::{
     self, BEAT, BURST, Beat, Cursor, RESEND, Resend, STATUS, SWEEP, Sequenced, Status,
 };
@@ -20,7 +19,6 @@ use crate::station::broker::Broker;
 use crate::station::clock::now;
 use crate::station::desk::Entry;
 use crate::station::hub::Hub;
-use crate::station::notice::{Notice, Sink};
 use crate::station::settings::SinkSettings;
 
 /// The mark that tells this log from every other.
@@ -31,54 +29,16 @@ const BEAT_EVERY: Duration = Duration::from_secs(30);
 const SWEEP_EVERY: Duration = Duration::from_secs(5);
 const DENIED_WAITS: Backoff = Backoff::new(Duration::from_secs(1), Duration::from_secs(30));
 
-struct Request {
-    kind: &'static str,
-    json: String,
-    made: Instant,
-    reply: Sender<Result<()>>,
-}
-
-/// The sink's end of the publishing thread.
-pub struct Publishing {
-    hub: Arc<Hub>,
-    requests: Sender<Request>,
-}
-
-impl Sink for Publishing {
-    /// The publishing thread connects at once, and has a fault of its own.
-    fn check(&self) -> Result<()> {
-        Ok(())
-    }
-
-    fn send(&self, notice: &Notice) -> Result<()> {
-        let (reply, answer) = bounded(1);
-        let request = Request {
-            kind: topic_of(notice),
-            json: notice.json.clone(),
-            made: Instant::now(),
-            reply,
-        };
-        let unreached = || anyhow!("the broker is not reached");
-        self.requests.try_send(request).map_err(|_| unreached())?;
-        self.hub.announce_change();
-        answer.recv_timeout(DELIVERY_TIME).map_err(|_| unreached())?
-    }
-}
-
-pub fn start_publishing(
-    hub: &Arc<Hub>,
-    broker: &Broker,
-    sink: &SinkSettings,
-) -> Result<Publishing> {
-    let (requests, waiting) = bounded(BATCH);
-    let (broker, sink) = (broker.clone(), sink.clone());
-    hub.board().published.insert(sink.name.clone(), 0);
-    hub.spawn("mqtt", move |hub| drop(publish(hub, &broker, &sink, waiting)))?;
-    Ok(Publishing { hub: hub.clone(), requests })
+/// A courier's notice, and where to say how it went.
+pub struct Request {
+    pub kind: &'static str,
+    pub json: String,
+    pub made: Instant,
+    pub reply: Sender<Result<()>>,
 }
 
 /// Ends only when the station does.
-fn publish(
+pub fn publish(
     hub: &Hub,
     broker: &Broker,
     sink: &SinkSettings,

@@ -92,6 +92,28 @@ fn tools_stations_merge_without_loss_or_duplicates_through_a_restart_of_the_brok
 
 #[test]
 #[ignore = "needs mosquitto, which .ci/run installs"]
+fn tools_a_centre_is_deaf_with_no_station_or_one_that_died_while_the_broker_was_away() {
+    let port = free_port();
+    let (broker, url) = (start_broker(port), format!("mqtt://127.0.0.1:{port}"));
+    let centre = Running::listen(&format!("{url} --name centre --web 0"));
+    centre.says("none is on the broker");
+    let station = Running::listen(&format!("{PIPE} --mqtt {url} --name north"));
+    centre.says("the reception through other stations works again");
+    broker.kill();
+    station.kill();
+    let _broker = start_broker(port);
+    eventually("the fault", || {
+        centre
+            .console()
+            .ask("GET /healthz", "", "")
+            .1
+            .contains("none of them is online")
+            .then_some(())
+    });
+}
+
+#[test]
+#[ignore = "needs mosquitto, which .ci/run installs"]
 fn tools_an_oversized_message_does_not_deafen_the_console() {
     let port = free_port();
     let (_broker, url) = (start_broker(port), format!("mqtt://127.0.0.1:{port}"));
