@@ -2,7 +2,7 @@
 //!
 //! The board's lock is never held through I/O. Nothing gets on the board before its commit.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -45,6 +45,8 @@ pub struct Board {
     pub ongoing_sweep: Option<Sweep>,
     /// The last burst that each broker has taken, by its sink's name.
     pub published: BTreeMap<String, i64>,
+    /// The sinks that have yet to be told why the station is ending of its own accord.
+    pub owed_last_faults: BTreeSet<String>,
     pub unwritten_entries: usize,
     pub is_log_private: bool,
     pub health: Health,

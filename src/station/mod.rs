@@ -68,7 +68,7 @@ use printer::Printer;
 pub use settings::{Age, Body, Destination, Outlet, Settings, SinkSettings, Web, is_station_name};
 pub use simulation::Simulation;
 pub use sinks::{check_email, check_headers, check_webhook, send_test};
-pub use sources::{Receiving, Sources};
+pub use sources::{Opening, Receiving, Sources};
 use spool::Spool;
 pub use tiles::Tiles;
 use watchdog::Watchdog;
@@ -128,7 +128,15 @@ pub fn run(
         let policy =
             |it: &Receiving| Policy { files_unread: it.files_unread, exit_after: it.exit_after };
         let policies = sources.receivers.iter().map(policy).collect();
-        let mut office = Office { hub: &hub, printer: &printer, books, watchdog, tasks, policies };
+        let mut office = Office {
+            hub: &hub,
+            printer: &printer,
+            books,
+            watchdog,
+            tasks,
+            policies,
+            have_sources_ended: false,
+        };
         let outcomes = receive(&mut office, sources, stop);
         printer.flush();
         office.close();

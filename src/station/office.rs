@@ -15,6 +15,7 @@ use super::watchdog::Watchdog;
 use super::{following, posting};
 use crate::decoder::clipping::OVERLOAD_SHARE;
 use crate::decoder::{Event, Signal};
+use crate::limits::DELIVERY_TIME;
 use crate::record::{Record, Sweep};
 
 const TICK: Duration = Duration::from_secs(1);
@@ -35,6 +36,8 @@ pub struct Office<'a> {
     pub watchdog: Watchdog,
     pub tasks: Receiver<Task>,
     pub policies: Vec<Policy>,
+    /// Whether they did so without being stopped.
+    pub have_sources_ended: bool,
 }
 
 impl Office<'_> {
@@ -45,9 +48,14 @@ impl Office<'_> {
             select_biased! {
                 recv(ticks) -> _ => {
                     count += 1;
+                    // A source that has been stopped has no fault, but does not work again either.
+                    if !stop.load(Relaxed) {
+                        self.watchdog.tick(self.hub, &mut self.books);
+                    }
                     self.tick(count);
                     if let Some(lost) = self.lost_source().filter(|_| !stop.swap(true, Relaxed)) {
                         cause = Some(lost);
+                        self.give_up();
                     }
                     if self.hub.settings.has_no_source && stop.load(Relaxed) {
                         return cause;
@@ -56,7 +64,12 @@ impl Office<'_> {
                 recv(self.tasks) -> task => task.into_iter().for_each(|task| self.do_task(task)),
                 recv(events) -> event => match event {
                     Ok((source, event)) => self.take(source, event),
-                    Err(_) => return cause,
+                    Err(_) if stop.load(Relaxed) => return cause,
+                    Err(_) => {
+                        self.have_sources_ended = true;
+                        self.give_up();
+                        return None;
+                    }
                 },
             }
         }
@@ -66,10 +79,11 @@ impl Office<'_> {
     pub fn close(mut self) {
         self.watchdog.finish(self.hub, &mut self.books);
         posting::commit(self.hub, &mut self.books);
-        let deadline = Instant::now() + FAREWELL;
-        while !self.are_sinks_done() && Instant::now() < deadline {
+        let began = Instant::now();
+        while self.waits_for_sinks(began.elapsed()) {
             self.tasks.recv_timeout(FAREWELL / 100).into_iter().for_each(|task| self.do_task(task));
         }
+        self.name_what_is_unsent();
         // No thread may go on waiting for an answer.
         self.tasks = never();
         self.books.mark_running();
@@ -77,10 +91,39 @@ impl Office<'_> {
         self.books.log.close(&self.books.desk).into_iter().for_each(|text| self.hub.note(text));
     }
 
-    fn are_sinks_done(&self) -> bool {
+    fn waits_for_sinks(&self, waited: Duration) -> bool {
         let board = self.hub.board();
-        board.published.values().all(|&id| id >= board.last_burst)
-            && board.alerts.values().all(|alert| alert.owed.is_empty())
+        let of_alerts = board.alerts.values().flat_map(|alert| alert.owed.keys());
+        let mut owed = of_alerts.chain(&board.owed_last_faults);
+        if waited < FAREWELL {
+            return owed.next().is_some()
+                || board.published.values().any(|&id| id < board.last_burst);
+        }
+        // Nobody waits for a station whose sources have ended, so a slow sink is given its time.
+        self.have_sources_ended
+            && waited < DELIVERY_TIME
+            && owed.any(|sink| !board.health.faults.contains_key(sink))
+    }
+
+    fn name_what_is_unsent(&self) {
+        let outlook = match self.hub.settings.log {
+            Some(_) => "it is sent after the next start",
+            None => "with no --log, it never will be",
+        };
+        for (id, alert) in &self.books.desk.alerts {
+            for sink in alert.owed.keys() {
+                self.hub.note(format!("NOT SENT: the {sink} has not taken alert {id}; {outlook}"));
+            }
+        }
+    }
+
+    /// The sinks that take faults are told at once why the station cannot go on.
+    fn give_up(&self) {
+        let mut board = self.hub.board();
+        if board.health.deafness().is_some() {
+            let sinks = self.hub.settings.sinks.iter().filter(|it| it.takes_faults);
+            board.owed_last_faults = sinks.map(|it| it.name.clone()).collect();
+        }
     }
 
     fn do_task(&mut self, task: Task) {
@@ -176,7 +219,6 @@ impl Office<'_> {
 
     fn tick(&mut self, count: u64) {
         let hub = self.hub;
-        self.watchdog.tick(hub, &mut self.books);
         self.books.answer_requests();
         if count.is_multiple_of(TICKS_A_MARK) {
             self.books.mark_running();

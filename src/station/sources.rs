@@ -1,11 +1,11 @@
 //! A thread for each receiver, which sends its events to the station's one channel.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
-use anyhow::Result;
-use crossbeam_channel::Sender;
+use anyhow::{Error, Result, bail};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::broker::Broker;
 use super::health::Traits;
@@ -19,7 +19,17 @@ use crate::stream::Content;
 const REOPEN_STEPS: u32 = 50;
 const REOPEN_STEP: Duration = Duration::from_millis(100);
 
-pub type Opener<'a> = Box<dyn FnMut() -> Result<Box<dyn Source>> + Send + 'a>;
+type Opened = Result<Box<dyn Source>>;
+
+/// How far a source has come when the station starts.
+pub enum Opening<'a> {
+    Open(Box<dyn Source>),
+    /// A pipe is opened by another thread, which waits for its first bytes.
+    Awaited(Receiver<Opened>),
+    /// With the way to try again.
+    Missing(Error, Box<dyn FnMut() -> Opened + Send + 'a>),
+    Failed(Error),
+}
 
 /// Where a station's bursts come from.
 pub struct Sources<'a> {
@@ -34,9 +44,7 @@ pub struct Sources<'a> {
 pub struct Receiving<'a> {
     pub traits: Traits,
     pub pipeline: &'a Pipeline,
-    /// The first try at opening it, and the way to try again.
-    pub opened: Result<Box<dyn Source>>,
-    pub open: Opener<'a>,
+    pub opening: Opening<'a>,
     /// Whether a burst that was not read is filed too. It is always given to the homing view.
     pub files_unread: bool,
     /// Whether its end is to be expected, as that of a recording is.
@@ -45,28 +53,56 @@ pub struct Receiving<'a> {
     pub exit_after: Option<Duration>,
 }
 
+impl Opening<'_> {
+    /// `None` if the station is stopped first.
+    fn finish(
+        self,
+        hub: &Hub,
+        stop: &AtomicBool,
+        set_failure: impl Fn(Option<String>),
+    ) -> Result<Option<Box<dyn Source>>> {
+        let source = match self {
+            Self::Open(source) => return Ok(Some(source)),
+            Self::Failed(error) => return Err(error),
+            Self::Awaited(pipe) => loop {
+                match pipe.recv_timeout(REOPEN_STEP) {
+                    Ok(opened) => break opened?,
+                    Err(RecvTimeoutError::Disconnected) => bail!("the reading thread failed"),
+                    Err(_) if stop.load(Relaxed) => return Ok(None),
+                    Err(_) => {}
+                }
+            },
+            Self::Missing(mut error, mut open) => loop {
+                set_failure(Some(format!("{error:#}; trying again")));
+                (0..REOPEN_STEPS)
+                    .take_while(|_| !stop.load(Relaxed))
+                    .for_each(|_| thread::sleep(REOPEN_STEP));
+                if stop.load(Relaxed) {
+                    return Ok(None);
+                }
+                match open() {
+                    Ok(source) => break source,
+                    Err(again) => error = again,
+                }
+            },
+        };
+        hub.note(greeting(&*source));
+        Ok(Some(source))
+    }
+}
+
 impl Receiving<'_> {
     /// Runs until the source ends or the station stops. Its events go out with its `index`.
-    pub(super) fn run(
-        mut self,
-        hub: &Hub,
-        index: usize,
-        events: &Sender<(usize, Event)>,
-    ) -> Outcome {
+    pub(super) fn run(self, hub: &Hub, index: usize, events: &Sender<(usize, Event)>) -> Outcome {
         let (address, stop) = (self.traits.address.clone(), &self.pipeline.stop);
         let set_failure = |failure| hub.board().health.sources[index].failure = failure;
-        let source = loop {
-            match self.opened {
-                Ok(source) => break source,
-                Err(error) => set_failure(Some(format!("{error:#}; trying again"))),
+        let source = match self.opening.finish(hub, stop, set_failure) {
+            Ok(Some(source)) => source,
+            Ok(None) => return Outcome::default(),
+            Err(error) => {
+                set_failure(Some(format!("{error:#}")));
+                return Outcome { failure: Some(error), ..Outcome::default() };
             }
-            (0..REOPEN_STEPS)
-                .take_while(|_| !stop.load(Relaxed))
-                .for_each(|_| thread::sleep(REOPEN_STEP));
-            if stop.load(Relaxed) {
-                return Outcome::default();
-            }
-            self.opened = (self.open)().inspect(|source| hub.note(greeting(&**source)));
         };
         set_failure(None);
         if source.info().content == Content::Iq {

@@ -100,6 +100,20 @@ fn a_fast_pipe_loses_nothing_and_ctrl_c_ends_the_wait_for_more() {
     assert!(listener.interrupt().contains("bursts read: 2; gaps: 0"));
 }
 
+#[test]
+fn a_fast_pipe_keeps_the_deep_search() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("weak.cf32");
+    let message = "0039823D32618658622811F0000000000003FFF004030680258";
+    let options = "--interval 5 --rate 120k --cn0 32 -o".split(' ');
+    rx406().arg("synth").args([message; 4]).args(options).arg(&path).assert().success();
+    for (deep_range, count) in [(&[][..], 4), (&["--deep-range=0"], 0)] {
+        let mut command = rx406();
+        command.args(["listen", "-", "--json", "--format=cf32", "--rate=120k"]).args(deep_range);
+        assert_eq!(records(&command.pipe_stdin(&path).unwrap().output().unwrap()).len(), count);
+    }
+}
+
 #[cfg(not(feature = "soapy"))]
 #[test]
 fn a_build_without_radios_says_how_to_get_them() {

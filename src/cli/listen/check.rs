@@ -9,16 +9,17 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 
 use super::args::Args;
+use super::arrivals::Arrivals;
 use super::settings::Settings;
 use super::source;
 use crate::cli::status::{self, Status};
+use crate::decoder::Event;
 use crate::input::greeting;
 use crate::output::printable;
 use crate::pipeline::checkup::{Checkup, Verdict};
 use crate::station::view::Listed;
 
-/// Long enough that a driver's buffers of 128 ms do not look like another rate.
-const LISTENING: Duration = Duration::from_secs(6);
+const POLL: Duration = Duration::from_millis(50);
 
 /// `words` are a source and its options, as for `listen`.
 pub fn check(words: impl Iterator<Item = OsString>) -> Result<Status> {
@@ -47,19 +48,33 @@ fn listen_to(args: &Args) -> Result<Vec<Verdict>> {
     status::note(&greeting(&*source));
     let (mut checkup, stop) = (Checkup::new(source.info(), &pipeline.tasks), pipeline.stop.clone());
     let (began, used_before) = (Instant::now(), processor_time());
+    let arrivals = Arrivals::start();
+    let watched = arrivals.clone();
     thread::Builder::new().name("stop".into()).spawn(move || {
-        thread::sleep(LISTENING);
+        while !watched.are_enough() {
+            thread::sleep(POLL);
+        }
         stop.store(true, Relaxed);
     })?;
-    let mut used = None;
-    let outcome = pipeline.run(source, |event| {
-        checkup.observe(event, began.elapsed().as_secs_f64());
+    let (mut used, mut position_s, mut opening_gaps) = (None, 0.0, Vec::new());
+    let outcome = pipeline.run(arrivals.watch(source), |event| {
+        if let Event::Signal(signal) = &event {
+            position_s += signal.arrived_s;
+        }
+        match event {
+            Event::Gap { .. } if position_s == 0.0 => opening_gaps.push(event),
+            event => checkup.observe(event, arrivals.time_s(position_s)),
+        }
         // The diagnosis at the end is no part of listening.
         used = processor_time()
             .zip(used_before)
             .map(|(now, before)| (now - before).div_duration_f64(began.elapsed()));
         Ok(())
     })?;
+    // They count only where they tell why no samples came.
+    if position_s == 0.0 {
+        opening_gaps.into_iter().for_each(|gap| checkup.observe(gap, 0.0));
+    }
     outcome.failure.map_or_else(|| Ok(checkup.verdicts(used)), Err)
 }
 

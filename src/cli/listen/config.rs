@@ -37,8 +37,11 @@ impl SettingsFile {
         let sources = take_list(&mut table, "source").into_iter().zip(1..).map(entry);
         let sources = sources.collect::<Result<_>>()?;
         let sink = |(value, number): (Value, usize)| {
-            let entry =
-                value.try_into::<SinkEntry>().map_err(|error| anyhow!("{}", error.message()));
+            let entry = value.try_into::<SinkEntry>().map_err(|error| {
+                let is_stray = error.message().starts_with("unknown field");
+                let remedy = "; the station's own settings go above the first [[sink]]";
+                anyhow!("{}{}", error.message(), if is_stray { remedy } else { "" })
+            });
             entry.map(|it| it.beside(&folder)).with_context(|| format!("sink {number}"))
         };
         let sinks =

@@ -1,8 +1,10 @@
 //! `rx406 listen`: live inputs to records, until they end or are interrupted.
 
 mod args;
+mod arrivals;
 mod check;
 mod config;
+mod opening;
 mod settings;
 mod sink_options;
 mod source;
@@ -21,11 +23,11 @@ use super::decode::print_records;
 use super::registry::Watch;
 use super::regress::Saving;
 use super::status::{self, Status};
-use crate::decoder::SharedRegistry;
+use crate::decoder::{Array, SharedRegistry};
 use crate::input::greeting;
 use crate::pipeline::batch::Title;
 use crate::pipeline::{Outcome, Pipeline};
-use crate::station::{self, Receiving, Sources};
+use crate::station::{self, Opening, Receiving, Sources};
 pub use args::Args;
 pub use check::check;
 pub use settings::{Settings, split};
@@ -49,6 +51,10 @@ pub fn run(settings: &Settings) -> Result<Status> {
         let has_gpsd = station.as_ref().is_some_and(|it| it.gpsd.is_some());
         let moves = pipeline.tasks.array.as_ref().is_some_and(|it| it.moves);
         ensure!(has_gpsd || !moves, "--heading gps needs the vehicle's track; add --gpsd");
+        let points_north = |it: &Array| !it.moves && it.heading_deg == 0.0;
+        if has_gpsd && pipeline.tasks.array.as_ref().is_some_and(points_north) {
+            status::warn("the array is taken to point north; on a vehicle, give --heading gps");
+        }
         pipeline.tasks.monitors = station.is_some();
         pipeline.tasks.reports_unread |= station.is_some();
         args.save.attach(pipeline)
@@ -99,33 +105,19 @@ fn run_station<'a>(
         networks.iter().map(|it| format!("listening to {it}; Ctrl-C stops")).collect();
     let (mut receiving, has_several) = (Vec::<Receiving>::new(), settings.sources.len() > 1);
     for ((args, pipeline), number) in receivers.zip(1..) {
-        let (input, place) = (&args.input, station.place);
+        let input = &args.input;
         let traits = input.traits(has_several.then_some(number))?;
         let is_new = receiving.iter().all(|other| other.traits.label != traits.label);
         ensure!(is_new, "two sources have one label; give each its own");
-        let open = move || {
-            source::open(input, args.options.overrides(), pipeline, place).context(input.address())
-        };
-        let opened = match open() {
-            // A radio that is missing must not keep the others from listening.
-            Err(error) if !(has_several && input.may_appear_later()) => return Err(error),
-            opened => opened,
-        };
-        for source in opened.iter() {
+        let opening = opening::begin(args, pipeline, &station, has_several)?;
+        if let Opening::Open(source) = &opening {
             args.options.explain(&Title::of(&**source));
             greetings.push(greeting(&**source));
+            greetings.extend(opening::doubt_of_tuning(source.info(), pipeline));
         }
         let (files_unread, may_end, exit_after) =
             (args.options.unverified, input.is_recording(), input.exit_after());
-        receiving.push(Receiving {
-            traits,
-            pipeline,
-            opened,
-            open: Box::new(open),
-            files_unread,
-            may_end,
-            exit_after,
-        });
+        receiving.push(Receiving { traits, pipeline, opening, files_unread, may_end, exit_after });
     }
     stop_on_signals(stop.clone())?;
     let (sources, writer) =

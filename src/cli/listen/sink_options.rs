@@ -7,8 +7,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 
-use crate::cli::quantity;
 use crate::cli::setting::readers;
+use crate::cli::{quantity, status};
 use crate::limits;
 use crate::record::Owners;
 use crate::station::{self, Body, Destination, Outlet, SinkSettings};
@@ -131,6 +131,12 @@ impl SinkOptions {
             entry.add_to(&mut sinks, shared).context(place)?;
         }
         ensure!(sinks.len() <= limits::SINKS, "give at most {} sinks and addresses", limits::SINKS);
+        if self.faults && !sinks.iter().any(|it| it.takes_faults) {
+            status::warn(
+                "no sink is told of faults; --faults is for --webhook, --alert-command and --mqtt, \
+                 and a [[sink]] needs its own faults = true",
+            );
+        }
         Ok(sinks)
     }
 }

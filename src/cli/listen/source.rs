@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{env, process};
 
 use anyhow::{Result, ensure};
 
@@ -69,7 +70,7 @@ readers! {
 
 impl SourceOptions {
     /// Once the settings are complete, each source has these options to itself.
-    fn path(&self) -> &Path {
+    pub fn path(&self) -> &Path {
         self.source.first().map_or(Path::new(""), PathBuf::as_path)
     }
 
@@ -97,17 +98,21 @@ impl SourceOptions {
         self.path().is_file()
     }
 
-    /// Whether it is a device or a server that may just not be there yet.
+    /// Whether it is a device, a server or an address that may just not be there yet.
     pub fn may_appear_later(&self) -> bool {
-        self.is_device()
-            || ["rtl_tcp://", "heimdall://"].iter().any(|it| self.address().starts_with(it))
+        self.is_radio() || ["audio:", "udp://"].iter().any(|it| self.address().starts_with(it))
+    }
+
+    /// Whether opening it waits for another program to write.
+    pub fn may_block(&self) -> bool {
+        let is_special = self.path().metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
+        self.path() == Path::new("-") || is_special
     }
 
     /// A driver can be left in a state that only a new process gets it out of. Without a supervisor
     /// there would be no new process, and it is better to go on trying.
     pub fn exit_after(&self) -> Option<Duration> {
-        let is_supervised = std::env::var_os("INVOCATION_ID").is_some();
-        let usual = (self.is_device() && is_supervised).then_some(USUAL_EXIT_AFTER);
+        let usual = (self.is_device() && is_service()).then_some(USUAL_EXIT_AFTER);
         self.exit_after.or(usual).filter(|it| !it.is_zero())
     }
 
@@ -129,14 +134,21 @@ impl SourceOptions {
     fn is_device(&self) -> bool {
         ["soapy:", "audio:"].iter().any(|prefix| self.address().starts_with(prefix))
     }
+
+    fn is_radio(&self) -> bool {
+        ["soapy:", "rtl_tcp://", "heimdall://"].iter().any(|it| self.address().starts_with(it))
+    }
 }
 
-pub fn open(
-    args: &SourceOptions,
-    overrides: Overrides,
-    pipeline: &Pipeline,
-    place: Option<Place>,
-) -> Result<Box<dyn Source>> {
+/// Whether systemd has started this very process. A terminal's programs may inherit its variables,
+/// and before version 248 it does not name the process.
+fn is_service() -> bool {
+    env::var_os("INVOCATION_ID").is_some()
+        && env::var("SYSTEMD_EXEC_PID").map_or(true, |it| it == process::id().to_string())
+}
+
+/// Refuses the options that do not suit the kind of source, which no waiting would mend.
+pub fn check_options(args: &SourceOptions, overrides: &Overrides) -> Result<()> {
     let name = args.address();
     ensure!(
         !args.stereo || name.starts_with("udp://"),
@@ -146,6 +158,26 @@ pub fn open(
         overrides.start_time.is_none(),
         "a live input is timed by the computer's clock; leave out --start-time"
     );
+    let sets_a_radio = args.gain.is_some()
+        || args.antenna.is_some()
+        || args.ppm.is_some()
+        || args.bias_tee
+        || !args.setting.is_empty();
+    ensure!(
+        args.is_radio() || !sets_a_radio,
+        "--gain, --antenna, --bias-tee, --setting and --ppm set a radio; leave them out for any other source"
+    );
+    Ok(())
+}
+
+pub fn open(
+    args: &SourceOptions,
+    overrides: Overrides,
+    pipeline: &Pipeline,
+    place: Option<Place>,
+) -> Result<Box<dyn Source>> {
+    check_options(args, &overrides)?;
+    let name = args.address();
     let radio = |which| radio_settings(which, args, &overrides, pipeline);
     if let Some(which) = name.strip_prefix("soapy:") {
         return input::open_radio(radio(which)?);
@@ -157,14 +189,6 @@ pub fn open(
     if let Some(server) = name.strip_prefix("heimdall://") {
         return input::open_heimdall(radio(server)?);
     }
-    ensure!(
-        args.gain.is_none()
-            && args.antenna.is_none()
-            && args.ppm.is_none()
-            && !args.bias_tee
-            && args.setting.is_empty(),
-        "--gain, --antenna, --bias-tee, --setting and --ppm set a radio; leave them out for any other source"
-    );
     if args.is_simulated() {
         return Ok(Box::new(Paced::new(Simulation::new(place.unwrap_or(Simulation::PLACE)))));
     }
@@ -179,10 +203,14 @@ pub fn open(
         "this kind of source is unknown; give soapy:ARGS, rtl_tcp://HOST:PORT, heimdall://HOST, \
          udp://HOST:PORT, audio:DEVICE, mqtt://HOST, simulation:, - or a file"
     );
-    if args.path() == Path::new("-") {
-        return Ok(Box::new(Feed::pipe(input::open_stdin(&overrides)?)?));
+    open_path(args.path(), &overrides)
+}
+
+pub fn open_path(path: &Path, overrides: &Overrides) -> Result<Box<dyn Source>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(Feed::pipe(input::open_stdin(overrides)?)?));
     }
-    Ok(Box::new(Paced::replay(input::open_file(args.path(), &overrides)?)))
+    Ok(Box::new(Paced::replay(input::open_file(path, overrides)?)))
 }
 
 fn radio_settings(

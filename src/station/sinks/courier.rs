@@ -96,7 +96,7 @@ impl Courier<'_> {
     /// All that the sink is owed, each with whether it is an alert that has been raised since the
     /// last attempt at it.
     fn owed(&mut self) -> Vec<(Subject, bool)> {
-        let (board, name, now) = (self.hub.board(), &self.settings.name, Instant::now());
+        let (mut board, name, now) = (self.hub.board(), &self.settings.name, Instant::now());
         let mut owed = Vec::new();
         for alert in board.alerts.values() {
             let subject = Subject::Alert(alert.id);
@@ -108,8 +108,15 @@ impl Courier<'_> {
             );
         }
         if self.settings.takes_faults {
-            let others = board.health.faults.iter().filter(|(part, _)| *part != name);
-            self.faults.observe(others.map(|(part, fault)| (&**part, &*fault.text)), now);
+            if board.owed_last_faults.contains(name) {
+                self.faults.wait_no_longer();
+            }
+            let present = board.health.present_faults();
+            let others = present.iter().filter(|(part, _)| *part != name);
+            self.faults.observe(others.map(|(part, cause)| (&**part, &**cause)), now);
+            if self.faults.owed(now).next().is_none() {
+                board.owed_last_faults.remove(name);
+            }
             owed.extend(self.faults.owed(now).map(|it| (Subject::Fault(it.part), false)));
         }
         // Whoever watches for the heartbeat must miss it while the station is deaf too.

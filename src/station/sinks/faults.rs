@@ -40,6 +40,11 @@ impl Faults {
         }
     }
 
+    /// The station is ending, so no fault will get the time to last.
+    pub fn wait_no_longer(&mut self) {
+        self.delay = Duration::ZERO;
+    }
+
     /// Takes the parts that have failed now, each with its cause.
     pub fn observe<'a>(&mut self, present: impl Iterator<Item = (&'a str, &'a str)>, now: Instant) {
         for (part, cause) in present {

@@ -176,9 +176,12 @@ mod through_soapysdr {
     #[ignore = "needs SoapyRTLSDR, which .ci/run installs"]
     fn tools_the_check_passes_a_sound_dongle_and_asks_one_that_is_too_quiet_for_more_gain() {
         let dongle = Dongle::new(&[]);
-        for (options, status, wanted) in
-            [("--gain 40", 0, "can hear"), ("--gain 20", 1, "raise --gain")]
-        {
+        for (options, status, wanted) in [
+            ("--gain 40", 0, "can hear"),
+            ("--gain 20", 1, "raise --gain"),
+            // A buffer then holds half a second.
+            ("--gain 40 --rate 250k", 0, "can hear"),
+        ] {
             let output = dongle.run(&format!("devices --check soapy: {options}"));
             let printed = String::from_utf8_lossy(&output.stdout);
             assert!(output.status.code() == Some(status) && printed.contains(wanted), "{printed}");

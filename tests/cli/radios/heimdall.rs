@@ -181,6 +181,26 @@ fn a_kraken_is_tuned_and_keeps_time_through_calibration_loss_retuning_and_a_rest
 }
 
 #[test]
+fn frames_of_another_frequency_are_a_gap_however_late_they_come() {
+    let steps = one_burst(240e3, None).chain([Step::Air(0, 240e3, Some(700e6)); 3]);
+    let (source, _) = serve(vec![steps.chain(one_burst(240e3, None)).collect()]);
+    let listener = Listener::start(|it| it.arg(&source));
+    assert_eq!(listener.next_records(2).len(), 2);
+    let said = listener.interrupt();
+    assert!(said.contains("tuned elsewhere; 0.750 s"), "{said}");
+}
+
+#[test]
+fn the_check_does_not_hold_its_first_calibration_against_a_kraken() {
+    let steps = [Step::Calibration; 4].into_iter().chain([Step::Air(0, 240e3, None); 160]);
+    let (source, _) = serve(vec![steps.collect()]);
+    let output = rx406().args(["devices", "--check", &source, "--json"]).output().unwrap();
+    // The stand-in keeps no true pace, so only that is judged.
+    let samples = crate::records(&output).remove(0);
+    assert!(samples["text"].as_str().unwrap().starts_with("they come at"), "{samples}");
+}
+
+#[test]
 fn a_heading_follows_gpsd_and_no_true_bearing_is_given_without_it() {
     for (speed, true_deg) in [(15.0, Some(BEARING_DEG + 200.0)), (0.2, None)] {
         let (source, _) =
@@ -203,6 +223,13 @@ fn a_heading_follows_gpsd_and_no_true_bearing_is_given_without_it() {
         assert!(error_deg(&record["relative_direction"], BEARING_DEG) < 0.5, "{record}");
         assert_eq!(record["bearing_deg"].as_f64().map(f64::round), true_deg, "{record}");
     }
+}
+
+#[test]
+fn an_array_with_gpsd_and_no_heading_is_warned_of() {
+    let closed = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
+    let output = rx406().args(["listen", "-", "--gpsd", &closed]).args(ARRAY).output().unwrap();
+    assert!(stderr(&output).contains("give --heading gps"), "{}", stderr(&output));
 }
 
 #[test]

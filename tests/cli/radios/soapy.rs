@@ -159,6 +159,27 @@ fn what_is_no_radio_or_cannot_tune_to_the_band_is_passed_over() {
 }
 
 #[test]
+fn a_second_source_does_not_tune_the_first_ones_radio_away() {
+    let air = Air::new(1, 1.0);
+    let listener = air.listen("", &["--and", &air.source(""), "--center", "121.45M"]);
+    assert_eq!(listener.next_records(2).len(), 2);
+    assert!(listener.interrupt().contains("another source of this station has it"));
+}
+
+#[test]
+fn a_service_waits_for_its_radio_and_a_program_in_a_services_terminal_does_not() {
+    for (pid, said) in [("$$", "THE RECEIVER HAS FAILED"), ("1", "error: soapy:")] {
+        let mut shell = Command::new("sh");
+        let script =
+            format!("SYSTEMD_EXEC_PID={pid} exec \"$0\" listen soapy:driver=absent --web 0");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_rx406")]).env("INVOCATION_ID", "1");
+        assert!(
+            Running::start(shell.envs(ONLY_OUR_MODULE.clone())).says(said).contains("no radio")
+        );
+    }
+}
+
+#[test]
 fn each_driver_gets_a_sound_gain_and_is_read_in_its_own_format() {
     let mut levels_dbfs = Vec::new();
     for (driver, options, wanted) in [

@@ -160,6 +160,23 @@ fn a_new_alert_does_not_wait_for_one_on_which_the_webhook_hangs() {
     drop(release);
 }
 
+#[test]
+fn a_station_whose_source_ends_waits_for_a_slow_sink_and_names_what_was_not_sent() {
+    let end_with = |server: StandIn| {
+        let mut command = rx406();
+        command.args(["listen", "--webhook", &server.url]).args(PIPE.split(' '));
+        stderr(&command.write_stdin(BURST.clone()).output().unwrap())
+    };
+    let slow = StandIn::start(|_| {
+        thread::sleep(Duration::from_secs(3));
+        (200, "")
+    });
+    let said = end_with(slow);
+    assert!(said.contains("ALERT 1") && !said.contains("NOT SENT"), "{said}");
+    let said = end_with(StandIn::start(|_| (500, "")));
+    assert!(said.contains("NOT SENT: the webhook has not taken alert 1"), "{said}");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_command_gets_the_alert_on_its_input_and_no_shell() {
@@ -208,7 +225,7 @@ fn a_sink_that_is_set_up_wrongly_is_refused_with_the_cause() {
         ("[[sink]]\nwebhok = 'http://127.0.0.1/'", "webhok"),
         ("[[sink]]\nwebhook = 'example.org/SECRET'", "starts with http"),
         ("[[sink]]\nwebhook = 'http://127.0.0.1/'\nbody = 'xml'", "chat"),
-        ("[[sink]]\nwebhook = 'http://127.0.0.1/'\nlog = 'a.db'", "log"),
+        ("[[sink]]\nwebhook = 'http://127.0.0.1/'\nlog = 'a.db'", "above the first [[sink]]"),
         ("[[sink]]\nsmtp = 'smtp://a:SECRET@127.0.0.1'\nfrom = 'a@example.org'", "recipients"),
         ("[[sink]]\nsmtp = 'smtp://127.0.0.1'\nfrom = 'a'\nto = 'b@example.org'", "no address"),
     ] {
