@@ -26,6 +26,8 @@ pub struct Account {
     pub is_sharp: bool,
     pub wild: Option<usize>,
     pub sights: Vec<Sight>,
+    /// To the nearest place from which a sound bearing was taken.
+    nearest_m: f64,
 }
 
 impl Account {
@@ -91,49 +93,80 @@ fn crossing(one: &Bearing, other: &Bearing) -> Option<Place> {
         .then(|| one.place.moved(Course { distance_m, bearing_deg: one.bearing_deg }))
 }
 
+/// The account that has the beacon at `place`, and the step from there to a better fit.
+fn account_at(sound: &[&Bearing], wild: Option<usize>, place: Place) -> Option<(Account, Course)> {
+    let (mut regression, mut misfit, mut ranges_m) = (Regression::new(), 0.0, Vec::new());
+    for bearing in sound {
+        let (gradient, out) = gradient(bearing, place);
+        let error = error(bearing, out.bearing_deg);
+        regression.add(gradient, error);
+        misfit += error * error;
+        ranges_m.push(out.distance_m);
+    }
+    let step = regression.solve()?;
+    let ([east, north], [[a, b], [_, d]]) = (step.values, step.covariance);
+    // The beacon is as likely within 2 km as from 2 to 20, and a wild bearing points anywhere.
+    let area = (a * d - b * b).sqrt()
+        / (ranges_m.iter().map(|it| it * it).sum::<f64>() / ranges_m.len() as f64);
+    let densities: f64 = sound.iter().map(|it| -(TAU.sqrt() * it.uncertainty_deg / 2.0).ln()).sum();
+    // By the two farthest, so that a further bearing from near by cannot blunt a fix.
+    ranges_m.sort_by(|a, b| b.total_cmp(a));
+    let reach = (ELLIPSE * (a + d)).sqrt() / ranges_m[0].midpoint(ranges_m[1]);
+    let account = Account {
+        place,
+        covariance: step.covariance,
+        misfit,
+        ln_evidence: area.ln() + densities - misfit / 2.0
+            + wild.map_or(0.0, |_| (WILD_ODDS / 360.0).ln()),
+        is_sharp: reach < 1.0,
+        wild,
+        sights: Vec::new(),
+        nearest_m: ranges_m[ranges_m.len() - 1],
+    };
+    let bearing_deg = east.atan2(north).to_degrees();
+    Some((account, Course { distance_m: east.hypot(north), bearing_deg }))
+}
+
 /// Gauss-Newton from `place`.
 fn settle(bearings: &[&Bearing], wild: Option<usize>, mut place: Place) -> Option<Account> {
-    let sound = || bearings.iter().enumerate().filter(|it| Some(it.0) != wild).map(|it| *it.1);
+    /// The fit has run into a team's own place when it is this share of its deviation from there.
+    const AT_TEAM: f64 = 0.02;
+    let sound = bearings.iter().enumerate().filter(|it| Some(it.0) != wild).map(|it| *it.1);
+    let sound: Vec<_> = sound.collect();
+    let finished = |account: Account| {
+        let sights = sound.iter().map(|it| Sight::new(it, account.place)).collect();
+        (account.nearest_m < FARTHEST_M).then_some(Account { sights, ..account })
+    };
     for _ in 0..30 {
-        let (mut regression, mut misfit, mut ranges_m) = (Regression::new(), 0.0, Vec::new());
-        for bearing in sound() {
-            let (gradient, out) = gradient(bearing, place);
-            let error = error(bearing, out.bearing_deg);
-            regression.add(gradient, error);
-            misfit += error * error;
-            ranges_m.push(out.distance_m);
+        let (account, step) = account_at(&sound, wild, place)?;
+        let deviation_m = (account.covariance[0][0] + account.covariance[1][1]).sqrt();
+        if sound.len() > 2 && account.nearest_m < AT_TEAM * deviation_m {
+            return finished(account_at(&sound, wild, ahead_of_nearest(&sound, place)?)?.0);
+        } else if step.distance_m < 0.01 + 1e-3 * deviation_m {
+            return finished(account);
         }
-        let step = regression.solve()?;
-        let ([east, north], [[a, b], [_, d]]) = (step.values, step.covariance);
-        let (distance_m, nearest_m) =
-            (east.hypot(north), ranges_m.iter().copied().fold(f64::MAX, f64::min));
-        if distance_m < 0.01 + 1e-3 * (a + d).sqrt() {
-            // The beacon is as likely within 2 km as from 2 to 20, and a wild bearing points anywhere.
-            let area = (a * d - b * b).sqrt()
-                / (ranges_m.iter().map(|it| it * it).sum::<f64>() / ranges_m.len() as f64);
-            let densities: f64 =
-                sound().map(|it| -(TAU.sqrt() * it.uncertainty_deg / 2.0).ln()).sum();
-            let ln_evidence = area.ln() + densities - misfit / 2.0
-                + wild.map_or(0.0, |_| (WILD_ODDS / 360.0).ln());
-            // By the two farthest, so that a further bearing from near by cannot blunt a fix.
-            ranges_m.sort_by(|a, b| b.total_cmp(a));
-            let reach = (ELLIPSE * (a + d)).sqrt() / ranges_m[0].midpoint(ranges_m[1]);
-            return (nearest_m < FARTHEST_M).then_some(Account {
-                place,
-                covariance: step.covariance,
-                misfit,
-                ln_evidence,
-                is_sharp: reach < 1.0,
-                wild,
-                sights: sound().map(|it| Sight::new(it, place)).collect(),
-            });
-        }
-        place = place.moved(Course {
-            distance_m: distance_m.min(nearest_m / 2.0),
-            bearing_deg: east.atan2(north).to_degrees(),
-        });
+        let distance_m = step.distance_m.min(account.nearest_m / 2.0);
+        place = place.moved(Course { distance_m, ..step });
     }
     None
+}
+
+/// Where the others cross just behind a team that has come close, the best fit is the team's own
+/// place, at which its bearing means nothing. The beacon is more likely somewhat ahead, because
+/// the bearing's wedge holds more ground the further out it goes.
+fn ahead_of_nearest(sound: &[&Bearing], place: Place) -> Option<Place> {
+    const RANGE_STEP: f64 = 1.15;
+    let range_m = |it: &Bearing| it.place.course_to(place).distance_m;
+    let nearest = sound.iter().min_by(|a, b| range_m(a).total_cmp(&range_m(b)))?;
+    let farthest_m = sound.iter().map(|it| range_m(it)).fold(0.0, f64::max);
+    let weighed = |distance_m: f64| {
+        let place = nearest.place.moved(Course { distance_m, bearing_deg: nearest.bearing_deg });
+        let errors = sound.iter().map(|it| error(it, it.place.course_to(place).bearing_deg));
+        (distance_m.ln() - errors.map(|it| it * it).sum::<f64>() / 2.0, place)
+    };
+    let ranges_m = std::iter::successors(Some(farthest_m), |it| Some(it / RANGE_STEP));
+    let all = ranges_m.take_while(|it| *it > 1.0).map(weighed);
+    all.max_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
 }
 
 /// That all are sound, and that each in turn is wild, as far as these have a place. Likeliest first.

@@ -64,20 +64,32 @@ fn a_second_bearing_along_the_approach_tightens_the_fix_and_confirms_nothing_fro
     assert!(all_round.unconfirmed.is_empty() && !all_round.is_disputed);
 }
 
-/// A team takes a bearing 5 to 15 km out and another on its way in, and a second team one from the
-/// side. A search is spoilt if the third bearing loses the fix, or lengthens the ellipse by half.
+#[test]
+fn a_bearing_from_just_beyond_the_crossing_puts_the_fix_ahead_of_its_team() {
+    let bearings = ["-10.4528,-10.1766,285", "-10.3875,-10.1598,249.5", "-10.4212,-10.2607,283"];
+    let (two, three) = (crossed(&bearings[..2]).unwrap(), crossed(&bearings).unwrap());
+    let way = Place { latitude: -10.4212, longitude: -10.2607 }.course_to(three.place);
+    assert!((way.bearing_deg - 283.0).abs() < 10.0 && way.distance_m > 100.0, "{way:?}");
+    assert!(three.bearings_used == 3 && three.minor_m < two.minor_m, "{three:?}");
+}
+
+/// A team takes a bearing 5 to 15 km out and another on its way in, at a share of that range, and a
+/// second team one from the side. A search is spoilt if the third bearing loses the fix, or lengthens the ellipse by half.
 #[test]
 fn two_bearings_along_the_approach_and_one_from_the_side_give_an_honest_ellipse() {
     let mut rng = Rng::with_seed(11);
-    for uncertainty_deg in [4.0, 10.0] {
-        let (mut searches, mut spoilt, mut held) = (0, 0, 0);
+    // From close by, a sound bearing is doubted as often as `DOUBT` allows, which widens the ellipse.
+    for (uncertainty_deg, [nearest, farthest], most_spoilt) in
+        [(4.0, [0.3, 0.8], 10), (10.0, [0.3, 0.8], 10), (10.0, [0.02, 0.3], 25)]
+    {
+        let (mut searches, mut lost, mut spoilt, mut held) = (0, 0, 0, 0);
         while searches < 1000 {
             let (truth, approach_deg) = (anywhere(&mut rng), 360.0 * rng.f64());
             let (out_m, side_m) = (5e3 + 10e3 * rng.f64(), 5e3 + 10e3 * rng.f64());
             let places = [
                 (out_m, 0.0),
                 (side_m, (45.0 + 90.0 * rng.f64()) * if rng.bool() { 1.0 } else { -1.0 }),
-                (out_m * (0.3 + 0.5 * rng.f64()), 10.0 * rng.f64() - 5.0),
+                (out_m * (nearest + (farthest - nearest) * rng.f64()), 10.0 * rng.f64() - 5.0),
             ];
             let bearings = places.map(|(distance_m, off_deg)| {
                 let from = Course { distance_m, bearing_deg: approach_deg + off_deg };
@@ -86,11 +98,14 @@ fn two_bearings_along_the_approach_and_one_from_the_side_give_an_honest_ellipse(
             let Ok(two) = fix(bearings[..2].iter().collect()) else { continue };
             let three = fix(bearings.iter().collect()).ok();
             searches += 1;
+            lost += u32::from(three.is_none());
             spoilt += u32::from(three.as_ref().is_none_or(|it| it.major_m > 1.5 * two.major_m));
             held += u32::from(three.is_some_and(|it| holds(&it, truth)));
         }
-        println!("approach and side, ±{uncertainty_deg}°: {spoilt} spoilt, {held} hold the truth");
-        assert!(spoilt <= 10 && (925..975).contains(&held));
+        println!(
+            "approach to {nearest} and side, ±{uncertainty_deg}°: {spoilt} spoilt, {lost} lost, {held} hold the truth"
+        );
+        assert!(spoilt <= most_spoilt && lost <= 2 && (925..975).contains(&held));
     }
 }
 
