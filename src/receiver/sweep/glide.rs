@@ -102,12 +102,7 @@ impl Glide {
             && next.start_s - self.end_s < 2.0 * DROPOUT_S
     }
 
-    pub fn is_repeated_by(&self, next: &Self) -> bool {
-        self.adjoins(next)
-            && self
-                .tone_hz
-                .iter()
-                .zip(next.tone_hz)
-                .all(|(own, its)| (own - its).abs() < SAME_END_HZ)
+    pub fn has_ends_of(&self, other: &Self) -> bool {
+        self.tone_hz.iter().zip(other.tone_hz).all(|(own, its)| (own - its).abs() < SAME_END_HZ)
     }
 }

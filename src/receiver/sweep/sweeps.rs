@@ -10,6 +10,8 @@ use crate::receiver::stats::decibels;
 
 /// A 406 MHz burst interrupts the signal for up to two seconds.
 const PAUSE_S: f64 = 2.6;
+/// Sweeps keep time if two periods in a row differ by less than this.
+const STEADY_S: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transmission {
@@ -31,8 +33,10 @@ struct Run {
     last: Glide,
     whole: u32,
     power: f32,
-    /// The sum and the count of the periods of sweeps that adjoined.
+    /// The sum and the count of the periods of sweeps that repeated the one before.
     periods: (f64, u32),
+    /// From the start of the sweep before the last to the last's, if their ends were alike.
+    beat_s: Option<f64>,
 }
 
 #[derive(Default)]
@@ -87,7 +91,14 @@ impl Sweeps {
         match self.run.as_mut() {
             Some(run) if glide.flaw().is_none() && run.last.is_like(&glide) => {
                 let period_s = glide.end_s - run.last.end_s;
-                if run.last.is_repeated_by(&glide) && PERIOD_S.contains(&period_s) {
+                let beat_s =
+                    run.last.has_ends_of(&glide).then_some(glide.start_s - run.last.start_s);
+                // A small speaker loses a sweep's low end, which leaves a hole before the next.
+                let keeps_time =
+                    run.beat_s.zip(beat_s).is_some_and(|(a, b)| (a - b).abs() < STEADY_S);
+                let repeats = keeps_time || beat_s.is_some() && run.last.adjoins(&glide);
+                run.beat_s = beat_s;
+                if repeats && PERIOD_S.contains(&period_s) {
                     self.misses.has_found = true;
                     run.periods = (run.periods.0 + period_s, run.periods.1 + 1);
                 }
@@ -107,6 +118,7 @@ impl Sweeps {
                     whole: 1,
                     power: glide.power,
                     periods: (0.0, 0),
+                    beat_s: None,
                 });
             }
             _ => {}

@@ -63,6 +63,16 @@ fn every_sweep_that_the_standard_allows_is_counted() {
 }
 
 #[test]
+fn sweeps_whose_low_end_is_lost_are_told_by_their_steady_beat() {
+    let tone_hz = |time_s: f64| 1500.0 - 1200.0 * (2.5 * time_s).rem_euclid(1.0);
+    for found in heard(4.0, |time_s| Some(tone_hz(time_s)).filter(|it| *it > 700.0).unwrap_or(0.0))
+    {
+        let Ok(&[it]) = found.as_deref() else { panic!("{found:?}") };
+        assert!(it.sweeps == 10 && (it.period_s - 0.4).abs() < 0.01, "{it:?}");
+    }
+}
+
+#[test]
 fn nothing_else_is_a_sweep_and_each_gets_its_reason() {
     type Course = fn(f64) -> f64;
     let others: [(Course, &str); 7] = [
