@@ -9,7 +9,7 @@ use crate::geo::Place;
 /// Four would be one too many, and this bounds the ways to try.
 const MOST_COMMAS: usize = 3;
 /// The signs for degrees, minutes and seconds, as they are typed and as word processors change them.
-const UNIT_SIGNS: [&str; 3] = ["°º˚*", "'′’‘´`ʼ", "\"″”“"];
+const UNIT_SIGNS: [&str; 3] = ["°º˚⁰*", "'′’‘´`ʼ", "\"″”“"];
 const UNIT_WORDS: [&[&str]; 3] = [&["D", "DEG", "DEGREES"], &["M", "MIN"], &["SEC"]];
 /// V, Ö and Ø are the Nordic letters. O is east in some languages and west in others.
 const SIDES: [(&[&str], Side); 4] = [

@@ -6,32 +6,60 @@ use geoconvert::{LatLon, Mgrs, UtmUps};
 use regex_lite::{Captures, Regex};
 
 use super::{PlaceError, faulty};
-use crate::geo::Place;
+use crate::geo::{ARCSECOND_M, Place};
 
 /// From 80° south, eight degrees each. The last has twelve.
 const BANDS: &str = "CDEFGHJKLMNPQRSTUVWXX";
 /// Maps carry a grid somewhat beyond its band.
 const BAND_MARGIN_DEG: f64 = 0.5;
 
+const MGRS: &str = r"^(?:MGRS[ :]*)?(\d\d? *[C-X]|[ABYZ]) *([A-Z]{2}) *(\d+) *(\d*)$";
+const LOCATOR: &str = r"^[A-R]{2}\d\d(?: ?[A-X]{2}(?: ?\d\d(?: ?[A-X]{2})?)?)?$";
+
 type Reader = fn(&Captures) -> Result<Place, PlaceError>;
 
 /// Each is matched in upper case.
-static FORMS: LazyLock<[(Regex, Reader); 3]> = LazyLock::new(|| {
-    let forms: [(&str, Reader); 3] = [
+static FORMS: LazyLock<[(Regex, Reader); 4]> = LazyLock::new(|| {
+    let forms: [(&str, Reader); 4] = [
         (
             r"^(?:UTM[ :]*)?(?:ZONE *)?(\d\d?) *(NORTH|SOUTH|[C-X])[ ,;]*(?:E *)?(0?\d{6}(?:[.,]\d\d?\d?)?) *M? *E?[ ,;/]+(?:N *)?(\d{1,8}(?:[.,]\d+)?) *M? *N?$",
             read_utm,
         ),
-        (r"^(?:MGRS[ :]*)?(\d\d? *[C-X]|[ABYZ]) *([A-Z]{2}) *(\d+) *(\d*)$", read_mgrs),
-        (r"^[A-R]{2}\d\d(?:[A-X]{2}(?:\d\d(?:[A-X]{2})?)?)?$", read_locator),
+        (MGRS, read_mgrs),
+        (LOCATOR, read_locator),
+        // Aviation's latitude has six digits at most, and a northing mostly seven.
+        (
+            r"^(?:[NX][ :=]*)?[1-9]\d{6} *N?[ ,;]+(?:[EY][ :=]*)?\d{6,7} *E?$|^\d{6}[ ,;]+[1-9]\d{6}$",
+            |_| {
+                faulty(
+                    "that seems to be a grid's metres; for UTM give the zone and then the easting, such as \
+                 33V 664553 6616053, and convert a national grid first",
+                )
+            },
+        ),
     ];
     forms.map(|(pattern, read)| (Regex::new(pattern).expect("the patterns are valid"), read))
 });
 
 /// `None` if it has the shape of no grid.
 pub fn read(text: &str) -> Option<Result<Place, PlaceError>> {
-    let text = text.split_whitespace().collect::<Vec<_>>().join(" ").to_ascii_uppercase();
+    let text = in_one_spelling(text);
     FORMS.iter().find_map(|(form, read)| Some(read(&form.captures(&text)?)))
+}
+
+/// From north to south.
+pub fn square_m(text: &str) -> Option<f64> {
+    /// Of a locator with two, three, four and five pairs.
+    const LOCATOR_ARCSECONDS: [f64; 4] = [3600.0, 150.0, 15.0, 0.625];
+    let text = in_one_spelling(text);
+    let parts = |form| Regex::new(form).ok()?.captures(&text);
+    let of_mgrs = parts(MGRS).map(|it| 1e5 / 10f64.powf((it[3].len() + it[4].len()) as f64 / 2.0));
+    let pairs = parts(LOCATOR).map(|it| it[0].replace(' ', "").len() / 2);
+    of_mgrs.or(pairs.map(|it| ARCSECOND_M * LOCATOR_ARCSECONDS[it - 2]))
+}
+
+fn in_one_spelling(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ").to_ascii_uppercase()
 }
 
 fn place(it: LatLon) -> Place {
@@ -97,7 +125,7 @@ fn read_mgrs(parts: &Captures) -> Result<Place, PlaceError> {
 
 fn read_locator(parts: &Captures) -> Result<Place, PlaceError> {
     let (longitude, latitude) =
-        maidenhead::grid_to_longlat(&parts[0]).or(Err(PlaceError::Unknown))?;
+        maidenhead::grid_to_longlat(&parts[0].replace(' ', "")).or(Err(PlaceError::Unknown))?;
     Ok(Place { latitude, longitude })
 }
 

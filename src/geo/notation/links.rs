@@ -8,7 +8,8 @@ use crate::geo::Place;
 
 const NUMBER: &str = r"(-?\d+(?:\.\d+)?)";
 /// Where a link has latitude and longitude, with `%` for each. A pin comes before the map's centre.
-const PINS: [&str; 3] = ["!3d%!4d%", "[?&]mlat=%&mlon=%", r"[?&]sp=point\.%_%"];
+/// Google's links keep the place that was looked at before, ahead of their own.
+const PINS: [&str; 4] = [".*!3d%!4d%", "[?&]mlat=%&mlon=%", r"[?&]sp=point\.%_%", "[?&]pin=%, *%"];
 /// A route's link is centred between its ends, and the last two give the longitude first.
 const MISLEADING: [&str; 4] = ["/dir/", "/directions", "mlon=.*mlat=", "yandex"];
 const CENTRES: [&str; 6] = [
@@ -34,7 +35,8 @@ pub fn read(
     read_text: fn(&str) -> Result<Place, PlaceError>,
 ) -> Option<Result<Place, PlaceError>> {
     let lower = text.to_lowercase();
-    if !["geo:", "http://", "https://", "www."].iter().any(|it| lower.starts_with(it)) {
+    // Browsers show an address without its scheme.
+    if !Regex::new(r"^(?:geo:|https?://|www\.|[a-z][a-z.]*\.[a-z]{2,}/)").ok()?.is_match(&lower) {
         return None;
     }
     let link = percent_decode_str(&lower.replace('+', " ")).decode_utf8_lossy().into_owned();

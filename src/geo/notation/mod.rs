@@ -7,6 +7,9 @@ mod links;
 mod tests;
 
 use std::str::FromStr;
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
 
 use super::Place;
 use crate::limits;
@@ -106,7 +109,7 @@ impl FromStr for Place {
         if text.len() > limits::ENTERED_TEXT_BYTES {
             return Err(PlaceError::Unknown);
         }
-        let text = text.trim_matches(|it: char| it.is_whitespace() || "\u{FEFF}<>".contains(it));
+        let text = &*unwrapped(text);
         if text.get(..5).is_some_and(|it| it.eq_ignore_ascii_case("point")) {
             return faulty(
                 "a GIS point has its longitude first; give the latitude first, without POINT",
@@ -114,6 +117,29 @@ impl FromStr for Place {
         }
         links::read(text, read_plain).unwrap_or_else(|| read_plain(bare(text)))
     }
+}
+
+/// Without what comes along when a place is copied from a message or a page: invisible marks,
+/// quotation marks, a full stop and the datum's name.
+fn unwrapped(text: &str) -> String {
+    static DATUM: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?i)^WGS[ -]?84[ :]+|[ ,]+WGS[ -]?84$").expect("the pattern is valid")
+    });
+    let is_invisible = |it| matches!(it, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}');
+    let text = text.replace(is_invisible, "");
+    let text = text.trim_matches(|it: char| it.is_whitespace() || "<>".contains(it));
+    // In `59,65.` the stop is all that says that the comma parts two angles.
+    let is_sentence = |it: &&str| it.contains(['.', ' ']);
+    let text = text.strip_suffix('.').filter(is_sentence).unwrap_or(text);
+    // A closing mark alone is the sign for seconds or minutes.
+    let quoted = text.strip_prefix(['"', '\'', '“', '”']);
+    let inside = quoted.and_then(|it| it.strip_suffix(['"', '\'', '”']));
+    DATUM.replace_all(inside.unwrap_or(text), "").into_owned()
+}
+
+/// How far across the square is that a place stands for, if it is written as a grid's square.
+pub fn square_m(text: &str) -> Option<f64> {
+    grids::square_m(bare(&unwrapped(text)))
 }
 
 /// Without what rx406 prints after a position, and without brackets.

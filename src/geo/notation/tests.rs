@@ -54,6 +54,14 @@ fn a_place_is_read_however_it_is_written() {
         "https://www.google.com/maps/search/?api=1&query=59.65%2C17.92",
         "https://maps.apple.com/?ll=59.65,17.92&q=Dropped%20Pin",
         "https://www.bing.com/maps?cp=59.65~17.92&lvl=11",
+        "https://www.google.com/maps/place/B/@59.1,17.1,9z/data=!2sA!3d59.85!4d17.63!3m5!3d59.65!4d17.92",
+        "maps.google.com/?q=59.65,17.92",
+        "https://osmand.net/map?pin=59.65,17.92#9/59.1/17.1",
+        "\u{202A}59⁰39'00\"N \u{200E}17⁰55'12\"E\u{202C}",
+        "\"59.65, 17.92\".",
+        "59.65, 17.92.",
+        "WGS84: 59.65, 17.92",
+        "59°39'N 17°55.2'E WGS 84",
         "33V 664553 6616053",
         "utm 33 v 664553mE 6616053mN",
         "33N 0664553, 6616053",
@@ -76,6 +84,8 @@ fn a_place_is_read_however_it_is_written() {
         ("34S 259583 6245888", -33.9, 18.4),
         // The locator of Newington in Connecticut.
         ("FN31pr", 41.729_167, -72.708_333),
+        ("FN31 PR", 41.729_167, -72.708_333),
+        ("593900N 1175512E", 59.65, 117.92),
     ] {
         assert!(distance_m(text, latitude, longitude) < 1.5, "{text}");
     }
@@ -108,6 +118,8 @@ fn what_is_unclear_is_refused_with_its_cause() {
         ("117.92, 59.65", "before the longitude"),
         ("33U 664553 6616053", "not in UTM zone 33U"),
         ("61V 664553 6616053", "not in UTM zone"),
+        ("N 6616053 E 664553", "a grid's metres"),
+        ("664553, 6616053", "a grid's metres"),
         ("33V XG 6455 16053", "as many digits"),
         ("33V AG 64553 16053", "no square AG"),
         ("https://maps.app.goo.gl/abcdef", "holds no place"),
@@ -117,6 +129,13 @@ fn what_is_unclear_is_refused_with_its_cause() {
         let error = text.parse::<Place>().unwrap_err().to_string();
         assert!(error.contains(cause), "{text}: {error}");
     }
+}
+
+#[test]
+fn a_square_has_its_size_and_a_point_none() {
+    let sizes_m = ["JO89XP", "jo89xp06", "33V XG 64 16", "33VXG6455316053", "59.65,17.92"];
+    let sizes_m = sizes_m.map(|it| square_m(it).map(f64::ceil));
+    assert_eq!(sizes_m, [Some(4635.0), Some(464.0), Some(1000.0), Some(1.0), None]);
 }
 
 /// UTM's figures are PROJ's, and those of MGRS are GeographicLib's.
