@@ -3,16 +3,16 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::map_file::MapOptions;
+use super::bearing_options::GivenBearing;
+use super::plot_options::PlotOptions;
 use super::status::{self, Status};
-use super::style::NotationOption;
 use super::subject;
-use crate::direction_finding::{Bearing, Fix, Plot, PlottedBearing, TypedBearing, Way};
-use crate::geo::{Place, notation};
+use crate::direction_finding::{Bearing, Fix, Plot, PlottedBearing, Way};
+use crate::geo::notation;
 use crate::output::plot::{ellipse_in_words, way_in_words, write_bearings};
 use crate::output::printable;
 use crate::output::text::line;
@@ -34,7 +34,7 @@ pub struct Args {
         allow_hyphen_values = true,
         required_unless_present = "log"
     )]
-    bearing: Vec<TypedBearing>,
+    bearing: Vec<GivenBearing>,
     /// The beacon in the log: its Hex ID or the start of that, registration or address [default: that
     /// of the open search, or the one that last got a bearing]
     #[arg(long, requires = "log")]
@@ -48,16 +48,8 @@ pub struct Args {
     /// Who took the bearings that are given
     #[arg(long, value_name = "NAME", default_value = "typed")]
     team: String,
-    /// Give the way to the fix from here
-    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
-    from: Option<Place>,
     #[command(flatten)]
-    maps: MapOptions,
-    #[command(flatten)]
-    places: NotationOption,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
+    shown: PlotOptions,
 }
 
 #[derive(Serialize)]
@@ -72,12 +64,10 @@ struct Answer<'a> {
     cautions: Vec<String>,
 }
 
-pub fn taken(typed: &[TypedBearing], team: &str, time: Timestamp) -> Result<Vec<Bearing>> {
-    typed.iter().map(|it| it.taken(time, team.trim()).map_err(|cause| anyhow!(cause))).collect()
-}
-
 pub fn run(args: Args) -> Result<Status> {
-    let given = taken(&args.bearing, &args.team, Timestamp::now())?;
+    let now = Timestamp::now();
+    let given =
+        args.bearing.iter().map(|it| it.taken(&args.team, now)).collect::<Result<Vec<_>>>()?;
     let logged =
         |path: &PathBuf| from_log(path, &args, &given).with_context(|| path.display().to_string());
     let mut plot = args.log.as_ref().map(logged).transpose()?.unwrap_or_default();
@@ -86,14 +76,14 @@ pub fn run(args: Args) -> Result<Status> {
     }
     let plot = plot.crossed();
     // A map that cannot be reached must not cost the team its fix.
-    let delivered = args.maps.deliver(&plot);
+    let delivered = args.shown.maps.deliver(&plot);
     let Some(fix) = &plot.fix else {
-        plot.cautions(args.from).iter().for_each(|it| status::warn(it));
+        plot.cautions(args.shown.from).iter().for_each(|it| status::warn(it));
         let subject = plot.hex_id.map(|id| format!(" for {id}")).unwrap_or_default();
         plot.no_fix.iter().for_each(|cause| status::note(&format!("no fix{subject}: {cause}")));
         return delivered.map(|()| Status::CheckFailed);
     };
-    print(&plot, fix, &args)?;
+    print(&plot, fix, &args.shown)?;
     delivered.map(|()| Status::Success)
 }
 
@@ -106,7 +96,7 @@ fn from_log(path: &Path, args: &Args, given: &[Bearing]) -> Result<Plot> {
     Ok(reader.plot(to, &Filter { since: args.since, ..Filter::default() })?.0)
 }
 
-fn print(plot: &Plot, fix: &Fix, args: &Args) -> Result<()> {
+fn print(plot: &Plot, fix: &Fix, args: &PlotOptions) -> Result<()> {
     let (out, notation) = (&mut io::stdout().lock(), args.places.notation());
     let (way, cautions) = (
         args.from.map(|here| Way::new(here, fix.place, Timestamp::now())),

@@ -1,6 +1,7 @@
 //! The command line: one thin file a command.
 
 mod alert;
+mod bearing_options;
 mod compare;
 mod decode;
 mod devices;
@@ -17,6 +18,7 @@ mod map_file;
 mod measure_options;
 mod options;
 mod page_file;
+mod plot_options;
 mod progress;
 mod prune;
 mod quantity;

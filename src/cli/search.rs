@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use jiff::{SignedDuration, Timestamp};
+use jiff::Timestamp;
 
-use super::map_file::MapOptions;
+use super::bearing_options::{GivenBearing, time_taken};
+use super::plot_options::PlotOptions;
 use super::status::{self, Status};
-use super::style::{NotationOption, StyleOptions};
-use super::{fix, subject};
-use crate::direction_finding::{CallOut, Plot, TypedBearing};
+use super::style::StyleOptions;
+use super::subject;
+use crate::direction_finding::{CallOut, Plot};
 use crate::geo::Place;
 use crate::output::plot::{
     ellipse_in_words, level_in_words, way_in_words, write_bearings, write_target,
@@ -21,9 +22,6 @@ use crate::record::BeaconName;
 use crate::station::log::{Filter, Reader};
 use crate::station::view::{Listed, SearchView};
 use crate::station::{Search, SearchAction, Start, Subject};
-
-/// A team's watch may be this far ahead.
-const CLOCK_SLACK: SignedDuration = SignedDuration::from_mins(5);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,9 +47,9 @@ enum Command {
         common: Common,
         /// Such as 59.65,17.92@135. Add M for a magnetic one, and such as ,5 for its uncertainty
         #[arg(value_name = "PLACE@DEGREES", allow_hyphen_values = true)]
-        bearing: TypedBearing,
-        /// When it was taken, or how long ago, such as 10m [default: now]
-        #[arg(long, value_name = "TIME", value_parser = super::log::time)]
+        bearing: GivenBearing,
+        /// When it was taken, such as 14:02Z, or how long ago, such as 10m [default: now]
+        #[arg(long, value_name = "TIME", value_parser = time_taken)]
         time: Option<Timestamp>,
         #[command(flatten)]
         chosen: Chosen,
@@ -93,16 +91,8 @@ struct Common {
     /// Your team's name, which is recorded
     #[arg(long, visible_alias = "name", value_name = "NAME", default_value = "typed")]
     team: String,
-    /// Give the way from here
-    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
-    from: Option<Place>,
     #[command(flatten)]
-    maps: MapOptions,
-    #[command(flatten)]
-    places: NotationOption,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
+    shown: PlotOptions,
 }
 
 #[derive(clap::Args)]
@@ -120,12 +110,7 @@ pub fn run(args: Args) -> Result<Status> {
         Command::List { log, style } => return list(log, style),
         Command::Start { common, beacon, position } => (common, common.start(beacon, *position)),
         Command::Bearing { common, bearing, time, chosen } => {
-            let now = Timestamp::now();
-            ensure!(
-                time.is_none_or(|it| it.duration_since(now) < CLOCK_SLACK),
-                "--time is in the future; give it in UTC, or how long ago, such as 10m"
-            );
-            let bearings = fix::taken(&[*bearing], &common.team, time.unwrap_or(now))?;
+            let bearings = vec![bearing.taken(&common.team, time.unwrap_or_else(Timestamp::now))?];
             (common, common.change(chosen, |to| Ok(SearchAction::Add { to, bearings })))
         }
         Command::Withdraw { common, bearing } => (common, common.withdraw(*bearing)),
@@ -144,7 +129,7 @@ pub fn run(args: Args) -> Result<Status> {
     };
     let plot = subject.and_then(|it| common.reader()?.plot(it, &Filter::default()));
     let (plot, search) = plot.with_context(|| common.log.display().to_string())?;
-    let delivered = common.maps.deliver(&plot);
+    let delivered = common.shown.maps.deliver(&plot);
     common.print(plot, search)?;
     delivered.map(|()| Status::Success)
 }
@@ -162,6 +147,12 @@ impl Common {
     }
 
     fn start(&self, text: &str, position: Option<Place>) -> Result<Subject> {
+        // A dot and letters end a file's name, and no beacon's.
+        let ending = text.rsplit_once('.').filter(|_| !text.contains(' ')).map(|it| it.1);
+        ensure!(
+            ending.is_none_or(|it| it.len() < 2 || !it.bytes().all(|it| it.is_ascii_lowercase())),
+            "{text} is a file's name; give the log and then the beacon, or for a saved message - < {text}"
+        );
         let CallOut { beacon, reported, caution } = subject::text_or_pasted(text)?.parse()?;
         if let Some(cause) = caution.filter(|_| position.is_none()) {
             status::warn(&format!("{cause} Give one with --position."));
@@ -201,9 +192,10 @@ impl Common {
     }
 
     fn print(&self, plot: Plot, search: Option<Search>) -> Result<()> {
-        let (out, notation) = (&mut io::stdout().lock(), self.places.notation());
-        if self.json {
-            let view = Listed::new("search", SearchView::new((plot, search), self.from, notation));
+        let (out, notation) = (&mut io::stdout().lock(), self.shown.places.notation());
+        if self.shown.json {
+            let view =
+                Listed::new("search", SearchView::new((plot, search), self.shown.from, notation));
             return Ok(writeln!(out, "{}", serde_json::to_string(&view)?)?);
         }
         let number = search.as_ref().map_or("NO SEARCH".into(), |it| format!("SEARCH {}", it.id));
@@ -217,7 +209,7 @@ impl Common {
             "Hex ID",
             [plot.hex_id.as_deref(), unheard].into_iter().flatten().collect::<Vec<_>>().join(", "),
         )?;
-        let targets = plot.targets(plot.position, (self.from, Timestamp::now()), notation);
+        let targets = plot.targets(plot.position, (self.shown.from, Timestamp::now()), notation);
         for (at, target) in targets.iter().enumerate() {
             write_target(out, target, notation, at == 0)?;
             target
@@ -239,7 +231,7 @@ impl Common {
                 format_args!("{} at {}", level_in_words(it), notation.write(it.place)),
             )?;
         }
-        Ok(plot.cautions(self.from).iter().try_for_each(|it| line(out, "Caution", it))?)
+        Ok(plot.cautions(self.shown.from).iter().try_for_each(|it| line(out, "Caution", it))?)
     }
 }
 

@@ -52,7 +52,7 @@ fn one(database: &Connection, entry: &Entry) -> rusqlite::Result<usize> {
             put("bearings", params![next, activation, time_ms, json, search, None::<&str>])
         }
         Entry::Withdrawal { bearing, by } => database.execute(
-            "UPDATE bearings SET withdrawn = ? WHERE id = ?",
+            "UPDATE bearings SET withdrawn = ? WHERE id = ? AND withdrawn IS NULL",
             params![json!(by).to_string(), bearing],
         ),
         Entry::Level { activation, level } => {

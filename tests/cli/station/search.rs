@@ -32,11 +32,16 @@ fn slips_of_the_finger_and_of_the_clock_are_remarked_on() {
         stderr(&output) + str::from_utf8(&output.stdout).unwrap()
     };
     for (words, remark) in [
-        (&["start", "2126950886FFBF", "--position", "59.72,17.8"][..], "has 14 digits"),
+        (&["start", "call-out.txt"][..], "is a file's name"),
+        (&["start", "2126950886FFBF", "--position", "59.72,17.8"], "has 14 digits"),
         (&["show", "--from", "17.9,59.6"], "longitude swapped"),
         (&["bearing", "59.6,17.7@30", "--time", "2999-01-01"], "in the future"),
         (&["bearing", "59.6,17.7@30"], "used"),
         (&["bearing", "59.6,17.7@35", "--time", "1h"], "has a later time"),
+        (&["bearing", "59.6,17.7@35", "--time", "05:30:00"], "may be local time"),
+        (&["bearing", "JO89XP@300"], "square 4.6 km across"),
+        (&["withdraw", "1", "--team", "Alfa"], "withdrawn by Alfa"),
+        (&["withdraw", "1", "--team", "Bravo"], "withdrawn by Alfa"),
     ] {
         let said = search(words);
         assert!(said.contains(remark), "{words:?}: {said}");
