@@ -1,5 +1,6 @@
 //! One export, loaded and indexed.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -26,6 +27,8 @@ pub struct File {
     /// In the order of the rows.
     pub warnings: Vec<Warning>,
     table: Table,
+    /// Those of the table, without a row of notes.
+    rows: Range<usize>,
     columns: Columns,
     index: Index,
     layout: Layout,
@@ -121,13 +124,19 @@ impl File {
         if table.len() == 0 {
             warnings.push(Warning::of_file("there are headings but no rows"));
         }
-        let index = Index::build(&table, &keys, &layout, &mut warnings)?;
+        let has_key = |&(kind, column): &(KeyKind, usize)| {
+            table.cells(0).nth(column).is_some_and(|it| kind.parse(it).is_some())
+        };
+        let has_notes = layout.has_notes && table.len() > 0 && !keys.iter().any(has_key);
+        let rows = usize::from(has_notes)..table.len();
+        let index = Index::build(&table, rows.clone(), &keys, &layout, &mut warnings)?;
         warnings.sort_by_key(|warning| warning.row);
         Ok(Self {
             name: name.into(),
             role: columns.role,
             warnings,
             table,
+            rows,
             columns,
             index,
             layout,
@@ -167,13 +176,13 @@ impl File {
 
     /// The place and cell of each row that fills a field.
     pub fn column(&self, field: Field) -> impl Iterator<Item = (usize, &str)> {
-        (0..self.table.len()).filter_map(move |row| Some((row, self.cell(row, field)?)))
+        self.rows.clone().filter_map(move |row| Some((row, self.cell(row, field)?)))
     }
 
     /// Every row, as if matched on the file's best key.
     pub fn rows(&self) -> impl Iterator<Item = Match> {
         let best = self.columns.keys().next().map_or(KeyKind::HexId, |(kind, _)| kind);
-        (0..self.table.len()).map(move |row| self.matched(row, best))
+        self.rows.clone().map(move |row| self.matched(row, best))
     }
 
     pub fn matched(&self, row: usize, matched_on: KeyKind) -> Match {

@@ -79,10 +79,19 @@ pub(super) fn left(aircraft: &str, how: &str) -> Finding {
     Finding::warning("aircraft-left-register", SOURCE, format!("{aircraft} {how}. {duty}"))
 }
 
-/// Whether a finding says that a beacon differs from some row, and that is not this one.
-pub(super) fn is_of_another_row(finding: &Finding, row: &Match) -> bool {
-    ["registry-disagrees", "serial-differs"].contains(&&*finding.rule)
-        && !finding.text.contains(&format!("but {} has", row.place()))
+/// The `row_key` of the row that a finding says the beacon differs from, if it says so.
+pub(super) fn disagreeing_row(finding: &Finding) -> Option<&str> {
+    let is_one = ["registry-disagrees", "serial-differs"].contains(&&*finding.rule);
+    finding.text.split_once(", but ").filter(|_| is_one)?.1.split(" has ").next()
+}
+
+/// Rows share it only where their file's name has the word that ends it.
+pub(super) fn row_key(row: &Match) -> String {
+    row.place().split(" has ").next().unwrap_or_default().into()
+}
+
+pub(super) fn is_of_row(finding: &Finding, row: &Match) -> bool {
+    finding.text.contains(&format!("but {} has", row.place()))
 }
 
 fn disagreements(keys: &Keys, row: &Match) -> Vec<Finding> {

@@ -1,5 +1,7 @@
 //! From a key to the rows of one table that hold it.
 
+use std::ops::Range;
+
 use super::key::{Key, KeyKind, is_placeholder, values_in};
 use super::layout::Layout;
 use super::problem::Problem;
@@ -14,16 +16,13 @@ pub struct Index([Vec<(Key, u32)>; KeyKind::COUNT]);
 impl Index {
     pub fn build(
         table: &Table,
+        rows: Range<usize>,
         keys: &[(KeyKind, usize)],
         layout: &Layout,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, Problem> {
         let mut index = Self::default();
-        let has_key = |&(kind, column): &(KeyKind, usize)| {
-            table.cells(0).nth(column).is_some_and(|it| kind.parse(it).is_some())
-        };
-        let has_notes = layout.has_notes && table.len() > 0 && !keys.iter().any(has_key);
-        for row in usize::from(has_notes)..table.len() {
+        for row in rows {
             for &(kind, column) in keys {
                 let cell = table.cells(row).nth(column).unwrap_or_default();
                 index.add_cell(

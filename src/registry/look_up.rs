@@ -98,8 +98,10 @@ const NEGATIVES: [&str; 10] = ["no", "n", "false", "0", "nej", "nein", "ne", "nÃ
 
 /// How a status begins that takes a row out of service, without accents.
 const ENDED: &str = "delet deregist unregist cancel remov withdrawn revoked scrapped decommission \
-    avregistr raderad avford makulerad geloscht abgemeldet isregistruot panaikint anulad abatid elimina \
+    avregistr raderad avford makulerad geloscht geloescht abgemeldet isregistruot panaikint anulad abatid elimina \
     radie supprim annul";
+/// With one of these, it is only on its way out.
+const PENDING: [&str; 4] = ["pending", "request", "beantragt", "pendente"];
 
 impl Match {
     /// Whether the row has not been de-registered.
@@ -114,6 +116,7 @@ impl Match {
         let has_ended = |status: &&str| {
             let status = folded(status);
             ENDED.split(' ').any(|it| status.starts_with(it))
+                && !PENDING.iter().any(|it| status.contains(it))
         };
         let status = || Some((Field::Status, self.get(Field::Status).filter(has_ended)?));
         when.map(|it| (Field::Deregistered, it)).or_else(status)
@@ -139,9 +142,12 @@ impl Match {
 
     /// Whether the row is that of a beacon with another Hex ID, on the same aircraft or vessel.
     pub fn is_neighbour(&self) -> bool {
-        self.role == Role::BeaconRegister
-            && self.matched_on != KeyKind::HexId
-            && self.get(Field::HexId).is_some()
+        self.role == Role::BeaconRegister && self.has_another_id()
+    }
+
+    /// Whether the row has a Hex ID, and was not found by it.
+    pub fn has_another_id(&self) -> bool {
+        self.matched_on != KeyKind::HexId && self.get(Field::HexId).is_some()
     }
 
     fn leads(&self) -> impl Iterator<Item = (KeyKind, Key)> {

@@ -16,6 +16,7 @@ mod index;
 mod key;
 mod layout;
 mod look_up;
+mod postal;
 mod problem;
 mod read;
 mod reserve;

@@ -80,6 +80,7 @@ fn each_registry_rule_passes_and_fails() {
         ("registry-disagrees", serial, &["hex_id,tac\n@,250"], &["hex_id,tac\n@,251"]),
         ("serial-differs", serial, &["hex_id,serial_number\n@,K-0001"], &["hex_id,serial_number\n@,11"]),
         ("deregistered", SWEDISH, &["hex_id,status\n@,Active"], &["hex_id,status\n@,Deleted"]),
+        ("deregistered", SWEDISH, &["hex_id,status\n@,Removal pending"], &["hex_id,status\n@,Geloescht"]),
         ("aircraft-left-register", SWEDISH,
             &["hex_id\n@", "reg,deregistered\nSE-ABC,"], &["hex_id\n@", "reg,deregistered\nSE-ABC,2026-01-31"]),
         ("deregistered", SWEDISH, &["hex_id,deregistered\n@,No"], &["hex_id,deregistered\n@,yes"]),
@@ -177,6 +178,21 @@ fn thousands_of_rows_with_one_address_are_one_finding() {
     let findings = records(&run(&["registry", "check"], &[&format!("reg,icao24\n{rows}")]));
     assert_eq!((findings.len(), &findings[0]["rule"]), (1, &json!("shared-key")));
     assert!(findings[0]["text"].as_str().unwrap().starts_with("3000 rows"));
+}
+
+#[test]
+fn an_aircraft_that_its_states_register_lacks_has_left_it() {
+    let beacons = format!("hex_id\n{}\n", id(SWEDISH));
+    for (aircraft, has_left) in [("reg\nSE-ABD\n", true), ("reg\nOE-ABC\n", false)] {
+        let findings = records(&run(&["registry", "check"], &[&beacons, aircraft]));
+        assert_eq!(findings.iter().any(|it| it["rule"] == "aircraft-left-register"), has_left);
+    }
+}
+
+#[test]
+fn a_row_of_notes_under_the_headings_is_no_aircraft() {
+    let file = "X-Ponder [kolom=1],Registration [kolom=2]\nA note,\n484123,PH-ABC\n";
+    assert!(stderr(&run(&["registry", "check"], &[file])).contains("rows: 1;"));
 }
 
 #[test]

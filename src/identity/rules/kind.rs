@@ -22,7 +22,10 @@ enum Word {
 
 /// Without accents. English comes first, and then Swedish, German, Lithuanian and Portuguese.
 const WORDS: [(Word, &str); 9] = [
-    (Word::Type(BeaconType::Elt), "elt aviation nodsandare notsender aviacinis avarinis"),
+    (
+        Word::Type(BeaconType::Elt),
+        "elt aviation nodsandare noedsaendare notsender aviacinis avarinis",
+    ),
     (Word::Type(BeaconType::EltDt), "dt distresstracking"),
     (Word::Type(BeaconType::Plb), "plb personal personlig asmeninis pessoal"),
     (Word::Type(BeaconType::Epirb), "epirb maritime jurinis"),
@@ -34,13 +37,14 @@ const WORDS: [(Word, &str); 9] = [
     ),
     (
         Word::Survival,
-        "s survival rescue raft liferaft livflotte rettungsfloß rettungsfloss gelbejimo sobrevivencia",
+        "s survival rescue raft liferaft livflotte rettungsfloß rettungsfloßen rettungsfloss rettungsflossen rettungsfloessen \
+         gelbejimo sobrevivencia",
     ),
     (Word::Portable, "portable portabel portabla barbar tragbar tragbarer nesiojamas nesiojamasis"),
     (
         Word::Filler,
-        "406 121 5 mhz type beacon emergency locator transmitter installed mounted or and in monterad \
-         monterade typ eller i installiert installierte installierter eingebaut eingebauter sender \
+        "406 121 5 243 mhz type beacon emergency locator transmitter installed mounted or and in monterad \
+         monterade installerad typ eller i installiert installierte installierter eingebaut eingebauter sender \
          radijo radiolokacinis svyturys orlaivio de tipo",
     ),
 ];
@@ -51,6 +55,10 @@ impl Kind {
         /// No kind takes more letters, and this bounds the search for its words.
         const LONGEST: usize = 80;
         let letters = Some(folded(given)).filter(|it| it.len() <= LONGEST)?;
+        // Taking either of two would switch off the other's rules.
+        if ["elt", "plb", "epirb"].iter().filter(|it| letters.contains(*it)).count() > 1 {
+            return None;
+        }
         // An EPIRB's category or a PLB's class bears on no rule.
         let is_start =
             |it: &&(Word, &str)| matches!(it.0, Word::Type(BeaconType::Epirb | BeaconType::Plb));
@@ -117,17 +125,17 @@ mod tests {
         for (wanted, texts) in [
             (
                 Some("fixed"),
-                "Automático Fixo|Automatico Portátil ELT (AP)|AUTOMÁTICO EJECTÁVEL|fast monterad|Fastmonterad ELT406|Fix installierter Notsender|ELT(AF/AP)|automatic portable",
+                "Automático Fixo|Automatico Portátil ELT (AP)|AUTOMÁTICO EJECTÁVEL|fast monterad|Fastmonterad ELT406|Fix installierter Notsender|ELT(AF/AP)|ELT(AF) 121.5/243/406|fast installerad|automatic portable",
             ),
             (
                 Some("survival"),
-                "Sobrevivência ELT (S)|ELT de Sobrevivencia|portabel|Portabel ELT406|„Survival“ Notsender|ELT-S|S",
+                "Sobrevivência ELT (S)|ELT de Sobrevivencia|portabel|Portabel ELT406|„Survival“ Notsender|Notsender in Rettungsflößen|ELT-S|S",
             ),
             (Some("PLB"), "PLB406|asmeninis (PLB)|portabel PLB|PLB class 2"),
             (Some("EPIRB"), "jūrinis (EPIRB)|EPIRB Cat 1"),
             (Some("ELT"), "ELT 406 MHz|aviacinis (ELT švyturys)"),
             (Some("ELT(DT)"), "ELT(DT)"),
-            (None, "ELT(FA)|Kannad|ELT(AF) or ELT(S)|não fixo|406"),
+            (None, "ELT(FA)|Kannad|ELT(AF) or ELT(S)|PLB/ELT|ELT(S) or PLB|não fixo|406"),
         ] {
             texts.split('|').for_each(|text| assert_eq!(read(text), wanted, "{text}"));
         }

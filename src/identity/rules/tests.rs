@@ -26,7 +26,8 @@ fn findings(case: &str) -> Vec<Finding> {
         || protocol.starts_with("rls");
     let usual = [
         (is_given("operator") && !is_given("serial_number")).then_some(("serial_number", "1")),
-        (has_homing && code == "265" && !is_given("homing")).then_some(("homing", "121.5 MHz")),
+        (has_homing && ["265", "266"].contains(&code) && !is_given("homing"))
+            .then_some(("homing", "121.5 MHz")),
     ];
     fields.extend(usual.into_iter().flatten());
     let mut bits = encode(protocol, &fields).unwrap_or_else(|error| panic!("{case}: {error}"));

@@ -1,24 +1,28 @@
 //! What only a pass over a whole export shows.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+mod by_id;
+mod rows;
+
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde::Serialize;
 
 use super::conflicts::{NAMED_ROWS, conflicts};
 use super::field::{Field, Role};
 use super::file::File;
-use super::findings::{error, is_of_another_row, left};
+use super::findings::{error, left};
 use super::key::{Key, KeyKind};
 use super::look_up::address_in;
 use super::row::SOURCE;
 use super::{Keys, Match, Registry};
 use crate::identity::{address_of, compact, state_of_marking};
 use crate::message::Finding;
+use by_id::KnownId;
+use rows::{FirstRows, duplicate, lacks};
 
 /// No aircraft or vessel has more beacons or owners. Rows beyond this are not held against each
 /// other, which would take time by the square of their number.
 const MOST_ROWS_A_KEY: usize = 40;
-const CONTACTS: [Field; 3] = [Field::EmergencyContact, Field::OwnerPhone, Field::OwnerEmail];
 
 /// A finding and the row that it is about.
 #[derive(Debug, Serialize)]
@@ -51,8 +55,7 @@ struct Audit<'a, Decode> {
     findings: Vec<RowFinding>,
     /// Each of the rows in a conflict would report it.
     said: HashSet<String>,
-    /// Each Hex ID's findings, and its aircraft and owner, so that it is looked up once.
-    by_id: HashMap<String, (Vec<Finding>, [Option<String>; 2])>,
+    by_id: HashMap<String, KnownId>,
     /// The registrations whose conflicts have been reported.
     marks: HashSet<String>,
     /// The keys of the aircraft that have a beacon, and the States of those and of all aircraft.
@@ -178,7 +181,9 @@ impl<Decode: Fn(&str, &Registry) -> Decoded> Audit<'_, Decode> {
     fn add(&mut self, row: &Match, hex_id: Option<&str>, finding: Finding) {
         if finding.rule != "registry-conflict" || self.said.insert(finding.text.to_string()) {
             let mut found = RowFinding::of(row, hex_id, finding);
-            if let Some((_, [registration, owner])) = hex_id.and_then(|it| self.by_id.get(it)) {
+            if let Some(KnownId { registration, owner, .. }) =
+                hex_id.and_then(|it| self.by_id.get(it))
+            {
                 found.registration = found.registration.or(registration.clone());
                 found.owner = found.owner.or(owner.clone());
             }
@@ -204,16 +209,15 @@ impl<Decode: Fn(&str, &Registry) -> Decoded> Audit<'_, Decode> {
             findings.extend(missing.map(|it| left(it, "is not in the aircraft register")));
             let owner =
                 matches.iter().filter(|it| !it.is_neighbour()).find_map(|it| it.get(Field::Owner));
-            self.by_id.insert(id.into(), (findings, [registration, owner.map(str::to_owned)]));
+            self.by_id
+                .insert(id.into(), KnownId::new(findings, registration, owner.map(str::to_owned)));
         }
-        let Some((known, _)) = self.by_id.get_mut(id) else { return };
+        let Some(known) = self.by_id.get_mut(id) else { return };
         // A register's row is its beacon's registration, however its Hex ID is written.
         let is_void =
             |it: &Finding| it.rule == "not-registered" && row.role == Role::BeaconRegister;
-        let own = known.iter().filter(|it| !is_of_another_row(it, row) && !is_void(it)).cloned();
+        let own = known.take(row).into_iter().filter(|it| !is_void(it));
         let findings: Vec<_> = duplicate(first_rows, row, id).into_iter().chain(own).collect();
-        // Those of the registry name their own rows, and need not be repeated.
-        known.retain(|it| it.source != SOURCE || is_of_another_row(it, row));
         findings.into_iter().for_each(|finding| self.add(row, Some(id), finding));
     }
 
@@ -271,63 +275,4 @@ fn keys_of_aircraft(row: &Match) -> impl Iterator<Item = (KeyKind, Key)> {
     [KeyKind::Registration, KeyKind::Address]
         .into_iter()
         .flat_map(|kind| row.keys(kind).map(move |key| (kind, key)))
-}
-
-/// What a row of a beacon register must have.
-fn lacks(file: &File, row: &Match) -> Vec<Finding> {
-    let warning = |rule, text: String| Finding::warning(rule, SOURCE, text);
-    match row.ending() {
-        _ if row.role != Role::BeaconRegister => return Vec::new(),
-        Some((Field::Status, status)) => {
-            let text = format!(
-                "The row's status is {status}, so its beacon counts as not registered. Remove the row, or correct that."
-            );
-            return vec![warning("row-deleted", text)];
-        }
-        Some(_) => return Vec::new(),
-        None => {}
-    }
-    // A file with no column for contacts has at least an owner to go by.
-    let has_contacts = CONTACTS.iter().any(|it| file.has_column(*it));
-    let wanted = if has_contacts { &CONTACTS[..] } else { &[Field::Owner, Field::OperatorName] };
-    let lacks_contact = wanted.iter().any(|it| file.has_column(*it))
-        && wanted.iter().all(|it| row.get(*it).is_none());
-    let findings = [
-        row.get(Field::HexId)
-            .is_none()
-            .then(|| warning("row-without-id", "The row has no Hex ID.".into())),
-        lacks_contact.then(|| {
-            warning(
-                "row-without-contact",
-                "The row names nobody whom a rescue centre could call.".into(),
-            )
-        }),
-    ];
-    findings.into_iter().flatten().collect()
-}
-
-/// The first row of one file with each Hex ID, and with each Hex ID on each aircraft.
-type FirstRows = BTreeMap<(Key, Option<String>), u32>;
-
-/// Reported at each row after the first. Two files may well list the same beacon.
-fn duplicate(first_rows: &mut FirstRows, row: &Match, hex_id: &str) -> Option<Finding> {
-    let key = KeyKind::HexId.parse(hex_id).filter(|_| row.role == Role::BeaconRegister)?;
-    let mut earlier = |aircraft: Option<&String>| {
-        let first = *first_rows.entry((key, aircraft.cloned())).or_insert(row.row);
-        (first != row.row).then_some(first)
-    };
-    let first = earlier(None);
-    if let Some(aircraft) = row.registration.as_ref().filter(|it| it.starts_with("OE-"))
-        && let Some(twin) = earlier(Some(aircraft))
-    {
-        let text = format!(
-            "{aircraft} has another ELT with this Hex ID in row {twin}. Give each its own ELT number."
-        );
-        return Some(error(
-            "at-elts-alike",
-            "Austro Control LTH, Mode S and ELT coding, 4.2.2",
-            text,
-        ));
-    }
-    Some(error("duplicate-id", "T.001 3.2", format!("The Hex ID is also in row {}.", first?)))
 }
