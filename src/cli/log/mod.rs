@@ -126,6 +126,15 @@ fn list(args: &Args, reader: &Reader, filter: &Filter) -> Result<()> {
         };
     writer.flush()?;
     read?;
+    // That outage is logged only when it ends.
+    if args.gaps
+        && let Some(last) = reader.extent()?.stopped()
+        && filter.until.is_none_or(|it| it > last)
+    {
+        status::note(&format!(
+            "the station has not run since {last:.0}, so a gap is open from then"
+        ));
+    }
     if count == 0 {
         status::note(&args.choice.nothing(what, reader)?);
     }

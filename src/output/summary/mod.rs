@@ -1,23 +1,17 @@
-//! The summary of a period in a station's log, and its forms for a terminal and for programs.
+//! The summary of a period in a station's log, and the words that all its forms share.
 
+mod data;
 mod page;
+mod text;
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
 use jiff::Timestamp;
 use jiff::civil::Date;
 use serde::Serialize;
-use serde_json::json;
 
-use super::{csv, printable};
 use crate::message::Finding;
-use crate::record::SCHEMA;
 pub use page::write_page;
-
-const COLUMNS: &str = "hex_id,registration,vessel,beacon_type,country,tests,last_test,distresses,bursts,last_heard,\
-    best_cn0_dbhz,best_level_dbfs,unregistered,miscoded,broke_test_rule,never_heard,findings,\
-    owner,owner_address,owner_phone,owner_email,emergency_contact";
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -182,98 +176,5 @@ impl Summary {
             List::Unregistered if self.registries.is_empty() => "Not known: no registry was given.",
             _ => "None.",
         }
-    }
-
-    pub fn write_text(
-        &self,
-        out: &mut impl Write,
-        unheard: impl Iterator<Item = Row>,
-    ) -> io::Result<()> {
-        let mut line = |text: String| writeln!(out, "{}", printable(text.trim_end()));
-        let who = |it: &Row| {
-            format!("{:<15}  {:<9}", it.hex_id.as_deref().unwrap_or_default(), it.name())
-        };
-        let owner =
-            |it: &Row| format!("{}  {}", it.owner.as_deref().unwrap_or_default(), it.contact());
-        line(format!("SUMMARY  {}", self.period()))?;
-        self.overview().into_iter().try_for_each(&mut line)?;
-        line(String::new())?;
-        line(format!(
-            "{:<15}  {:<9}  Tests  {:<16}  {:<8}  Owner, contact and findings",
-            "Hex ID", "Name", "Last test", "Level"
-        ))?;
-        for it in &self.rows {
-            let (last, rules) = (it.last_test.map(minute).unwrap_or_default(), it.rules());
-            let rules = if rules.is_empty() { rules } else { format!("[{rules}]") };
-            line(format!(
-                "{}  {:>5}  {last:<16}  {:<8}  {}",
-                who(it),
-                it.tests,
-                it.level(),
-                [owner(it).trim(), &rules].join(" ").trim()
-            ))?;
-        }
-        let mut section = |title: &str, lines: &mut dyn Iterator<Item = String>, lack: &str| {
-            let mut lines = lines.peekable();
-            let lack = lines.peek().is_none().then(|| lack.to_owned());
-            [String::new(), title.into()]
-                .into_iter()
-                .chain(lines.chain(lack).map(|it| format!("  {it}")))
-                .try_for_each(&mut line)
-        };
-        for (list, title) in LISTS {
-            let beacons = self
-                .rows
-                .iter()
-                .filter_map(|it| Some(format!("{}  {}", who(it), it.reasons(list)?)));
-            let sweeps = self.faulty_sweeps.iter().filter(|_| list == List::TestRule);
-            let sweeps =
-                sweeps.map(|(time, rules)| format!("A swept tone at {}: {rules}", minute(*time)));
-            section(title, &mut beacons.chain(sweeps), self.nobody_on(list))?;
-        }
-        section(
-            NEVER_HEARD,
-            &mut unheard.map(|it| format!("{}  {}", who(&it), owner(&it))),
-            self.nobody_on(List::Unregistered),
-        )?;
-        let outage = |it: &Outage| {
-            format!("{} to {}  {:>9}  {}", minute(it.start), minute(it.end), it.length(), it.cause)
-        };
-        section("Outages", &mut self.outages.iter().map(outage), "None.")
-    }
-
-    /// The summary itself, and then a line for each row.
-    pub fn write_json(
-        &self,
-        out: &mut impl Write,
-        unheard: impl Iterator<Item = Row>,
-    ) -> io::Result<()> {
-        let mut line = |kind: &str, item: serde_json::Value| {
-            let mut all = json!({"type": kind, "schema": SCHEMA});
-            let known = item.as_object().into_iter().flatten().filter(|it| !it.1.is_null());
-            known.for_each(|(name, value)| all[name] = value.clone());
-            writeln!(out, "{all}")
-        };
-        line("summary", json!(self))?;
-        self.rows
-            .iter()
-            .map(|it| json!(it))
-            .chain(unheard.map(|it| json!(it)))
-            .try_for_each(|it| line("summary-row", it))
-    }
-
-    pub fn write_csv(
-        &self,
-        out: &mut impl Write,
-        mut unheard: impl Iterator<Item = Row>,
-    ) -> io::Result<()> {
-        writeln!(out, "{COLUMNS}")?;
-        let mut write = |row: &Row| {
-            let mut cells = json!(row);
-            cells["findings"] = row.findings.iter().map(|it| &*it.finding.text).collect();
-            csv::write_cells(out, COLUMNS, &cells)
-        };
-        self.rows.iter().try_for_each(&mut write)?;
-        unheard.try_for_each(|it| write(&it))
     }
 }

@@ -7,7 +7,7 @@ use jiff::tz::Offset;
 use jiff::{Timestamp, ToSpan};
 
 use super::{LISTS, List, NEVER_HEARD, Row, Summary, minute};
-use crate::output::escaped;
+use crate::output::{escaped, printable};
 
 /// Nobody prints more of one table, and the other forms have all.
 const MOST_ROWS: usize = 2000;
@@ -33,22 +33,21 @@ pub fn write_page(
     )?;
     let text = |it: &Option<String>| it.clone().unwrap_or_default();
     let who = |it: &Row| vec![text(&it.hex_id), it.name().into(), text(&it.owner), it.contact()];
+    // Two lines a row leave room for a whole e-mail address on A4.
+    let lines = |cells: [&str; 2]| cells.map(printable).join("\n").trim().to_owned();
     let heard = summary.rows.iter().map(|it| {
-        [
-            who(it),
-            vec![
-                it.tests.to_string(),
-                it.last_test.map(minute).unwrap_or_default(),
-                it.level(),
-                it.rules(),
-            ],
+        vec![
+            lines([it.name(), &text(&it.hex_id)]),
+            lines([&text(&it.owner), &it.contact()]),
+            it.tests.to_string(),
+            lines([&it.last_test.map(minute).unwrap_or_default(), &it.level()]),
+            it.rules().replace(", ", "\n"),
         ]
-        .concat()
     });
     table(
         out,
         "Heard",
-        "Hex ID|Name|Owner|Contact|Tests|Last test|Best level|Findings",
+        "Beacon|Owner and contact|Tests|Last test, best level|Findings",
         heard,
         "None.",
     )?;
@@ -82,7 +81,8 @@ pub fn write_page(
 }
 
 /// The cells of these columns are never broken.
-const UNBROKEN: [&str; 7] = ["Hex ID", "Name", "Last test", "Best level", "From", "To", "Length"];
+const UNBROKEN: [&str; 8] =
+    ["Beacon", "Hex ID", "Name", "Last test, best level", "Findings", "From", "To", "Length"];
 
 fn table(
     out: &mut impl Write,
@@ -105,7 +105,7 @@ fn table(
             format!(
                 "<td class='{}'>{}</td>",
                 if UNBROKEN.contains(&heading) { "unbroken" } else { "long" },
-                escaped(text)
+                text.lines().map(escaped).collect::<Vec<_>>().join("<br>")
             )
         };
         writeln!(

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use rusqlite::{Connection, OpenFlags, Params, Row};
 use serde::de::DeserializeOwned;
 
@@ -24,6 +24,15 @@ pub struct Extent {
     /// From when a station first ran until it last did.
     pub span: Option<(Timestamp, Timestamp)>,
     pub pruned_before: Option<Timestamp>,
+}
+
+impl Extent {
+    /// When its station last ran, if it seems not to be running now.
+    pub fn stopped(&self) -> Option<Timestamp> {
+        /// A running station notes the time every minute.
+        const STILL_RUNNING: SignedDuration = SignedDuration::from_mins(2);
+        Some(self.span?.1).filter(|last| Timestamp::now().duration_since(*last) > STILL_RUNNING)
+    }
 }
 
 fn time(row: &Row, column: usize) -> Result<Timestamp> {

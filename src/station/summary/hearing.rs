@@ -1,13 +1,10 @@
 //! When in a period the station could not hear.
 
 use anyhow::Result;
-use jiff::{SignedDuration, Timestamp};
+use jiff::Timestamp;
 
 use crate::output::summary::Outage;
 use crate::station::log::{Extent, Filter, Reader};
-
-/// A running station notes the time every minute.
-const STILL_RUNNING: SignedDuration = SignedDuration::from_mins(2);
 
 /// Each gap cut to the period, and the times before the log begins and after it ends.
 pub fn outages(
@@ -15,7 +12,7 @@ pub fn outages(
     extent: &Extent,
     [since, until]: [Timestamp; 2],
 ) -> Result<Vec<Outage>> {
-    let (first, last) = extent.span.unwrap_or((until, until));
+    let first = extent.span.map_or(until, |it| it.0);
     let mut all = vec![Outage { start: since, end: first, cause: "the log had not begun".into() }];
     reader.gaps(
         &Filter { since: Some(since), until: Some(until), ..Filter::default() },
@@ -24,7 +21,7 @@ pub fn outages(
             Ok(())
         },
     )?;
-    if Timestamp::now().duration_since(last) > STILL_RUNNING {
+    if let Some(last) = extent.stopped() {
         all.push(Outage { start: last, end: until, cause: "the station has not run since".into() });
     }
     all.iter_mut().for_each(|it| (it.start, it.end) = (it.start.max(since), it.end.min(until)));

@@ -111,7 +111,9 @@ impl Tally {
         }
         // Another beacon on the same aircraft may be a passenger's.
         let mut rows = std::mem::take(&mut record.registry);
-        rows.retain(|it| !it.is_neighbour());
+        // A logged row does not say that it is a beacon register's, but that finding does.
+        let is_unlisted = self.row.findings.iter().any(|it| it.finding.rule == UNREGISTERED[0]);
+        rows.retain(|it| !(it.is_neighbour() || is_unlisted && it.has_another_id()));
         let is_on = |list| self.row.findings.iter().any(|it| it.list == Some(list));
         let coded = ["mmsi", "call_sign"].into_iter().find_map(|name| record.fields.text(name));
         let listed = of_registry(&rows);
@@ -146,14 +148,10 @@ pub fn of_registry(rows: &[Match]) -> Row {
     let owner = rows().find_map(owner_of);
     let own = || rows().filter(|it| owner_of(it).is_none_or(|it| Some(it) == owner));
     let text = |field| own().find_map(|it| it.get(field)).map(String::from);
-    let is_address = |heading: &str| crate::identity::folded(heading) == "owneraddress";
     Row {
         vessel: text(Field::VesselName).or_else(|| text(Field::Mmsi)),
         owner: owner.map(Into::into),
-        owner_address: own()
-            .flat_map(|it| &it.fields)
-            .find(|it| is_address(&it.0))
-            .map(|it| it.1.clone()),
+        owner_address: own().find_map(Match::postal_address),
         owner_phone: text(Field::OwnerPhone),
         owner_email: text(Field::OwnerEmail),
         emergency_contact: text(Field::EmergencyContact),

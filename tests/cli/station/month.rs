@@ -75,6 +75,34 @@ fn a_month_is_held_against_todays_registry_and_its_outages_are_counted() {
 }
 
 #[test]
+fn a_station_that_is_still_stopped_is_not_said_to_have_had_no_gap() {
+    let (_folder, log) = november();
+    rusqlite::Connection::open(&log).unwrap().execute_batch("DELETE FROM marks").unwrap();
+    for (month, is_open) in [("2025-12", true), ("2025-10", false)] {
+        let output = rx406().arg("log").arg(&log).args(["--gaps", "--month", month]).output();
+        assert_eq!(stderr(&output.unwrap()).contains("not run since 2025-11-05"), is_open);
+    }
+}
+
+#[test]
+fn a_letter_does_not_go_to_the_owner_of_another_beacon_on_the_aircraft() {
+    let folder = tempdir().unwrap();
+    let (log, registry) = (folder.path().join("log"), folder.path().join("beacons.csv"));
+    fs::write(&registry, format!("hex_id,reg,owner\n{HEX_ID},SE-ABC,A passenger\n")).unwrap();
+    rx406()
+        .args(["listen", TEST, "--log"])
+        .arg(&log)
+        .arg("--registry")
+        .arg(&registry)
+        .assert()
+        .success();
+    for options in ["--summary".into(), format!("--summary --registry {}", registry.display())] {
+        let row = &query(&log, &options)[1];
+        assert!(row["unregistered"] == true && row["owner"].is_null(), "{options}: {row}");
+    }
+}
+
+#[test]
 fn each_kind_of_entry_fills_columns_of_its_own() {
     let (_folder, log) = november();
     for (kind, columns) in [
