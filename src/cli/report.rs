@@ -108,6 +108,7 @@ pub fn run(mut args: Args) -> Result<Status> {
     let inputs: Vec<_> =
         [&args.input].into_iter().chain(&args.sweep).chain(&args.options.registry).collect();
     args.output.iter().try_for_each(|path| page_file::check(path, &inputs))?;
+    args.expect.iter().filter_map(BeaconName::doubt).for_each(|it| status::warn(&it));
     let name = || args.input.display().to_string();
     let is_log = is_log(&args.input);
     let beacons = if is_log { from_log(&args).with_context(name)? } else { from_recording(&args)? };

@@ -103,11 +103,24 @@ fn no_beacon_passes_that_would_fail_its_owner() {
         assert_eq!(output.status.code(), Some(status), "{message} {sent}: {said}");
         assert!(said.contains(words) && page.contains(words), "{words}: {said}");
         assert!(page.contains("W&lt;7&gt;") && page.contains("no registry was given"));
+        assert!(page.contains("Not measured: power"));
         assert_eq!(records(&output)[0]["job"]["work_order"], "W<7>");
     }
     let pdf = folder.path().join("a.PDF");
     rx406().arg("report").arg(&path).arg("-o").arg(&pdf).assert().code(2);
     assert!(!pdf.exists());
+}
+
+#[test]
+fn a_mistyped_id_is_remarked_on_and_another_beacons_owner_is_not_printed() {
+    let folder = tempdir().unwrap();
+    let registry = folder.path().join("beacons.csv");
+    fs::write(&registry, format!("hex_id,reg,owner\n{HEX_ID},SE-ABC,A passenger\n")).unwrap();
+    let words = "report testdata/se-abc-self-test.wav --expect 2126950886FFBF --registry";
+    let output = rx406().args(words.split(' ')).arg(&registry).output().unwrap();
+    let page = String::from_utf8_lossy(&output.stdout);
+    assert!(page.contains(HEX_ID) && !page.contains("A passenger"), "{page}");
+    assert!(stderr(&output).contains("has 14 digits"), "{}", stderr(&output));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! A beacon's test report: one HTML page that needs nothing else, and prints on A4.
 
+mod curves;
 mod plot;
 mod verdict;
 
@@ -8,10 +9,8 @@ use serde_json::{Value, json};
 use super::escaped;
 use super::text::{label, position};
 use crate::message::{Finding, Generation, Severity};
-use crate::receiver::measure::Traces;
-use crate::registry::Match;
+use crate::registry::{Field, Match};
 use crate::tester::{self, Verdict};
-use plot::Plot;
 pub use verdict::{DISTRESS, Job, Sheet};
 
 const IDENTITY: &str = "hex_id beacon_type country protocol registration aircraft_address operator mmsi \
@@ -122,8 +121,12 @@ impl Sheet {
 
     fn registry(&self) -> String {
         let row = |found: &Match| {
-            let cells: Vec<_> =
-                found.fields.iter().map(|(name, cell)| format!("{name}: {cell}")).collect();
+            let cells = found.fields.iter().map(|(name, cell)| format!("{name}: {cell}"));
+            // The page goes to this beacon's owner, and the other may be a passenger's.
+            let cells: Vec<_> = match found.get(Field::HexId).filter(|_| found.is_neighbour()) {
+                Some(id) => vec![format!("Its aircraft or vessel also has a row for {id}")],
+                None => cells.collect(),
+            };
             let place = format!("{}, row {}", found.file, found.row);
             format!("<p>{} <small>({})</small></p>", escaped(&cells.join("; ")), escaped(&place))
         };
@@ -171,74 +174,34 @@ impl Sheet {
             let line = tester::line(key, self.record.generation);
             let cells = [line.name, &it.rounded_reading(), line.unit, &it.limits(), line.clause]
                 .map(escaped)
-                .join("</td><td>");
+                .join("</td><td class='unbroken'>");
             let note = escaped(it.note.as_deref().unwrap_or_default());
             format!(
-                "<tr><td>{cells}</td><td>{} <small>{note}</small></td></tr>\n",
+                "<tr><td class='unbroken'>{cells}</td><td>{} <small>{note}</small></td></tr>\n",
                 marked(it.verdict, it.verdict.word())
             )
         });
         format!(
             "<h2>Measurements</h2><table><tr><th>Quantity</th><th>Measured</th><th>Unit</th><th>Limits</th>\
-             <th>C/S {}</th><th>Verdict</th></tr>\n{}</table>",
+             <th class='unbroken'>C/S {}</th><th>Verdict</th></tr>\n{}</table>{}",
             if self.record.generation == Generation::First { "T.001" } else { "T.018" },
-            rows.collect::<String>()
+            rows.collect::<String>(),
+            self.unmeasured()
         )
     }
 
-    fn plots(&self) -> String {
-        let Traces { rise, fall, phase, power, spectrum, mask } = &self.traces;
-        let limits = |key| {
-            self.measurements
-                .get(key)
-                .into_iter()
-                .flat_map(|it| [it.min, it.max])
-                .flatten()
-                .map(|it| it as f32)
-        };
-        let (far, is_first) = (1e6, self.record.generation == Generation::First);
-        let peaks = || {
-            let levels = limits("deviation_positive_rad").chain(limits("deviation_negative_rad"));
-            levels.map(|level| vec![[-far, level], [far, level]])
-        };
-        let upright = |at: f32| vec![[at, -far], [at, far]];
-        let [first, last] = [phase.first(), phase.last()].map(|it| it.map_or(0.0, |it| it[0]));
-        let phase_axes = if is_first {
-            [[first, last, 10.0], [-1.6, 1.6, 0.5]]
-        } else {
-            [[0.0, 1e3, 200.0], [-0.4, 0.4, 0.2]]
-        };
-        let power_ms = if is_first { [-40.0, 580.0, 100.0] } else { [-50.0, 1050.0, 200.0] };
-        let plots = [
-            Plot {
-                title: "Phase against the carrier (rad), by time (ms)",
-                axes: phase_axes,
-                curves: &[phase],
-                limits: peaks().collect(),
-            },
-            Plot {
-                title: "Mean edges (rad), by time (µs)",
-                axes: [[-400.0, 400.0, 100.0], [-1.6, 1.6, 0.5]],
-                curves: &[rise, fall],
-                limits: peaks()
-                    .chain(
-                        limits("rise_us").flat_map(|us| [-0.5, 0.5].map(|side| upright(side * us))),
-                    )
-                    .collect(),
-            },
-            Plot {
-                title: "Power (share of the mean), by time (ms)",
-                axes: [power_ms, [0.0, 1.4, 0.2]],
-                curves: &[power],
-                limits: limits("duration_ms").map(upright).collect(),
-            },
-            Plot {
-                title: "Spectrum with noise (dBc in 100 Hz), by offset (kHz)",
-                axes: [[-52.0, 52.0, 10.0], [-70.0, 5.0, 10.0]],
-                curves: &[spectrum],
-                limits: vec![mask.clone()],
-            },
+    /// A reader would take a line that is missing for one that passed.
+    fn unmeasured(&self) -> String {
+        let is_first = self.record.generation == Generation::First;
+        let lacks = [
+            (
+                "power_dbm",
+                if is_first { "power, which takes --power-calibration" } else { "power" },
+            ),
+            ("repetition_period_s", "the repetition period, which one burst does not show"),
         ];
-        plots.iter().map(Plot::figure).collect()
+        let lacks = lacks.iter().filter(|it| self.measurements.get(it.0).is_none());
+        let text = lacks.map(|it| it.1.to_owned()).reduce(|all, it| all + "; " + &it);
+        text.map(|it| format!("<p>Not measured: {it}.</p>")).unwrap_or_default()
     }
 }
