@@ -94,7 +94,9 @@ def test_a_double_click_writes_once_and_a_step_can_be_undone(station, visit):
 
 def test_an_alert_is_taken_up_by_keyboard_alone(station, visit):
     markup = "<img src=x onerror=alert(1)> (invented)"
-    (station.folder / "owners.csv").write_text(f"registration,owner\nSE-ABC,{markup}\n")
+    (station.folder / "owners.csv").write_text(
+        f"registration,owner,phone\nSE-ABC,{markup},+46 70-174 06 05\n"
+    )
     station.start("--registry", station.folder / "owners.csv")
     station.hear(SE_ABC)
     page = visit(name=None)
@@ -102,6 +104,7 @@ def test_an_alert_is_taken_up_by_keyboard_alone(station, visit):
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator("#facts")).to_contain_text(markup)
+    expect(page.get_by_role("link", name="+46")).to_have_attribute("href", "tel:+46701740605")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.get_by_label("Your name")).to_be_focused()

@@ -183,6 +183,7 @@ def test_here_follows_gpsd_or_the_phone_and_shows_when_it_is_lost(station, visit
     page.get_by_label("Bearing to SE-ABC").fill("180")
     gpsd.sendall(json.dumps({**report, "lat": 59.9}).encode() + b"\n")
     expect(page.locator("#bearing")).to_contain_text("10 km from here")
+    page.get_by_label("Bearing to SE-ABC").press_sequentially("M")
     page.get_by_role("button", name="Add").click()
     expect(page.get_by_role("list", name="Bearings")).to_contain_text("From 59.81")
     gpsd.close()

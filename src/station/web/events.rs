@@ -2,14 +2,18 @@
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
+use std::future::ready;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
+use axum::extract::Query;
+use axum::extract::rejection::QueryRejection;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, Sse};
 use axum::routing::{MethodRouter, get};
 use futures_util::{StreamExt, stream};
+use serde::Deserialize;
 use tokio::sync::oneshot;
 
 use super::reply::{Refusal, Shared};
@@ -35,11 +39,19 @@ impl Streams {
     }
 }
 
+#[derive(Deserialize)]
+struct Wanted {
+    /// The spectrum is most of the stream, and more than a slow link carries.
+    spectrum: Option<bool>,
+}
+
 pub fn route() -> MethodRouter<Arc<Hub>> {
     let streams = Arc::new(Mutex::new(Streams::default()));
-    get(move |hub: Shared| {
-        let ended = streams.lock().unwrap_or_else(PoisonError::into_inner).admit();
-        std::future::ready(events(&hub, ended))
+    get(move |hub: Shared, wanted: Result<Query<Wanted>, QueryRejection>| {
+        ready(wanted.map_err(Refusal::from).and_then(|wanted| {
+            let ended = streams.lock().unwrap_or_else(PoisonError::into_inner).admit();
+            events(&hub, ended, wanted.spectrum != Some(false))
+        }))
     })
 }
 
@@ -47,6 +59,7 @@ pub fn route() -> MethodRouter<Arc<Hub>> {
 fn events(
     hub: &Hub,
     ended: Option<oneshot::Receiver<()>>,
+    has_spectrum: bool,
 ) -> Result<impl IntoResponse + use<>, Refusal> {
     let refusal = "too many event streams are open; try again in a moment";
     let ended = ended.ok_or_else(|| Refusal(StatusCode::SERVICE_UNAVAILABLE, refusal.into()))?;
@@ -54,6 +67,9 @@ fn events(
     let later = stream::unfold(hub.events.subscribe(), |mut events| async move {
         Some((events.recv().await.ok()?, events))
     });
+    let later = later.filter(move |it| ready(has_spectrum || it.0 != "spectrum"));
     let all = stream::iter([Arc::new(("health", health))]).chain(later).take_until(ended);
-    Ok(Sse::new(all.map(|it| Ok::<_, Infallible>(Event::default().event(it.0).data(&it.1)))))
+    let all = all.map(|it| Ok::<_, Infallible>(Event::default().event(it.0).data(&it.1)));
+    // nginx would otherwise hold events back until it has a buffer full.
+    Ok(([("x-accel-buffering", "no")], Sse::new(all)))
 }

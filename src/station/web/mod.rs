@@ -36,8 +36,8 @@ macro_rules! assets {
 
 /// They hold no data, and need no token.
 const ASSETS: &[(&str, &str)] = &assets![
-    "style.css" "controls.js" "dom.js" "drafts.js" "geometry.js" "here.js" "link.js" "main.js" "map.js"
-    "shapes.js" "sound.js" "state.js" "tiles.js" "waterfall.js" "words.js"
+    "style.css" "controls.js" "dom.js" "drafts.js" "events.js" "geometry.js" "here.js" "link.js" "main.js"
+    "map.js" "shapes.js" "sound.js" "state.js" "tiles.js" "waterfall.js" "words.js"
     "views/alert.js" "views/alerts.js" "views/announcements.js" "views/bar.js" "views/beacon.js"
     "views/bearings.js" "views/facts.js" "views/health.js" "views/homing.js" "views/lists.js" "views/log.js"
     "views/month.js" "views/search.js" "views/searches.js" "views/sign-in.js" "views/watch.js"

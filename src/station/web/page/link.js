@@ -1,21 +1,31 @@
-// Talks to the station, and finds it again when it has been away.
+// Asks the station, in the name of its token, and keeps its answers until they are stale.
 
 import { store, stored } from "./drafts.js";
-import { now, redraw, state } from "./state.js";
+import { redraw, state } from "./state.js";
 
-// The station sends its health every second.
-const SILENCE_MS = 5000;
-const RETRY_MS = 1000;
 const ANSWER_MS = 12000;
+// A proxy gives these for a station that has gone, and the station when it is too busy or stops.
+const NO_ANSWER = [408, 502, 503, 504];
 
 export class Unreachable extends Error {}
 class Gone extends Error {}
+
+/** @returns {never} */
+function unreachable() {
+  throw new Unreachable("The station cannot be reached");
+}
 
 /** Word processors and chat programs change hyphens, and add what cannot be seen. */
 const plainToken = (text) => text.replace(/[‐-―−]/g, "-").replace(/[\s\u200b-\u200f]/g, "");
 const isSendable = (token) => /^[!-~]+$/.test(token);
 
 let stream = new AbortController();
+
+/** For the stream of events, which ends with the token. */
+export function newStream() {
+  stream = new AbortController();
+  return stream;
+}
 
 export function signIn(typed) {
   const token = plainToken(typed);
@@ -31,6 +41,14 @@ export function signOut() {
   location.reload();
 }
 
+function lock() {
+  state.link = "locked";
+  stream.abort();
+}
+
+// Signing out holds for every tab.
+addEventListener("storage", ({ key, newValue }) => key === "token" && !newValue && lock());
+
 export async function request(path, options = {}) {
   const token = plainToken(stored("token") ?? "");
   const headers = {
@@ -41,30 +59,29 @@ export async function request(path, options = {}) {
     signal: AbortSignal.timeout(ANSWER_MS),
     ...options,
     headers,
-  }).catch(() => {
-    throw new Unreachable("The station cannot be reached");
-  });
+  }).catch(unreachable);
   if (response.status === 401 && token === plainToken(stored("token") ?? "")) {
     if (token) state.refusal = "The station does not take that token. Check it, and try again.";
-    state.link = "locked";
-    stream.abort();
+    lock();
     store("token", undefined);
   }
   if (response.ok) return response;
+  if (NO_ANSWER.includes(response.status)) unreachable();
   const { error } = await response.json().catch(() => ({}));
   const Kind = response.status === 404 ? Gone : Error;
   throw new Kind(error ?? `The station answered with status ${response.status}`);
 }
 
-export const get = async (path) => (await request(`api/${path}`)).json();
+export const get = async (path, options = {}) =>
+  (await request(`api/${path}`, options)).json().catch(unreachable);
 
-export const post = async (path, body, method = "POST") =>
-  (await request(`api/${path}`, { method, body: JSON.stringify(body) })).json();
+export const post = (path, body, method = "POST") =>
+  get(path, { method, body: JSON.stringify(body) });
 
 /** A link would not carry the token. */
 export async function download(path) {
   const answer = await request(`api/${path}`);
-  const href = URL.createObjectURL(await answer.blob());
+  const href = URL.createObjectURL(await answer.blob().catch(unreachable));
   const [, name] = answer.headers.get("Content-Disposition").split('"');
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), ANSWER_MS);
@@ -107,44 +124,4 @@ export function expire(...starts) {
 export function remember(path, data) {
   Object.assign(load(path), { data, error: undefined });
   redraw();
-}
-
-async function listen(connected, onEvent) {
-  const own = new AbortController();
-  stream = own;
-  let timer = setTimeout(() => own.abort(), SILENCE_MS);
-  try {
-    const response = await request("api/events", { signal: own.signal });
-    await connected();
-    state.link = "up";
-    expire("");
-    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    let rest = "";
-    for (let part = await reader.read(); !part.done; part = await reader.read()) {
-      clearTimeout(timer);
-      timer = setTimeout(() => own.abort(), SILENCE_MS);
-      const blocks = (rest + part.value).split("\n\n");
-      rest = blocks.pop();
-      for (const block of blocks) {
-        const [, name, data] = block.match(/^event: (.*)\ndata: (.*)$/s);
-        onEvent(name, JSON.parse(data));
-      }
-      state.heardAt = now();
-    }
-  } finally {
-    clearTimeout(timer);
-    own.abort();
-  }
-}
-
-/** `connected` reads the state. Events wait until it has, so that none is lost or undone. */
-export async function follow(connected, onEvent) {
-  for (;;) {
-    if (state.link !== "locked" || stored("token")) {
-      await listen(connected, onEvent).catch(console.warn);
-      if (state.link !== "locked" || stored("token")) state.link = "lost";
-      redraw();
-    }
-    await new Promise((resolve) => setTimeout(resolve, state.link === "locked" ? 100 : RETRY_MS));
-  }
 }

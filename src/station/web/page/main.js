@@ -1,35 +1,23 @@
-// Takes the station's events into the state, and shows the view that the address names.
+// Shows the view that the address names.
 
 import { button, link, note } from "./controls.js";
 import { h, render } from "./dom.js";
-import { expire, follow, get, remember } from "./link.js";
+import { follow } from "./events.js";
 import { wail } from "./sound.js";
-import {
-  journalLengths,
-  notify,
-  now,
-  onDraw,
-  redraw,
-  setClock,
-  state,
-  takeAlert,
-  waitingAlerts,
-} from "./state.js";
+import { notify, onDraw, redraw, state, waitingAlerts } from "./state.js";
 import { alertView } from "./views/alert.js";
 import { alertsView } from "./views/alerts.js";
 import { bar, soundTrouble, trouble } from "./views/bar.js";
 import { beaconView } from "./views/beacon.js";
 import { healthView } from "./views/health.js";
-import { cue, soundSweep } from "./views/homing.js";
+import { cue } from "./views/homing.js";
 import { logView } from "./views/log.js";
 import { monthView } from "./views/month.js";
 import { searchView } from "./views/search.js";
 import { searchesView } from "./views/searches.js";
 import { signInView } from "./views/sign-in.js";
 import { watchView } from "./views/watch.js";
-import { addSpectrum, markBurst } from "./waterfall.js";
 
-const KEPT_BEACONS = 1000;
 const TABS = {
   watch: "Watch",
   alerts: "Alerts",
@@ -63,6 +51,18 @@ function keepAwake(isWanted) {
   }
 }
 
+function content(view, subject, query) {
+  if (state.link === "locked") return signInView();
+  if (!state.station) return note("This will be shown when the station answers.");
+  // A view that fails must not freeze the bar, which would go on saying that all is well.
+  try {
+    return view(subject, new URLSearchParams(query));
+  } catch (error) {
+    console.error(error);
+    return note(`This view has failed (${error.message}). The bar and the others go on.`, "error");
+  }
+}
+
 function draw() {
   const [, name, subject, query] = location.hash.match(/^#?([^/?]*)\/?([^?]*)\??(.*)$/);
   // The station may go on to another search, and the form must not change under a thumb.
@@ -73,13 +73,14 @@ function draw() {
   const tabs = Object.entries(TABS).map(([to, text]) =>
     link(text, `#${to}`, { "aria-current": to === tab && "page" }),
   );
-  const content = isOpen
-    ? view(subject, new URLSearchParams(query))
-    : state.link === "locked" && signInView();
   render(document.getElementById("console"), [
     bar(),
     isOpen && h("nav", { "aria-label": "Views" }, tabs),
-    h("main", { key: `${name || "watch"}/${subject}`, class: state.link, tabindex: -1 }, content),
+    h(
+      "main",
+      { key: `${name || "watch"}/${subject}`, class: state.link, tabindex: -1 },
+      content(view, subject, query),
+    ),
     h(
       "div",
       { id: "notice", role: "alert" },
@@ -94,77 +95,6 @@ function draw() {
   const distress = state.alerts.size && `(${state.alerts.size}) DISTRESS`;
   document.title = [distress, trouble(), "rx406", state.station?.name].filter(Boolean).join(" ");
   keepAwake(name === "search");
-}
-
-function takeHoming(view) {
-  state.homing = view.follow ? { ...view, at: now() } : undefined;
-}
-
-async function connected() {
-  const paths = ["station", "beacons", "alerts", "announcements", "homing"];
-  const [station, beacons, alerts, announcements, homing] = await Promise.all(paths.map(get));
-  const byNumber = (all) => new Map(all.map((it) => [it.id, it]));
-  setClock(station.health.time);
-  Object.assign(state, {
-    station,
-    announcements,
-    health: station.health,
-    here: station.place ?? undefined,
-  });
-  Object.assign(state, { beacons: byNumber(beacons.toReversed()), alerts: new Map() });
-  journalLengths.clear();
-  alerts.forEach(takeAlert);
-  takeHoming(homing);
-}
-
-const handlers = {
-  health(health) {
-    setClock(health.time);
-    state.health = health;
-    // The stream's first has no place, and a loss comes as an event of its own.
-    state.here = health.here ?? state.here;
-    // These change with no event.
-    if (state.station.merges) expire("stations", "bursts");
-    if (state.station.has_gpsd && state.sweep?.ongoing) expire("searches/");
-  },
-  here(place) {
-    state.here = place ?? undefined;
-  },
-  homing(view) {
-    const lastLevel = (it) => it?.levels.at(-1)?.time;
-    if (lastLevel(view) !== lastLevel(state.homing)) expire("searches/");
-    takeHoming(view);
-  },
-  sweep(sweep) {
-    state.sweep = { ...sweep, at: now() };
-    soundSweep();
-  },
-  beacon(beacon) {
-    state.beacons.delete(beacon.id);
-    state.beacons.set(beacon.id, beacon);
-    if (state.beacons.size > KEPT_BEACONS) state.beacons.delete(state.beacons.keys().next().value);
-    expire("bursts", "log/", "searches/", `alerts/${beacon.id}`);
-  },
-  alert(alert) {
-    if (!alert || !takeAlert(alert)) return;
-    if (!alert.open) remember(`alerts/${alert.id}`, alert);
-    expire("log/", "alerts?");
-  },
-  announcements(all) {
-    state.announcements = all;
-  },
-  search(search) {
-    if (search.closed && search.id === state.homing?.search_id) state.homing = undefined;
-    expire("searches");
-  },
-  bearing: () => expire("searches/"),
-  burst: markBurst,
-};
-
-function onEvent(name, data) {
-  if (name === "spectrum") return addSpectrum(data);
-  handlers[name]?.(data);
-  redraw();
 }
 
 const scrolled = new Map();
@@ -185,4 +115,4 @@ setInterval(() => {
   redraw();
 }, 500);
 setInterval(() => (waitingAlerts().length ? wail() : soundTrouble()), 1000);
-follow(connected, onEvent);
+follow();

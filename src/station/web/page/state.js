@@ -15,6 +15,10 @@ export const state = {
   /** Activations and open alerts, by their numbers. */
   beacons: new Map(),
   alerts: new Map(),
+  /** Whether `beacons` has been read since the link came up. */
+  hasBeacons: false,
+  /** The link has been too slow for the waterfall. */
+  skipsSpectrum: false,
   announcements: [],
   /** Each with `at`, the station's time when it came. */
   homing: undefined,

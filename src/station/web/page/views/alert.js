@@ -63,6 +63,11 @@ function typed(alert, name) {
   return undefined;
 }
 
+/** A request may have been carried out though its answer was lost. */
+function settle(key, signed) {
+  if (signed && draft(key)?.trim() === signed.text) setDraft(key, undefined);
+}
+
 const unsaved = (alert) => [...FIRST_FIELDS, ...OTHER_FIELDS].filter((name) => typed(alert, name));
 
 function factField(alert, name) {
@@ -126,6 +131,7 @@ function steps(alert) {
   const next = alert.checklist.findIndex((it) => !it.done);
   const line = ({ text, done }, step) => {
     const key = keyOf(alert, `step ${step}`);
+    settle(key, done);
     const finish = async () => {
       const result = draft(key);
       await act(alert, { action: "check", step, result: result ?? "" });
@@ -180,6 +186,7 @@ function ending(alert) {
     await act(alert, { action: verb, [name]: text ?? "" });
     dropDraft(key, text);
   };
+  settle(keyOf(alert, "decision"), alert.closed);
   const late = !alert.open && draft(keyOf(alert, "decision"));
   return fold(
     { title, open: Boolean(draft(key) || late) },
@@ -193,9 +200,15 @@ function ending(alert) {
   );
 }
 
+/** A phone calls it at a touch, if it is one number and nothing else. */
+function dialable(name, text) {
+  const isNumber = name === "owner_phone" && /^\+?\d[\d -]{5,18}$/.test(text);
+  return isNumber ? link(text, `tel:${text.replace(/[ -]/g, "")}`) : text;
+}
+
 function shown(alert) {
   const { beacon, closed, acknowledged, facts: known } = alert;
-  const pairs = (names) => names.map((name) => [named(name), known[name]]);
+  const pairs = (names) => names.map((name) => [named(name), dialable(name, known[name])]);
   const rest = Object.keys(known).filter(
     (name) => !FIRST_FACTS.includes(name) && !TIMES.includes(name),
   );

@@ -27,7 +27,7 @@ function alerts() {
 
 function health() {
   const { link: status, health, heardAt } = state;
-  if (status === "locked") return ["Sign in", ""];
+  if (status === "locked") return state.station ? ["SIGNED OUT", "alarm"] : ["Sign in", ""];
   if (status === "connecting") return ["Connecting", ""];
   if (status === "lost")
     return ["NO LINK", "alarm", heardAt && ` ${ago(heardAt).replace(" ago", "")}`];
@@ -65,7 +65,9 @@ export function bar() {
         { id: "simulated", title: "No radio is connected, and every beacon is invented" },
         "SIMULATED",
       ),
-    isOpen && !canSound() && button("Muted", wail, { class: "pill", title: "Turn the sound on" }),
+    isOpen &&
+      !canSound() &&
+      button("Muted", wail, { class: "pill warn", title: "Turn the sound on" }),
     // A screen reader is told of a change, and not of each second.
     link([h("span", { role: "status" }, text), age], "#station", {
       id: "health",

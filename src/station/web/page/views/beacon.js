@@ -127,5 +127,11 @@ function shown(beacon) {
   ];
 }
 
+/** What was known before stays in view until the answer comes, so that the page keeps its place. */
+const asked = (id) => ({ data: state.beacons.get(+id), ...load(`beacons/${+id}`) });
+
 export const beaconView = (id) =>
-  once(state.beacons.has(+id) ? { data: state.beacons.get(+id) } : load(`beacons/${+id}`), shown);
+  once(
+    state.hasBeacons && state.beacons.has(+id) ? { data: state.beacons.get(+id) } : asked(id),
+    shown,
+  );

@@ -116,7 +116,8 @@ export function bearingForm(search) {
     return note(bearing && `Your bearing, which is not saved: ${bearing}`, "error");
   const type = (text) => {
     setDraft(keyOf(search, "bearing"), text || undefined);
-    stampBearing(search);
+    // An M that is added down the road makes no new bearing.
+    if (Number.parseFloat(text) !== Number.parseFloat(bearing)) stampBearing(search);
   };
   const takeHere = () => {
     setPlace(search, "");

@@ -12,12 +12,14 @@ const PAGE = 50;
 const NAMES = ["id", "class", "day"];
 
 export function logView(_, query) {
-  const value = (name) => draft(`log ${name}`) ?? query.get(name) ?? "";
+  // What was typed at another address is not what this list was found by.
+  const keyOf = (name) => `log ${query} ${name}`;
+  const value = (name) => draft(keyOf(name)) ?? query.get(name) ?? "";
   const input = (name, attributes) =>
-    control(value(name), (text) => setDraft(`log ${name}`, text), attributes);
+    control(value(name), (text) => setDraft(keyOf(name), text), attributes);
   const find = () => {
     location.hash = `log?${new URLSearchParams(NAMES.map((name) => [name, value(name)]).filter((it) => it[1]))}`;
-    for (const name of NAMES) setDraft(`log ${name}`, undefined);
+    for (const name of NAMES) setDraft(keyOf(name), undefined);
   };
   const day = query.get("day");
   const terms = {

@@ -45,7 +45,9 @@ function beacons(all, sought) {
     "Heard",
     (all.length > PAGE || sought) &&
       labelled("Find a beacon", control(sought, find, { type: "search" })),
-    !fitting.length && note(all.length ? "None of the latest fits." : "Nothing has been heard."),
+    state.hasBeacons
+      ? !fitting.length && note(all.length ? "None of the latest fits." : "Nothing has been heard.")
+      : note("Loading…"),
     list("Beacons", fitting.slice(0, shownCount).map(beaconEntry)),
     fitting.length > shownCount &&
       button(`Show more (${shownCount} of ${fitting.length} are shown)`, showMore),
@@ -95,7 +97,13 @@ export function watchView(_, query) {
           beacons(sought ? [...ofAlerts, ...others] : others, sought),
       ],
       [
-        hasSpectrum() && fold({ title: "The band", open: isWide.matches }, waterfall),
+        hasSpectrum() &&
+          fold(
+            { title: "The band", open: isWide.matches },
+            state.skipsSpectrum
+              ? note("The link was too slow for the waterfall. Reload to try again.")
+              : waterfall,
+          ),
         positions([...ofAlerts, ...others]),
         announcements(),
       ],
