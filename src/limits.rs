@@ -27,6 +27,8 @@ pub const SIDECAR_BYTES: u64 = 4096;
 /// The candidates that `inspect` marks, and those that it draws.
 pub const INSPECTED: usize = 2000;
 pub const INSPECTED_CLOSELY: usize = 60;
+/// A file may hold thousands of recordings, and a page has room for so many.
+pub const INSPECTED_PARTS: usize = 10;
 
 // Messages and expected files.
 /// Far more than any way of writing a message. It bounds memory on input that has no lines.

@@ -11,11 +11,9 @@ use super::status::{self, Status};
 use super::{page_file, recordings, regress};
 use crate::decoder::Event;
 use crate::inspection::{Inspection, inspect};
+use crate::limits::INSPECTED_PARTS;
 use crate::output::inspection::write_page;
 use crate::record::SCHEMA;
-
-/// A file may hold thousands of recordings, and a page has room for so many.
-const MOST_PARTS: usize = 10;
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("result").required(true).multiple(true)))]
@@ -51,7 +49,7 @@ pub fn run(mut args: Args) -> Result<Status> {
     ensure!(!args.file.is_dir(), "{}: it is a folder; name one recording", args.file.display());
     let (pipeline, mut all) = (args.options.pipeline()?, Vec::new());
     let mut sources = recordings::open(vec![Ok(args.file.clone())], &args.options);
-    for source in sources.by_ref().take(MOST_PARTS) {
+    for source in sources.by_ref().take(INSPECTED_PARTS) {
         let source = source?;
         let name = source.info().name.clone();
         let mut progress = Progress::new(&name, source.duration_s());
@@ -73,7 +71,7 @@ pub fn run(mut args: Args) -> Result<Status> {
     }
     if sources.next().is_some() {
         status::warn(&format!(
-            "only its first {MOST_PARTS} recordings are shown; split the file to see the rest"
+            "only its first {INSPECTED_PARTS} recordings are shown; split the file to see the rest"
         ));
     }
     args.output.iter().try_for_each(|path| page_file::write(path, |out| write_page(out, &all)))?;

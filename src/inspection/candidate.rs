@@ -1,21 +1,20 @@
-//! Each signal that drew the receiver's attention, and what became of it.
+//! A signal that drew the receiver's attention, and what became of it.
 
 use std::ops::Range;
 
 use serde::Serialize;
 
 use super::series::{Traces, hundredths};
-use crate::decoder::Event;
-use crate::limits;
 use crate::message::{Generation, Status};
-use crate::receiver::{Burst, DropReason, Dropped, Symbols};
-use crate::record::{Record, rounded};
+use crate::receiver::{Burst, DropReason, Symbols};
+use crate::record::Record;
 use crate::registry::Registry;
 
-/// The events of one burst come within so many candidates of each other, and agree this well.
-const NEIGHBOURS: usize = 32;
+/// The events of one burst agree this well.
 const SAME_START_S: f64 = 0.002;
 const SAME_FREQUENCY_HZ: f64 = 5.0;
+/// Nine bursts in ten are read at this level (docs/sensitivity.md).
+const WEAK_DBHZ: f64 = 30.0;
 /// The frames of T.001 table A1 and T.018 3.1, for a burst whose fields are not known.
 const FIRST_FRAME: [(usize, usize, &str); 6] = [
     (1, 15, "bit sync"),
@@ -51,6 +50,9 @@ pub struct Candidate {
     pub reason: Option<DropReason>,
     #[serde(skip)]
     pub(super) burst: Option<Box<Burst>>,
+    /// Whether the receiver reports it as a burst, be it one that was not read.
+    #[serde(skip)]
+    pub(super) is_reported: bool,
 }
 
 #[derive(Serialize)]
@@ -79,11 +81,18 @@ impl Candidate {
         -lead_s..self.generation.longest_burst_s() + 0.08
     }
 
+    /// By its bits, and without those as long as a burst may be.
+    pub fn length_s(&self) -> f64 {
+        let of_bits = |it: &SoftBits| it.first_bit_s + it.bit_s * it.llrs.len() as f64;
+        self.bits.as_ref().map_or(self.generation.longest_burst_s(), of_bits)
+    }
+
     /// Bursts that failed come before those that were read, and these before noise and echoes.
     pub fn interest(&self) -> (u8, Option<DropReason>, bool) {
         let is_whole = self.record.as_ref().is_some_and(|it| it.is_verified());
         let rank = match self.reason {
             _ if self.record.is_some() => 3 - u8::from(is_whole),
+            _ if self.is_reported => 3,
             Some(DropReason::Echo | DropReason::NoCarrier | DropReason::NoPreamble) => 0,
             Some(reason) if reason < DropReason::Echo => 1,
             _ => 3,
@@ -96,12 +105,24 @@ impl Candidate {
         self.interest().0 >= 2
     }
 
-    fn is_at(&self, start_s: f64, offset_hz: Option<f64>) -> bool {
+    pub(super) fn is_at(&self, start_s: f64, offset_hz: Option<f64>) -> bool {
         (self.start_s - start_s).abs() < SAME_START_S
             && self.offset_hz.zip(offset_hz).is_none_or(|(a, b)| (a - b).abs() < SAME_FREQUENCY_HZ)
     }
 
-    fn settle(&mut self) {
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        let reach_hz = self.half_width_hz() + other.half_width_hz();
+        self.start_s < other.start_s + other.length_s()
+            && other.start_s < self.start_s + self.length_s()
+            && self.offset_hz.zip(other.offset_hz).is_none_or(|(a, b)| (a - b).abs() < reach_hz)
+    }
+
+    /// Of its main lobes.
+    pub fn half_width_hz(&self) -> f64 {
+        if self.generation == Generation::First { 1.6e3 } else { 30e3 }
+    }
+
+    pub(super) fn settle(&mut self) {
         self.reason =
             self.reason.or(Some(DropReason::NoCodeword)).filter(|_| self.record.is_none());
         (self.outcome, self.explanation) = match (&self.record, self.reason) {
@@ -111,7 +132,12 @@ impl Candidate {
             (_, reason) => {
                 let reason = reason.unwrap_or(DropReason::NoCodeword);
                 let ((name, meaning), step) = (reason.explained(), reason.step());
-                (name, format!("Dropped while {step}: {meaning}."))
+                let is_weak =
+                    reason != DropReason::Echo && self.cn0_dbhz.is_some_and(|it| it < WEAK_DBHZ);
+                let weakness = is_weak.then(|| {
+                    format!(" Noise alone explains that: a burst needs about {WEAK_DBHZ} dB-Hz.")
+                });
+                (name, format!("Dropped while {step}: {meaning}.{}", weakness.unwrap_or_default()))
             }
         };
         self.bits = self
@@ -163,93 +189,4 @@ fn how_read(record: &Record) -> String {
         helped.unwrap_or_default(),
         record.corrected_bits.unwrap_or(0)
     )
-}
-
-/// Gathers them from a run's events, and keeps those that got furthest.
-#[derive(Default)]
-pub struct Candidates {
-    all: Vec<Candidate>,
-    left_out: usize,
-}
-
-impl Candidates {
-    /// Returns an event that is of no candidate.
-    pub fn take(&mut self, event: Event) -> Option<Event> {
-        match event {
-            Event::Demodulated(burst) => {
-                let candidate = self.at(burst.generation, burst.start_s, burst.offset_hz);
-                // Two channels may each give an account of it.
-                if candidate.record.is_none() {
-                    candidate.burst = Some(burst);
-                }
-                None
-            }
-            Event::Record(record) => {
-                let candidate =
-                    self.at(record.generation, record.start_s.unwrap_or(0.0), record.offset_hz);
-                candidate.record =
-                    Some(record).filter(|it| it.hex_id.is_some()).or(candidate.record.take());
-                None
-            }
-            Event::Dropped(Dropped { generation, time_s, offset_hz, reason }) => {
-                let candidate = self.at(generation, time_s, offset_hz);
-                candidate.reason = candidate.reason.max(Some(reason));
-                None
-            }
-            other => Some(other),
-        }
-    }
-
-    fn at(
-        &mut self,
-        generation: Generation,
-        start_s: f64,
-        offset_hz: Option<f64>,
-    ) -> &mut Candidate {
-        match self.all.iter().rev().take(NEIGHBOURS).position(|it| it.is_at(start_s, offset_hz)) {
-            Some(back) => {
-                let at = self.all.len() - 1 - back;
-                &mut self.all[at]
-            }
-            None => self.add(generation, start_s, offset_hz),
-        }
-    }
-
-    fn add(
-        &mut self,
-        generation: Generation,
-        start_s: f64,
-        offset_hz: Option<f64>,
-    ) -> &mut Candidate {
-        if self.all.len() >= 2 * limits::INSPECTED {
-            let latest = self.all.split_off(self.all.len() - NEIGHBOURS);
-            self.thin_out();
-            self.all.extend(latest);
-        }
-        let (at, offset_hz) = (self.all.len(), offset_hz.map(|it| rounded(it, 10.0)));
-        self.all.push(Candidate {
-            generation,
-            start_s: rounded(start_s, 1e4),
-            offset_hz,
-            ..Candidate::default()
-        });
-        &mut self.all[at]
-    }
-
-    fn thin_out(&mut self) {
-        self.all.sort_by_key(|it| std::cmp::Reverse(it.interest()));
-        self.left_out += self.all.len().saturating_sub(limits::INSPECTED);
-        self.all.truncate(limits::INSPECTED);
-    }
-
-    /// In the order of their times, and how many were left out.
-    pub fn finish(mut self) -> (Vec<Candidate>, usize) {
-        self.thin_out();
-        self.all.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
-        for it in &mut self.all {
-            it.cn0_dbhz = it.burst.as_ref().and_then(|it| it.cn0_dbhz).map(|it| rounded(it, 10.0));
-            it.settle();
-        }
-        (self.all, self.left_out)
-    }
 }

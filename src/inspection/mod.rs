@@ -3,6 +3,7 @@
 //! The recording is decoded once, and then read again where there is something to draw.
 
 mod candidate;
+mod gathering;
 mod reader;
 mod series;
 mod traces;
@@ -17,7 +18,8 @@ use crate::decoder::{Config, Event};
 use crate::input::Source;
 use crate::limits;
 use crate::pipeline::{EventSink, Pipeline};
-pub use candidate::{Candidate, Candidates, SoftBits};
+pub use candidate::{Candidate, SoftBits};
+use gathering::Candidates;
 use reader::Reader;
 pub use series::Series;
 pub use waterfall::Waterfall;
@@ -44,10 +46,12 @@ impl Inspection {
     pub fn overview(&self) -> String {
         let read = self.candidates.iter().filter(|it| it.record.is_some()).count();
         let bursts = self.candidates.iter().filter(|it| it.is_burst()).count();
+        let unlisted = (self.left_out > 0).then(|| format!(" Not listed: {}.", self.left_out));
         format!(
-            "Bursts read: {read}. Heard and not read: {}. Other candidates: {}.",
+            "Bursts read: {read}. Heard and not read: {}. Other candidates: {}.{}",
             bursts - read,
             self.candidates.len() - bursts,
+            unlisted.unwrap_or_default(),
         )
     }
 }

@@ -85,6 +85,28 @@ fn corrected_bits_are_marked_and_a_burst_that_failed_says_where() {
 }
 
 #[test]
+fn a_burst_that_is_too_weak_or_lies_under_another_is_explained() {
+    let folder = tempdir().unwrap();
+    let weak = synth(folder.path(), "a.wav", 8, "--rate 8k --cn0 26.5");
+    let (inspection, page) = inspected(&weak, "");
+    let heard =
+        records(&rx406().args(["decode", "--json", "--unverified"]).arg(&weak).output().unwrap());
+    let unread = heard.iter().filter(|it| it["hex_id"].is_null()).count();
+    assert!(page.contains(&format!("Heard and not read: {unread}.")), "{unread}");
+    let explanation = with_outcome(&inspection, "no-sync")["explanation"].as_str().unwrap();
+    assert!(explanation.contains("Noise alone"), "{explanation}");
+
+    let path = folder.path().join("b.wav");
+    let bursts = ["0,start=0.5", "300,start=0.7", "9k,start=0.6", "0,start=1.5"]
+        .map(|it| format!("56E6804002202009655250,offset={it}"));
+    rx406().arg("synth").args(bursts).arg("-o").arg(&path).assert().success();
+    let page = inspected(&path, "").1;
+    let summaries = page.split("<summary").skip(1).map(|it| it.split_once("</summary").unwrap().0);
+    let is_covered: Vec<_> = summaries.map(|it| it.contains("lies on top")).collect();
+    assert_eq!(is_covered[..4], [true, false, true, false]);
+}
+
+#[test]
 fn it_takes_either_generation_audio_a_saved_burst_and_nothing() {
     let folder = tempdir().unwrap();
     let spread = folder.path().join("spread.wav");

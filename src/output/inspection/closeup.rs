@@ -14,8 +14,8 @@ const LETTER_WIDTH: f64 = 5.2;
 pub fn charts(candidate: &Candidate) -> String {
     let Some(traces) = &candidate.traces else { return String::new() };
     let whole_ms = 1e3 * candidate.span_s().start..1e3 * candidate.span_s().end;
-    let on_air_s = match &candidate.bits {
-        Some(bits) => 0.01..bits.first_bit_s + bits.bit_s * bits.llrs.len() as f64 - 0.01,
+    let on_air_s = match candidate.bits {
+        Some(_) => 0.01..candidate.length_s() - 0.01,
         None => candidate.span_s(),
     };
     let plain = |series: &Series, caption: &str, [below, above]: [f64; 2]| {
@@ -82,10 +82,12 @@ fn lay_fields(chart: &mut Chart, bits: &SoftBits) {
     let mut shapes = String::new();
     for (at, field) in bits.fields.iter().enumerate() {
         let (left, right) = (x(field.first - 1), x(field.last));
-        let name: String =
-            field.name.chars().take(((right - left) / LETTER_WIDTH) as usize).collect();
-        // A letter or two says nothing, and the whole name shows on pointing at it.
-        let name = if name.len() < 4 { String::new() } else { name };
+        let name = match ((right - left) / LETTER_WIDTH) as usize {
+            room if room >= field.name.len() => field.name.clone(),
+            // A letter or two says nothing, and the whole name shows on pointing at it.
+            ..6 => String::new(),
+            room => field.name.chars().take(room - 2).chain(['…']).collect(),
+        };
         if right > left {
             shapes += &format!(
                 "<rect class='field{}' x='{left:.1}' width='{:.1}' height='{height}'><title>{}, bits {} to {}</title></rect>\
