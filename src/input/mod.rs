@@ -33,6 +33,8 @@ pub use radio::{
     open_rtl_tcp, shared_serial, why_no_radio,
 };
 pub use raw::RawFormat;
-pub use recording::{Overrides, companion, is_recording, open_file, open_parts, open_stdin};
+pub use recording::{
+    Overrides, companion, is_named_as_samples, is_recording, open_file, open_parts, open_stdin,
+};
 pub use source::{Block, Content, Read, Remedy, Reopen, Seekable, Source, StreamInfo, greeting};
 pub use udp::open_udp;

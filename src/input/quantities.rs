@@ -20,8 +20,18 @@ const LIKELY_CENTERS_HZ: [RangeInclusive<f64>; 4] =
 
 /// A number with its unit, after the digits that may be its whole part; or else a word.
 static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?:(\d+)([_,]))?(\d+(?:\.\d+)?)([a-z]+)|[a-z][a-z0-9]*|\d+")
+    Regex::new(r"(?:(\d+)([-_, ]))?(\d+(?:\.\d+)?)([a-z]+)|[a-z][a-z0-9]*|\d+")
         .expect("a constant pattern")
+});
+/// Other ways to keep a point out of a name, and the same plainly: `406p025MHz`, `406M025` and
+/// `406_025_000Hz`.
+static RESPELLINGS: LazyLock<[(Regex, &str); 3]> = LazyLock::new(|| {
+    [
+        (r"(\d)p(\d+[kmg])", "${1}.${2}"),
+        (r"(\d)([km])(\d{1,3})(hz|sps|[-_. ])", "${1}.${3}${2}${4}"),
+        (r"(\d)[_,. ](\d{3})[_,. ](\d{3}hz)", "${1}${2}${3}"),
+    ]
+    .map(|(pattern, plain)| (Regex::new(pattern).expect("a constant pattern"), plain))
 });
 /// URH writes centre, rate and mostly bandwidth, with `_` for the decimal point. Older versions
 /// write no time before them.
@@ -40,6 +50,10 @@ pub struct Named {
 
 /// The centre and the rate. `name` is in lower case, and `raw` is whether the file has no header.
 pub fn read(name: &str, raw: bool) -> [Named; 2] {
+    let respell = |name: String, (pattern, plain): &(Regex, &str)| {
+        pattern.replace_all(&name, *plain).into_owned()
+    };
+    let name = &RESPELLINGS.iter().fold(name.into(), respell);
     let used = if raw { 5 } else { 4 };
     let is_likely_center = |hz: f64| LIKELY_CENTERS_HZ.iter().any(|it| it.contains(&hz));
     let mut centers = all(name, &FREQUENCY_UNITS[..used], LOWEST_CENTER_HZ, is_likely_center);
@@ -47,6 +61,11 @@ pub fn read(name: &str, raw: bool) -> [Named; 2] {
     let is_high = |it: &Named| it.value.is_none_or(|hz| hz > *RATES_HZ.end());
     if centers.iter().any(is_high) {
         centers.retain(is_high);
+    }
+    for low in centers.iter_mut().filter(|it| !is_high(it) && it.doubt.is_none()) {
+        low.doubt = low
+            .value
+            .map(|hz| format!("{hz} Hz in its name is taken as the centre, not as a rate"));
     }
     let rates = all(name, &RATE_UNITS[..used], 0.0, |hz| USUAL_RATES_HZ.contains(&hz));
     [centers, rates].map(|mut all| {
@@ -85,7 +104,8 @@ fn all(
         let Some(joined) = joined.filter(|it| *it >= least.max(*RATES_HZ.start())) else {
             return (alone >= least).then_some(Named { value: Some(alone), doubt: None });
         };
-        let (is_sure, has_comma) = (is_urh || digits.starts_with('0'), &token[2] == ",");
+        let (has_comma, parts_words) = (&token[2] == ",", matches!(&token[2], "-" | " "));
+        let is_sure = is_urh && !parts_words || digits.starts_with('0');
         Some(match (is_likely(joined), is_likely(alone)) {
             _ if is_sure => Named { value: Some(joined), doubt: None },
             // Before three digits, a comma may as well end a count.
@@ -99,6 +119,7 @@ fn all(
                 doubt: Some(format!("{} in its name is taken as {joined}", &token[0])),
             },
             (false, true) => Named { value: Some(alone), doubt: None },
+            _ if parts_words => Named { value: Some(alone), doubt: None },
             _ => Named {
                 value: None,
                 doubt: Some(format!("{} in its name may be {joined} or {alone}", &token[0])),
@@ -130,6 +151,14 @@ mod tests {
             ("take_3_5msps_7_100mhz", (None, true), (None, true)),
             ("406.025mhz_250khz", (Some(406.025e6), false), (None, false)),
             ("121.5mhz and 406mhz", (Some(406e6), true), (None, false)),
+            ("a_406p025mhz_2p4msps", (Some(406.025e6), false), (Some(2.4e6), false)),
+            ("a_406m025_2m4sps.cu8", (Some(406.025e6), false), (Some(2.4e6), false)),
+            ("406-025mhz 2-4msps", (Some(406.025e6), false), (Some(2.4e6), true)),
+            ("take 1 406 025mhz", (Some(406.025e6), false), (None, false)),
+            ("take-3-5msps-7-100mhz", (Some(100e6), false), (Some(5e6), false)),
+            ("usrp-1-406mhz-1msps-1mhz", (Some(406e6), false), (Some(1e6), false)),
+            ("take_1_406_025_000hz", (Some(406.025e6), false), (None, false)),
+            ("capture_2.4m", (Some(2.4e6), true), (None, false)),
             ("g001_406m_250k", (Some(406e6), false), (Some(250e3), false)),
         ] {
             let found = read(name, true).map(|it| (it.value, it.doubt.is_some()));

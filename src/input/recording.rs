@@ -47,6 +47,11 @@ pub fn is_recording(path: &Path, overrides: &Overrides) -> bool {
         || ["s8", "u8"].contains(&&*extension) && name::facts(path, true).format.is_some()
 }
 
+/// Whether it is surely raw samples, though its name may not say in which format.
+pub fn is_named_as_samples(path: &Path) -> bool {
+    ["iq", "raw", "pcm"].contains(&&*extension(path))
+}
+
 fn has_header(path: &Path) -> bool {
     let mut start = Vec::new();
     let is_read = path.is_file()
@@ -55,6 +60,7 @@ fn has_header(path: &Path) -> bool {
         && (wav::has_signature(&start) && start.get(8..12) == Some(b"WAVE")
             || sdriq::has_signature(&start)
             || compressed::has_signature(&start)
+            || compressed::has_frame_sync(&start)
             || gnu_radio::has_signature(&start) && extension(path) != "hdr"
             || gnu_radio::header_path(path).is_some())
 }
@@ -164,7 +170,7 @@ impl<'a> Input<'a> {
         let is_tar = preview.get(TAR_SIGNATURE_AT..).is_some_and(|rest| rest.starts_with(b"ustar"));
         let is_compressed = compressed::has_signature(&preview) || wav::is_compressed(&preview);
         let may_be_compressed = compressed::EXTENSIONS.contains(&extension.as_str())
-            || file.is_none() && compressed::has_frame_sync(&preview);
+            || compressed::has_frame_sync(&preview) && name::facts(path, true).format.is_none();
 
         let recordings = if let Some(meta) = sigmf::metadata_path(path) {
             sigmf::open_pair(&meta, overrides)?.into_iter().map(Ok).collect()
@@ -224,7 +230,7 @@ fn open_raw(
     ]);
     let resembled = RawFormat::resembling(preview);
     let Some(stated) = witnesses.first(|facts| facts.format) else {
-        bail!(unknown_format(path, resembled));
+        bail!(foreign::suspicion(preview).unwrap_or_else(|| unknown_format(path, resembled)));
     };
     let format = stated.value;
     let elements = overrides.elements.filter(|_| format.channels() == 2).unwrap_or(1);

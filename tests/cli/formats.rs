@@ -285,11 +285,14 @@ fn a_folder_yields_all_that_decodes_when_it_is_named() {
     for name in ["a.mp4", "b.MOV", "c.3gp", "no extension"] {
         bench.write(name, fs::read(samples.join("burst.m4a")).unwrap());
     }
+    let mp3 = fs::read(samples.join("burst.mp3")).unwrap();
+    let first_frame = mp3.iter().position(|it| *it == 0xFF).unwrap();
+    bench.write("no tag", &mp3[first_frame..]);
     bench.write("photo.heic", b"\0\0\0\x18ftypheic");
     bench.write("notes.dat", "No recording.");
     let output = rx406().args(["decode", "--json"]).arg(bench.0.path()).output().unwrap();
     assert_eq!(stderr(&output), "");
-    assert_bursts_at(&records(&output), &[0.5; 6], 0.1);
+    assert_bursts_at(&records(&output), &[0.5; 7], 0.1);
     assert_eq!(records(&output).iter().filter(|it| it["channel"] == "B").count(), 2);
 }
 
@@ -344,6 +347,18 @@ fn no_part_of_a_file_goes_unread_in_silence() {
 }
 
 #[test]
+fn a_short_mark_names_a_file_only_if_nobody_says_that_it_is_samples() {
+    let bench = Bench::new();
+    for (start, kind) in [(&b"\x0B\x77\0\0"[..], "AC-3"), (b"\0\0\x01\xBA", "MPEG video")] {
+        let file = [start, &bench.samples("i16")].concat();
+        assert!(stderr(&bench.decode("a", &file, "")).contains(kind));
+        assert_eq!(records(&bench.decode("a.cs16", &file, "--rate 16k")).len(), 1);
+    }
+    let like_mp3 = [b"\xFF\xFB\x10\0", &bench.samples("i16")[..]].concat();
+    assert_eq!(records(&bench.decode("a_cs16_16k.bin", like_mp3, "")).len(), 1);
+}
+
+#[test]
 fn a_name_that_is_half_understood_is_remarked_on() {
     let bench = Bench::new();
     for (name, options, remark) in [
@@ -351,6 +366,8 @@ fn a_name_that_is_half_understood_is_remarked_on() {
         ("2025-01-31_12-00-00_16000SPS_406025000Hz.s16", "", ""),
         ("406_1MHz_16ksps.cs16", "", "is taken as 406100000"),
         ("406_1MHz_16ksps.cs16", "--center 406.025M", ""),
+        ("a_406p025MHz_16ksps.cs16", "", ""),
+        ("capture_2.4M.cs16", "--rate 16k", "is taken as the centre"),
         ("3_5Msps.cs16", "", "may be 3500000 or 5000000"),
     ] {
         let output = bench.decode(name, bench.samples("i16"), options);

@@ -11,6 +11,7 @@ use symphonia::core::formats::{FormatReader, Track, TrackType, probe::Hint};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadBytes, ReadOnlySource};
 
 use super::codec::{Codec, Shape};
+use super::foreign::CONVERT;
 use super::{Length, Recording};
 use crate::input::Content;
 use crate::input::encoding::Encoding;
@@ -18,7 +19,6 @@ use crate::input::facts::Facts;
 use crate::limits;
 
 pub const EXTENSIONS: [&str; 7] = ["flac", "mp3", "ogg", "oga", "opus", "m4a", "aac"];
-const CONVERT: &str = "convert it to WAV, as with ffmpeg -i FILE out.wav";
 /// Where packets state no length, their times stray by up to half of Vorbis's longest.
 const UNSTATED_JITTER_S: f64 = 0.03;
 /// Tags, an index and cover art may follow the audio, but seldom take more than this of a file.
@@ -44,9 +44,13 @@ pub fn has_signature(start: &[u8]) -> bool {
     }
 }
 
-/// The start of an MP3 frame, which raw samples can have by chance.
+/// The start of an MP3 or AAC frame, which raw samples can have by chance.
 pub fn has_frame_sync(start: &[u8]) -> bool {
-    matches!(start, [0xFF, 0xE2 | 0xE3 | 0xF2 | 0xF3 | 0xFA | 0xFB, 0x10..0xF0, ..])
+    matches!(
+        start,
+        [0xFF, 0xE2 | 0xE3 | 0xF2 | 0xF3 | 0xFA | 0xFB, 0x10..0xF0, ..]
+            | [0xFF, 0xF1 | 0xF9, 0x40..0x70, 0x40 | 0x80, ..]
+    )
 }
 
 fn probe(source: impl MediaSource + 'static) -> Result<Box<dyn FormatReader>, Error> {
