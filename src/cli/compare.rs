@@ -119,19 +119,34 @@ fn distance(one: &Value, other: &Value) -> Option<(bool, u64)> {
     is_near.then_some((is_other_beacon, (1e6 * apart_s) as u64))
 }
 
+/// Each old burst's partner, and the new ones that have none. A beacon's own burst goes to it before
+/// another beacon may take that for a changed one.
+fn pair<'a>(old: &[Value], new: &'a [Value]) -> (Vec<Option<&'a Value>>, Vec<&'a Value>) {
+    let start_us = |it: &Value| (1e6 * it["start_s"].as_f64().unwrap_or(0.0)) as i64;
+    let mut free: BTreeMap<_, _> =
+        new.iter().enumerate().map(|(at, it)| ((start_us(it), at), it)).collect();
+    let (mut partners, reach_us) = (vec![None; old.len()], (1e6 * SAME_START_S) as i64);
+    for may_be_other in [false, true] {
+        for (burst, partner) in old.iter().zip(&mut partners).filter(|it| it.1.is_none()) {
+            let [from, to] = [-reach_us, reach_us].map(|by| start_us(burst).saturating_add(by));
+            let near = free.range((from, 0)..=(to, usize::MAX));
+            let nearest = near.filter_map(|(key, it)| Some((distance(burst, it)?, *key))).min();
+            let nearest = nearest.filter(|((is_other, _), _)| may_be_other || !is_other);
+            *partner = nearest.and_then(|it| free.remove(&it.1));
+        }
+    }
+    (partners, free.into_values().collect())
+}
+
 /// Those that were gained, lost and changed, and the count of the rest.
 fn differences(before: &Run, after: &Run) -> ([Vec<Value>; 3], usize) {
     let (mut gained, mut lost, mut changed, mut same) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for source in before.bursts.keys().chain(after.bursts.keys()).collect::<BTreeSet<_>>() {
         let [old, new] =
             [before, after].map(|run| run.bursts.get(source).map_or(&[][..], Vec::as_slice));
-        let mut unmatched: Vec<_> = new.iter().collect();
-        for burst in old {
-            let distances = unmatched
-                .iter()
-                .enumerate()
-                .filter_map(|(at, it)| Some((distance(burst, it)?, at)));
-            let Some(now) = distances.min().map(|it| unmatched.remove(it.1)) else {
+        let (partners, unmatched) = pair(old, new);
+        for (burst, now) in old.iter().zip(partners) {
+            let Some(now) = now else {
                 lost.push(json!({"source": source, "before": burst}));
                 continue;
             };
@@ -187,4 +202,19 @@ fn in_words(item: &Value) -> String {
     let [source, hex_id] =
         [&item["source"], &burst["hex_id"]].map(|it| it.as_str().unwrap_or_default());
     format!("{source} at {} s: {hex_id}{changes}", burst["start_s"])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_two_bursts_that_collide_the_one_that_is_gone_is_lost() {
+        let burst = |hex_id, start_s| json!({"hex_id": hex_id, "start_s": start_s, "offset_hz": 0});
+        let run = |bursts| Run { version: None, bursts: [("a".into(), bursts)].into() };
+        let (before, after) = (vec![burst("A", 0.5), burst("B", 0.55)], vec![burst("B", 0.55)]);
+        let ([gained, lost, changed], same) = differences(&run(before), &run(after));
+        assert_eq!((gained.len(), changed.len(), same), (0, 0, 1));
+        assert_eq!(lost, [json!({"source": "a", "before": burst("A", 0.5)})]);
+    }
 }

@@ -124,6 +124,10 @@ fn an_update_takes_the_options_that_raw_files_need_and_keeps_them() {
     update("--rate 8k --threads 1");
     synth(folder.path(), "c.iq", 1, "--rate 16k --format cs16");
     assert_regress(folder.path(), 0, "2 of 2 expected");
+    assert_regress(folder.path(), 0, "raw files that state no format: 1");
+    rx406().args(["regress", "--require-expected"]).arg(folder.path()).assert().code(1);
+    let same_rate = rx406().args(["regress", "--rate=8000"]).arg(folder.path()).output().unwrap();
+    assert!(!crate::stderr(&same_rate).contains("it keeps"));
     update("--rate 16k --format cs16 --unverified");
     assert_eq!(
         json!(["a.cf32", "b.wav", "c.iq"].map(input)),
@@ -158,6 +162,9 @@ fn a_missing_burst_is_explained_and_slips_in_its_file_are_named() {
     synth(folder.path(), "weak.wav", 1, "--rate 8k");
     expect("weak.wav", json!({"bursts": [{"hex_id": "adcd0 08004 40401"}]}));
     assert_regress(folder.path(), 0, "1 of 1 expected");
+    expect("weak.wav", json!({"bursts": [{"hexid": HEX_ID}], "tolerances": {"start": 1}}));
+    assert_regress(folder.path(), 1, "\"hexid\"; did you mean \"hex_id\"?");
+    assert_regress(folder.path(), 1, "\"start\"; did you mean \"start_s\"?");
 }
 
 #[test]

@@ -14,7 +14,7 @@ use super::expected::{Expected, Fields, pick};
 use super::heard::Heard;
 use crate::cli::compare::COMPARED_FIELDS;
 use crate::cli::options::ReceiveOptions;
-use crate::cli::recordings;
+use crate::cli::{quantity, recordings};
 use crate::decoder::Event;
 use crate::input;
 use crate::limits::{EXPECTED_BYTES, EXPECTED_VALUES};
@@ -137,9 +137,12 @@ impl Case {
             }
             input::open_file(&self.recording, &overrides).is_err()
         };
+        let hertz = |it: &Value| it.as_f64().or_else(|| quantity::hertz(it.as_str()?).ok());
         for (name, value) in &args.input {
             match input.get(name).filter(|_| OF_RECORDING.contains(&name.as_str())) {
-                Some(own) if own != value => {
+                Some(own)
+                    if own != value && (hertz(own).is_none() || hertz(own) != hertz(value)) =>
+                {
                     warnings.push(format!("it keeps the {name} {own} of its expected file; edit or delete that file to change it"));
                 }
                 None if needs(name) => drop(input.insert(name.clone(), value.clone())),

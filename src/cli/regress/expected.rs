@@ -1,6 +1,6 @@
 //! `NAME.expected.json`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -8,6 +8,7 @@ use clap::{Args, FromArgMatches};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use crate::cli::compare::COMPARED_FIELDS;
 use crate::cli::options::ReceiveOptions;
 
 /// What a new expected burst holds: what the beacon sent, and nothing that a better receiver or a
@@ -20,6 +21,16 @@ pub type Fields = Map<String, Value>;
 /// Those of the named fields that the record has.
 pub fn pick(record: &Value, names: &[&str]) -> Fields {
     names.iter().filter_map(|&name| Some((name.to_owned(), record.get(name)?.clone()))).collect()
+}
+
+/// The known name that another is nearly, or is but for its last word.
+fn meant(name: &str, known: &[&'static str]) -> Option<&'static str> {
+    let lower = name.to_lowercase();
+    let is_near = |it: &&str| {
+        strsim::damerau_levenshtein(it, &lower) <= it.len() / 4
+            || it.rsplit_once('_').is_some_and(|it| it.0 == lower)
+    };
+    known.iter().copied().find(is_near).filter(|_| !known.contains(&name))
 }
 
 #[derive(Deserialize)]
@@ -51,13 +62,19 @@ impl Expected {
     /// Other keys are free for notes, but one that is nearly ours was probably meant to be.
     pub fn slips(file: &Value) -> impl Iterator<Item = String> {
         const KEYS: [&str; 4] = ["input", "tolerances", "bursts", "complete"];
-        let keys = file.as_object().into_iter().flat_map(Fields::keys);
-        keys.filter(|it| !KEYS.contains(&it.as_str())).filter_map(|key| {
-            let is_near =
-                |it: &&str| strsim::damerau_levenshtein(it, &key.to_lowercase()) <= it.len() / 4;
-            let meant = KEYS.into_iter().find(is_near)?;
+        let keys = |it: &Value| {
+            Vec::from_iter(it.as_object().into_iter().flatten().map(|it| it.0.clone()))
+        };
+        let bursts = file["bursts"].as_array().into_iter().flatten();
+        let fields: BTreeSet<_> = bursts.chain([&file["tolerances"]]).flat_map(keys).collect();
+        let of_file = keys(file).into_iter().filter_map(|key| {
+            let meant = meant(&key, &KEYS)?;
             Some(format!("its expected file's key \"{key}\" is ignored; did you mean \"{meant}\"?"))
-        })
+        });
+        of_file.chain(fields.into_iter().filter_map(|name| {
+            let meant = meant(&name, &COMPARED_FIELDS)?;
+            Some(format!("no record has the field \"{name}\"; did you mean \"{meant}\"?"))
+        }))
     }
 
     /// Reads `input` with the command line's own parser, so that the two cannot differ.
@@ -83,5 +100,18 @@ impl Expected {
             *registry = path.with_file_name("").join(&registry);
         }
         Ok(options)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_field_of_a_record_is_taken_for_a_slip() {
+        let manual = include_str!("../../../docs/record.md");
+        for name in manual.split('`').skip(1).step_by(2) {
+            assert_eq!(meant(name, &COMPARED_FIELDS), None, "{name}");
+        }
     }
 }

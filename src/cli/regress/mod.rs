@@ -87,15 +87,22 @@ fn find_cases(folder: &Path, args: &Args) -> Result<BTreeSet<Case>> {
     let mut cases: BTreeSet<_> = files.iter().filter_map(|file| Case::expected_by(file)).collect();
     let companions: BTreeSet<_> = files.iter().filter_map(|file| input::companion(file)).collect();
     let has_case = |file: PathBuf| cases.contains(&Case::of(file));
-    let bare: Vec<_> = (files.into_iter())
-        .filter(|file| {
-            input::is_recording(file, &args.options.overrides()) && !companions.contains(file)
-        })
+    let is_known = |file: &PathBuf| input::is_recording(file, &args.options.overrides());
+    let (bare, formless): (Vec<_>, Vec<_>) = (files.into_iter())
+        .filter(|file| !companions.contains(file))
         .filter(|file| !has_case(file.clone()) && !input::companion(file).is_some_and(has_case))
-        .map(Case::of)
-        .collect();
+        .filter(|file| input::is_named_as_samples(file) || is_known(file))
+        .partition(is_known);
+    if args.require_expected {
+        cases.extend(formless.into_iter().map(Case::of));
+    } else if !formless.is_empty() {
+        let (folder, unchecked) = (folder.display(), formless.len());
+        status::note(&format!(
+            "{folder}: raw files that state no format: {unchecked}; --update takes them with --format"
+        ));
+    }
     if args.update || args.require_expected {
-        cases.extend(bare);
+        cases.extend(bare.into_iter().map(Case::of));
     } else if !bare.is_empty() {
         let (folder, unchecked) = (folder.display(), bare.len());
         status::note(&format!(
