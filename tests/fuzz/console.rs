@@ -13,7 +13,8 @@ use crate::seeds::{BURST, HEX_ID, PIPE, TIME};
 const VIEWS: &str = "/ /healthz /metrics /api/station /api/stations /api/bursts /api/beacons \
     /api/alerts /api/announcements /api/homing /api/beacons/1 /api/alerts/1 /api/beacons/1/search \
     /api/beacons/1/export/gpx /api/beacons/1/export/kml /api/beacons/1/export/geojson \
-    /api/log/activations /api/log/alerts /api/log/summary /api/log/summary/page";
+    /api/log/activations /api/log/alerts /api/log/summary /api/log/summary/page \
+    /api/searches /api/searches/1 /api/searches/1/export/geojson";
 pub const WEB: &str = "--json --web 127.0.0.1:0 --name north --station 59.65,17.92 --follow SE-ABC";
 
 /// The address of a program that was started with [`WEB`].
@@ -68,6 +69,7 @@ pub fn actions() -> Vec<(&'static str, Value)> {
     let (alert, fields) =
         ("POST /api/alerts/1", json!({"phase": "ALERFA", "persons_on_board": "2"}));
     let test = json!({"hex_id": HEX_ID, "from": "2999-01-31T00:00Z", "to": "2999-02-01T00:00Z", "name": "A"});
+    let place = json!({"latitude": 59.7, "longitude": 17.6});
     vec![
         bearing(59.65, 17.92, 315),
         bearing(59.65, 17.5, 42),
@@ -84,6 +86,11 @@ pub fn actions() -> Vec<(&'static str, Value)> {
         (alert, json!({"name": "A", "action": "reopen", "reason": "Not over"})),
         ("POST /api/announcements", test),
         ("POST /api/homing", json!({"follow": "SE-ABC"})),
+        ("POST /api/searches", json!({"beacon": "SE-ABC", "position": place, "follow": true})),
+        ("POST /api/searches/1", json!({"action": "report", "position": "5943N 01747E"})),
+        ("POST /api/searches/1", json!({"action": "follow"})),
+        ("POST /api/searches/1/bearings", json!({"name": "B", "place": place, "bearing": "25M,6"})),
+        ("DELETE /api/searches/1/bearings/4?name=B", json!({})),
     ]
 }
 
@@ -102,7 +109,7 @@ pub fn station(case: &Case, options: &str) -> (Program, Console) {
 #[test]
 fn requests() {
     let query = format!(
-        "/api/bursts?since={TIME}&until=2h&id=2126&registration=SE-ABC&class=distress&activation=1&limit=5"
+        "/api/bursts?since={TIME}&until=2h&id=2126&registration=SE-ABC&class=distress&finding=bit-rate&activation=1&limit=5"
     );
     fuzz("HTTP request", 1, |case, rng| {
         let ((mut program, console), mut sent) = (station(case, ""), Vec::new());

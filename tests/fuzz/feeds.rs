@@ -10,16 +10,30 @@ use crate::case::fuzz;
 use crate::console::{Console, WEB};
 use crate::mutate::{self, pick};
 use crate::program::Program;
-use crate::seeds::{BURST, PIPE};
+use crate::seeds::{BURST, PIPE, TIME};
 
 /// It must outlive its client, which would try the port again.
 pub struct Server(TcpListener);
 
 impl Server {
     pub fn new() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        Self::on(0).unwrap()
+    }
+
+    fn on(port: u16) -> Option<Self> {
+        let listener = TcpListener::bind(("127.0.0.1", port)).ok()?;
         listener.set_nonblocking(true).unwrap();
-        Self(listener)
+        Some(Self(listener))
+    }
+
+    /// The second has the next port.
+    pub fn neighbours() -> (Self, Self) {
+        let pair = || {
+            let first = Self::new();
+            let second = Self::on(first.0.local_addr().unwrap().port().checked_add(1)?)?;
+            Some((first, second))
+        };
+        std::iter::repeat_with(pair).flatten().next().unwrap()
     }
 
     pub fn address(&self) -> String {
@@ -78,7 +92,7 @@ fn udp_audio() {
 
 #[test]
 fn gpsd() {
-    let report = |latitude: f64| json!({"class": "TPV", "mode": 3, "lat": latitude, "lon": 17.92});
+    let report = |latitude: f64| json!({"class": "TPV", "mode": 3, "lat": latitude, "lon": 17.92, "track": 90.5, "speed": 12.0, "time": TIME});
     fuzz("gpsd line", 1, |case, rng| {
         let server = Server::new();
         let mut program = case.start(&format!("{PIPE} {WEB} --gpsd {}", server.address()), &[]);

@@ -46,9 +46,12 @@ fn lines() {
                     let valid = pick(rng, &CODES);
                     mutate::file(rng, &valid)
                 }
-                1 => (0..pick(rng, &[15, 22, 23, 28, 30, 36, 51, 63]))
-                    .map(|_| rng.digit(16) as u8)
-                    .collect(),
+                1 => {
+                    let hex = (16, pick(rng, &[15, 22, 23, 28, 30, 36, 51, 63, 64]));
+                    let binary = (2, pick(rng, &[60, 88, 92, 112, 120, 144, 202, 250, 256]));
+                    let (base, len) = pick(rng, &[hex, binary]);
+                    (0..len).map(|_| rng.digit(base) as u8).collect()
+                }
                 _ => sound_message(rng).into(),
             };
             let lines = case.batch(1000).map(line).collect::<Vec<Vec<u8>>>().join(&b'\n');

@@ -10,7 +10,7 @@ use crate::mutate::{self, pick};
 use crate::options;
 use crate::seeds::{BURST, PIPE, TIME};
 
-pub const READERS: [&str; 9] = [
+pub const READERS: [&str; 14] = [
     "log log.db",
     "log log.db --csv",
     "log log.db --alerts",
@@ -20,11 +20,16 @@ pub const READERS: [&str; 9] = [
     "log log.db --export a.gpx",
     "report log.db --id SE-ABC",
     "fix log.db --id SE-ABC",
+    "log log.db --announcements",
+    "log log.db --summary -o a.html",
+    "alert list --all --log log.db",
+    "search show log.db --export a.kml",
+    "prune log.db --keep 1s --dry-run",
 ];
 const COLUMNS: &str = "bursts.record bursts.record bursts.record bursts.time_ms bursts.activation \
     activations.state activations.state activations.last_ms alerts.state alerts.state traces.state \
     bearings.state bearings.time_ms hearings.time_ms hearings.cn0_dbhz gaps.time_ms gaps.lost_s \
-    marks.value sweeps.record";
+    marks.value sweeps.record searches.state announcements.state levels.state bearings.withdrawn";
 
 /// Every table has a row.
 pub fn valid() -> Vec<u8> {
@@ -80,7 +85,12 @@ fn queries() {
         case.write("log.db", &valid);
         let filters =
             format!("--since={TIME} --until=2h --id=2126 --registration=SE-ABC --limit=5");
-        let calls = [("log log.db", &*filters), ("fix log.db", "--since=24h --id=SE-ABC")];
+        let calls = [
+            ("log log.db", &*filters),
+            ("fix log.db", "--since=24h --id=SE-ABC"),
+            ("log log.db --summary -o a.html", "--month=2025-01"),
+            ("prune log.db", "--keep=6mo --keep-owners=2025-01-31"),
+        ];
         let (fixed, values) = pick(rng, &calls);
         options::run(case, rng, fixed, values);
     });

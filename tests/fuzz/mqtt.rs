@@ -96,6 +96,11 @@ pub fn merge(case: &Case, messages: &[(String, Vec<u8>)]) {
 fn records_for_a_console() {
     let (record, status) =
         (record(), json!({"online": true, "place": {"latitude": 59, "longitude": 17}}));
+    let cursor = json!({"log": "a", "burst": 7});
+    let beat = json!({"time": TIME, "published": cursor, "deaf": "no samples"});
+    let sweep = json!({"type": "sweep", "schema": 1, "source": "-", "start_s": 1, "time": TIME,
+        "level_dbfs": -20, "duration_s": 1, "sweeps": 3, "sweeps_per_s": 3, "direction": "down",
+        "tone_hz": [300, 1600], "frequency_hz": 121.5e6});
     fuzz("MQTT record", 1, |case, rng| {
         let message = |at| {
             let (station, mut record) = (format!("rx406/{}", rng.u8(..5)), record.clone());
@@ -109,8 +114,11 @@ fn records_for_a_console() {
             if rng.u8(..8) == 0 {
                 record["time"] = mutate::text(rng, TIME).into();
             }
-            let (kind, valid) =
-                pick(rng, &[("status", &status), ("burst", &record), ("burst", &record)]);
+            if rng.bool() {
+                (record["burst_id"], record["follows"]) = (json!(at), cursor.clone());
+            }
+            let others = pick(rng, &[("status", &status), ("beat", &beat), ("sweep", &sweep)]);
+            let (kind, valid) = pick(rng, &[others, ("burst", &record), ("burst", &record)]);
             let station = if rng.u8(..8) == 0 { mutate::text(rng, &station) } else { station };
             (format!("{station}/{kind}"), mutate::json(rng, valid))
         };
@@ -126,7 +134,8 @@ fn requests_to_a_station() {
         let mut program =
             case.start(&format!("{PIPE} --name a --mqtt mqtt://{}", server.address()), &[]);
         let (mut stream, topics) = connect(&server, program.feed(&[0; 4096]));
-        let request = |_| packet("rx406/b/resend", &mutate::json(rng, &json!({"since": TIME})));
+        let valid = json!({"since": TIME, "time": TIME, "after": {"a": {"log": "a", "burst": 7}}});
+        let request = |_| packet("rx406/b/resend", &mutate::json(rng, &valid));
         let requests: Vec<_> = case.batch(50).flat_map(request).collect();
         case.write("stream", &requests);
         stream.write_all(&requests).unwrap();

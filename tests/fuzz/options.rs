@@ -52,6 +52,7 @@ fn decode_and_report() {
         format!("--reference={HEX_ID},406025000 --power-calibration=37,1"),
         format!("--array=circle:3:0.25 --heading=90 --calibrate={HEX_ID},45"),
         "--array=list:0,0:0.2,0:0,0.2 --center=406025000".into(),
+        format!("{input} --from=0.1s --to=0:01.5"),
         format!("{input} --homing-frequency=406025000 --station-country=SE"),
     ];
     fuzz("decode options", 30, |case, rng| {

@@ -15,6 +15,10 @@ deep-range = 4000.0
 measure = true
 clock_accuracy = 0.5
 follow = "SE-ABC"
+keep = "6mo"
+notation = "mgrs"
+fault-delay = "2m"
+sweep-alert = "30s"
 token = "0123456789abcdef"
 checklist = ["Call", 'Log']
 announce = ["ADCD00800440401,2027-01-31T12:00Z,2027-01-31T13:00Z"]
@@ -33,6 +37,24 @@ fn a_station() {
         let mut files = std::iter::repeat_with(|| mutate::file(rng, STATION));
         case.write("a.toml", files.find(|it| has_only_harmless_keys(it)).unwrap());
         case.start(&format!("{PIPE} --config a.toml"), &[]).feed(&BURST).finish();
+    });
+}
+
+/// Only values are damaged here, and not those that name the source and the command.
+#[test]
+fn lists_of_sources_and_sinks() {
+    fuzz("sources and sinks", 6, |case, rng| {
+        let mut values = ["mast", "8k", "406.025M", "1h", "pager", "10m"].map(String::from);
+        let spoilt = rng.choice(&mut values).unwrap();
+        *spoilt = mutate::text(rng, spoilt);
+        let [name, rate, center, squelch, sink, heartbeat] = values.map(|it| json!(it));
+        let file = format!(
+            "[[source]]\nsource = 'a.cs16'\nname = {name}\nrate = {rate}\ncenter = {center}\n\
+             squelch = {squelch}\n[[sink]]\ncommand = ['true']\nname = {sink}\nheartbeat = {heartbeat}\n"
+        );
+        case.write("a.toml", file);
+        case.write("a.cs16", &*BURST);
+        case.run("listen --config a.toml");
     });
 }
 
