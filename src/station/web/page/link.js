@@ -69,7 +69,9 @@ export async function request(path, options = {}) {
   if (NO_ANSWER.includes(response.status)) unreachable();
   const { error } = await response.json().catch(() => ({}));
   const Kind = response.status === 404 ? Gone : Error;
-  throw new Kind(error ?? `The station answered with status ${response.status}`);
+  // What the server's parser puts in front is for a programmer.
+  const cause = error?.replace(/^Failed to deserialize [^:]*: (\w+: )?/, "");
+  throw new Kind(cause ?? `The station answered with status ${response.status}`);
 }
 
 export const get = async (path, options = {}) =>

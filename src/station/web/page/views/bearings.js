@@ -32,6 +32,11 @@ const keyOf = (search, name) => `search ${search.opened.time} ${name}`;
 /** The uncertainty has a field of its own, so a comma is a decimal one if it can be. */
 function bearingOf(text) {
   if (/^\s*\d+,\d\D*$/.test(text)) return text.replace(",", ".");
+  // The station's own advice is for a command, where a comma adds the uncertainty.
+  if (!/\d/.test(text) || /\d\s+\d/.test(text))
+    throw new Error(
+      "write the bearing as one number, such as 135 or 135.5, with M if it is magnetic",
+    );
   if (text.includes(",") && !/±|\+/.test(text))
     throw new Error("write the bearing with a decimal point, and its uncertainty under ± degrees");
   return text;
