@@ -183,7 +183,7 @@ impl Candidate {
 fn how_read(record: &Record) -> String {
     let part = if record.is_verified() { "Read whole" } else { "Read, but for its second field" };
     let helped = record.combined_bursts.filter(|it| *it > 1);
-    let helped = helped.map(|it| format!(", with the help of {} earlier bursts", it - 1));
+    let helped = helped.map(|it| format!(", by combining {it} bursts"));
     format!(
         "{part}{}. Bits that its code corrected: {}.",
         helped.unwrap_or_default(),

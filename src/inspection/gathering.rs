@@ -21,7 +21,7 @@ impl Candidates {
     pub fn take(&mut self, event: Event) -> Option<Event> {
         match event {
             Event::Demodulated(burst) => {
-                let candidate = self.at(burst.generation, burst.start_s, burst.offset_hz);
+                let candidate = self.at((burst.generation, burst.start_s, burst.offset_hz), false);
                 // Two channels may each give an account of it.
                 if candidate.record.is_none() {
                     candidate.burst = Some(burst);
@@ -29,15 +29,15 @@ impl Candidates {
                 None
             }
             Event::Record(record) => {
-                let candidate =
-                    self.at(record.generation, record.start_s.unwrap_or(0.0), record.offset_hz);
+                let candidate = self
+                    .at((record.generation, record.start_s.unwrap_or(0.0), record.offset_hz), true);
                 candidate.is_reported = true;
                 candidate.record =
                     Some(record).filter(|it| it.hex_id.is_some()).or(candidate.record.take());
                 None
             }
             Event::Dropped(Dropped { generation, time_s, offset_hz, reason }) => {
-                let candidate = self.at(generation, time_s, offset_hz);
+                let candidate = self.at((generation, time_s, offset_hz), false);
                 candidate.reason = candidate.reason.max(Some(reason));
                 None
             }
@@ -45,17 +45,20 @@ impl Candidates {
         }
     }
 
+    /// Two channels are tried both as IQ and as FM audio, which has no offset, and those accounts
+    /// are kept apart. Only a record may lack the offset that its candidate has.
     fn at(
         &mut self,
-        generation: Generation,
-        start_s: f64,
-        offset_hz: Option<f64>,
+        (generation, start_s, offset_hz): (Generation, f64, Option<f64>),
+        is_record: bool,
     ) -> &mut Candidate {
-        match self.all.iter().rev().take(NEIGHBOURS).position(|it| it.is_at(start_s, offset_hz)) {
-            Some(back) => {
-                let at = self.all.len() - 1 - back;
-                &mut self.all[at]
-            }
+        let is_alike = |it: &Candidate| it.offset_hz.is_some() == offset_hz.is_some();
+        let latest = self.all.iter().enumerate().rev().take(NEIGHBOURS);
+        let found = (latest.filter(|(_, it)| it.is_at(start_s, offset_hz)))
+            .filter(|(_, it)| is_alike(it) || is_record || it.is_reported)
+            .min_by_key(|(_, it)| (is_record && it.burst.is_none(), !is_alike(it)));
+        match found.map(|it| it.0) {
+            Some(at) => &mut self.all[at],
             None => self.add(generation, start_s, offset_hz),
         }
     }
@@ -116,6 +119,39 @@ impl Candidates {
 mod tests {
     use super::*;
     use crate::receiver::DropReason;
+    use crate::record::Record;
+    use crate::registry::Registry;
+
+    #[test]
+    fn a_try_as_audio_does_not_take_the_offset_from_a_burst_in_iq() {
+        let mut candidates = Candidates::default();
+        for (offset_hz, reason) in [(None, DropReason::NoSync), (Some(9.0), DropReason::NoCodeword)]
+        {
+            let (generation, time_s) = (Generation::First, 1.0);
+            candidates.take(Event::Dropped(Dropped { generation, time_s, offset_hz, reason }));
+        }
+        let all = candidates.finish().0;
+        assert_eq!(all.iter().find(|it| it.is_burst()).unwrap().offset_hz, Some(9.0));
+    }
+
+    #[test]
+    fn what_decode_reports_as_unread_is_a_burst_however_early_it_was_dropped() {
+        let mut candidates = Candidates::default();
+        for time_s in [1.0, 2.0] {
+            let (generation, reason) = (Generation::First, DropReason::NoSync);
+            candidates.take(Event::Dropped(Dropped {
+                generation,
+                time_s,
+                offset_hz: None,
+                reason,
+            }));
+        }
+        let mut record = Record::from_hex("ADCD00800440401", &Registry::default(), false).unwrap();
+        (record.hex_id, record.start_s) = (None, Some(1.0));
+        candidates.take(Event::Record(record.into()));
+        let all = candidates.finish().0;
+        assert_eq!(Vec::from_iter(all.iter().map(Candidate::is_burst)), [true, false]);
+    }
 
     #[test]
     fn too_many_peaks_of_noise_are_thinned_evenly_and_displace_no_burst() {

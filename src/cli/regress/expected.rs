@@ -109,8 +109,8 @@ mod tests {
 
     #[test]
     fn no_field_of_a_record_is_taken_for_a_slip() {
-        let manual = include_str!("../../../docs/record.md");
-        for name in manual.split('`').skip(1).step_by(2) {
+        let schema: Value = include_str!("../../../docs/record.schema.json").parse().unwrap();
+        for name in schema["properties"].as_object().unwrap().keys() {
             assert_eq!(meant(name, &COMPARED_FIELDS), None, "{name}");
         }
     }
