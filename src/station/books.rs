@@ -172,7 +172,9 @@ impl Books {
     /// Does what commands have asked for.
     pub fn answer_requests(&mut self) {
         for (id, request) in self.log.reader.requests_after(self.last_request) {
-            let refusal = self.answer(request).err().unwrap_or_default();
+            let unknown = "its station does not know this request; restart it with this rx406";
+            let answer = request.ok_or(unknown.into()).and_then(|it| self.answer(it));
+            let refusal = answer.err().unwrap_or_default();
             self.desk.entries.push(Entry::Answer { request: id, refusal });
             self.last_request = id;
         }

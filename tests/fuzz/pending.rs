@@ -57,9 +57,14 @@ fn requests_and_rescued_entries() {
         }
         let mut station = case.start(&format!("{PIPE} {WEB} --log log.db"), &[]);
         if station.feed(&BURST.repeat(3)).starts() {
-            for _ in 0..20 {
-                let insert = "INSERT INTO requests (request) VALUES (?)";
-                log.execute(insert, [request(rng).to_string()]).unwrap();
+            for number in 0..20 {
+                let (insert, sound) = ("INSERT INTO requests (request) VALUES (?)", request(rng));
+                // Those that cannot be read must not hold up the rest.
+                let text = match number % 4 {
+                    0 => String::from_utf8_lossy(&mutate::json(rng, &sound)).into_owned(),
+                    _ => sound.to_string(),
+                };
+                log.execute(insert, [text]).unwrap();
             }
             let last = "SELECT answer FROM requests ORDER BY id DESC";
             station.until("the last request is answered", |_| {

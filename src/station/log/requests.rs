@@ -28,10 +28,10 @@ pub enum Request {
 pub struct NoAnswer;
 
 impl Reader {
-    /// Those that have no answer, each with its number.
-    pub fn requests_after(&self, id: i64) -> Vec<(i64, Request)> {
+    /// Those that have no answer, each with its number. One that cannot be read is `None`.
+    pub fn requests_after(&self, id: i64) -> Vec<(i64, Option<Request>)> {
         let query = "SELECT id, request FROM requests WHERE id > ? AND answer IS NULL ORDER BY id";
-        self.all(query, [id], |row| Ok((row.get(0)?, state(row, 1)?))).unwrap_or_default()
+        self.all(query, [id], |row| Ok((row.get(0)?, state(row, 1).ok()))).unwrap_or_default()
     }
 }
 
