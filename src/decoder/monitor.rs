@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::clipping::{self, Clipping};
 use crate::dsp::Samples;
+use crate::message::channels;
 use crate::receiver::{Receiver, dot};
 use crate::stream::StreamInfo;
 
@@ -31,6 +32,8 @@ pub struct Spectrum {
     pub low_hz: f64,
     pub high_hz: f64,
     pub absolute: bool,
+    /// The assigned channels' names and frequencies, if it is `absolute`.
+    pub channels: Vec<(String, f64)>,
     /// The greatest density since the last spectrum, in tenths of a dBFS/Hz.
     pub levels: Vec<i16>,
 }
@@ -79,6 +82,7 @@ impl Monitor {
                 low_hz: low_hz.round(),
                 high_hz: (low_hz + panorama.step_hz * densities.len() as f64).round(),
                 absolute: info.center_hz.is_some(),
+                channels: channels::named().filter(|_| info.center_hz.is_some()).collect(),
                 levels: columns
                     .map(|it| (10.0 * decibels(it.iter().fold(0.0, |a, b| b.max(a)))) as i16)
                     .collect(),

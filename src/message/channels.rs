@@ -55,8 +55,25 @@ impl Channel {
     }
 }
 
+/// Each assigned channel's letter, or `2nd` for the second generation's, and its centre.
+pub fn named() -> impl Iterator<Item = (String, f64)> {
+    let lettered = |it: &Channel| Some((letter_of(it.center_hz)?.into(), it.center_hz));
+    ASSIGNED.iter().filter_map(lettered).chain([("2nd".into(), SPREAD.center_hz)])
+}
+
 /// The letter of the first-generation channel that a frequency lies in, assigned or not.
 pub fn letter_of(frequency_hz: f64) -> Option<char> {
     let steps = ((frequency_hz - CHANNEL_A_HZ) / CHANNEL_STEP_HZ).round() as i64;
     LETTERS.clone().nth(usize::try_from(steps).ok()?).map(char::from)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_channels_have_the_letters_and_frequencies_of_t012() {
+        let named: Vec<_> =
+            super::named().map(|(name, hz)| format!("{name} {}", hz / 1e6)).collect();
+        let listed = "B 406.025, C 406.028, D 406.031, F 406.037, G 406.04, S 406.076, 2nd 406.05";
+        assert_eq!(named.join(", "), listed);
+    }
 }

@@ -5,17 +5,6 @@ import { who } from "./words.js";
 const ROWS = 240;
 // In tenths of a decibel over the noise.
 const RANGE = 180;
-// The assigned channels of C/S T.012, in MHz, and the second generation's.
-const CHANNELS = {
-  B: 406.025,
-  C: 406.028,
-  D: 406.031,
-  F: 406.037,
-  G: 406.04,
-  "2nd": 406.05,
-  S: 406.076,
-};
-
 const SCALE_PX = 30;
 
 export const waterfall = Object.assign(document.createElement("canvas"), {
@@ -28,7 +17,6 @@ let band;
 let marks = [];
 
 const across = (hz) => (hz - band.low_hz) / (band.high_hz - band.low_hz);
-const channels = () => (band.absolute ? Object.entries(CHANNELS) : []);
 
 export const hasSpectrum = () => Boolean(band);
 
@@ -38,7 +26,7 @@ function drawScale(pen, width) {
   for (let hz = Math.ceil(band.low_hz / step) * step; hz < band.high_hz; hz += step) {
     ticks.push({ hz, text: band.absolute ? (hz / 1e6).toFixed(3) : `${hz / 1e3} kHz`, y: 12 });
   }
-  ticks.push(...channels().map(([text, mhz]) => ({ hz: mhz * 1e6, text, y: 26 })));
+  ticks.push(...band.channels.map(([text, hz]) => ({ hz, text, y: 26 })));
   Object.assign(pen, {
     fillStyle: getComputedStyle(waterfall).color,
     font: "11px system-ui",
@@ -61,7 +49,7 @@ function draw() {
   pen.fillRect(0, 0, width, ROWS);
   pen.drawImage(picture, 0, 0, width, ROWS);
   pen.fillStyle = "#ffffff22";
-  for (const [, mhz] of channels()) pen.fillRect(across(mhz * 1e6) * width, 0, 1, ROWS);
+  for (const [, hz] of band.channels) pen.fillRect(across(hz) * width, 0, 1, ROWS);
   pen.font = "12px system-ui";
   for (const mark of marks) {
     const x = across(mark.hz) * width;
