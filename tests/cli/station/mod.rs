@@ -3,6 +3,7 @@
 mod alerts;
 #[cfg(target_os = "linux")]
 mod clocks;
+mod deafness;
 mod finding;
 mod gps;
 mod log;
