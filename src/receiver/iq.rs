@@ -39,29 +39,24 @@ pub struct IqChain {
 }
 
 impl IqChain {
-    /// It watches `band_hz`, which counts from the input's centre.
-    pub fn for_first_generation(rate_hz: f64, band_hz: Range<f64>) -> Self {
+    /// It watches `band_hz`, which counts from the input's centre. Its ring starts with room for
+    /// `tune` to run `ahead_s` ahead of `step`.
+    pub fn for_first_generation(rate_hz: f64, band_hz: Range<f64>, ahead_s: f64) -> Self {
         let (center_hz, width_hz) =
             (band_hz.start.midpoint(band_hz.end), band_hz.end - band_hz.start);
         let tuner = Tuner::for_band(rate_hz, center_hz, width_hz.max(LEAST_WIDTH_HZ));
+        let [history, room] = [Watch::HISTORY_S, ahead_s].map(|it| (it * tuner.rate_hz()) as usize);
         Self {
             lookout: None,
             tuned_chunks: 0,
             center_hz,
-            ring: Ring::new((Watch::HISTORY_S * tuner.rate_hz()) as usize),
+            ring: Ring::with_room_ahead(history, room),
             watch: Watch::new(tuner.rate_hz(), -width_hz / 2.0..width_hz / 2.0).with_keying(),
             spread: None,
             tuner,
             input_rate_hz: rate_hz,
             frames: 0,
         }
-    }
-
-    /// It expects `tune` to run this far ahead of `step`.
-    pub fn tuning_ahead(self, ahead_s: f64) -> Self {
-        let [history, room] =
-            [Watch::HISTORY_S, ahead_s].map(|it| (it * self.tuner.rate_hz()) as usize);
-        Self { ring: Ring::with_room_ahead(history, room), ..self }
     }
 
     /// It hears the second generation too, if its ring holds that carrier's main lobe.

@@ -113,8 +113,7 @@ impl Settings {
         };
         let beside = [outer.start..inner.start, inner.end..outer.end];
         let beside: Vec<Range<f64>> = beside.into_iter().filter(|band| !band.is_empty()).collect();
-        let chain = IqChain::for_first_generation(rate_hz, inner)
-            .tuning_ahead(self.slack_s + USUAL_BLOCK_S)
+        let chain = IqChain::for_first_generation(rate_hz, inner, self.slack_s + USUAL_BLOCK_S)
             .with_second_generation(self.spread_offset_hz, self.deep_range_hz)
             .with_lookout(if is_too_wide { &[] } else { &beside });
         (chain, SideBands::new(rate_hz, beside, is_too_wide))

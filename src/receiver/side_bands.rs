@@ -199,7 +199,7 @@ impl SideBands {
                 return;
             }
         }
-        let mut chain = IqChain::for_first_generation(self.rate_hz, band_hz.clone());
+        let mut chain = IqChain::for_first_generation(self.rate_hz, band_hz.clone(), 0.0);
         chain.set_effort(self.effort);
         let backlog =
             self.survey.as_ref().map_or(0, |it| it.replay(self.frames_in(BACKLOG_S), &mut chain));

@@ -5,7 +5,7 @@ use super::format::{BIT_S, SYNC_BITS, sync_signs};
 use crate::dsp::{Complex, Level, kernels};
 use crate::receiver::stats::{Integral, best_by};
 
-/// Each costs about 30 ms to search, and a beacon is nearly always among the strongest few.
+/// Each is slow to search, and a beacon is nearly always among the strongest few.
 const MOST_KEPT: usize = 4;
 /// Bit lengths from a fifth to five times the nominal are tried, in steps of 0.8 %.
 const STEP: f64 = 1.008;
