@@ -11,9 +11,10 @@ use rx406::_bench::dsp::byte_stage::ByteStage;
 use rx406::_bench::dsp::fir::Fir;
 use rx406::_bench::dsp::fixtures::{Noise, levels};
 use rx406::_bench::dsp::integer_stage::IntegerStage;
+use rx406::_bench::dsp::wide_fft::WideFft;
 use rx406::_bench::dsp::{
-    Complex, Level, Polyphase, Samples, Tuner, correlating, design, half_band, kernels, phasor,
-    plain, rotation,
+    Complex, Level, Polyphase, Samples, Tuner, Values, correlating, design, half_band, kernels,
+    phasor, plain, rotation,
 };
 
 const FACTOR: usize = 10;
@@ -80,6 +81,13 @@ fn conversion(criterion: &mut Criterion) {
         vec![0; len],
         |out| plain::widen_signed(&signed, out),
         |level, out| kernels::widen_signed(level, &signed, out),
+    );
+    compare(
+        criterion,
+        ("to_unsigned", INPUTS),
+        vec![0; len],
+        |out| plain::to_unsigned(&signed, out),
+        |level, out| kernels::to_unsigned(level, &signed, out),
     );
 }
 
@@ -161,13 +169,13 @@ fn filtering(criterion: &mut Criterion) {
         |out| plain::decimate(&taps, FACTOR, &floats, out),
         |level, out| filter.run(level, bytemuck::cast_slice(&floats), out),
     );
-    // Its plain reference is that of `fir`.
-    if let Some(stage) = ByteStage::new(Level::new(), &taps, FACTOR, OUTPUTS) {
+    // Its plain reference is that of `integer_stage`.
+    if let Some(mut stage) = ByteStage::new(Level::new(), &taps, FACTOR, 0.1) {
         let (bytes, mut out) = (noise.integers(4 * INPUTS), zeros(OUTPUTS));
         let mut group = criterion.benchmark_group("byte_stage");
         group.throughput(Throughput::Elements(INPUTS as u64));
         group.bench_function("avx512", |bencher| {
-            bencher.iter(|| stage.run(&bytes, black_box(&mut out)))
+            bencher.iter(|| stage.run(&bytes, 127.5, Complex::ONE, black_box(&mut out)))
         });
     }
     let mut stage = IntegerStage::new(&low, FACTOR, 0.1, OUTPUTS);
@@ -247,6 +255,24 @@ fn detection(criterion: &mut Criterion) {
     );
 }
 
+/// The detector's transform. RustFFT stands in for the plain reference, which would take seconds.
+fn transform(criterion: &mut Criterion) {
+    const BINS: usize = 16_384;
+    let (samples, wide) = (Noise::new().complex(BINS), WideFft::new(BINS));
+    let general = rustfft::FftPlanner::new().plan_fft_forward(BINS);
+    let scratch_len = general.get_immutable_scratch_len().max(BINS);
+    compare(
+        criterion,
+        ("fft", BINS),
+        (Values::staggered(BINS, 1), Values::staggered(scratch_len, 2)),
+        |(bins, scratch)| general.process_immutable_with_scratch(&samples, bins, scratch),
+        |level, (bins, scratch)| {
+            wide.begin(level, &samples, &mut scratch[..BINS]);
+            wide.finish(level, scratch, bins);
+        },
+    );
+}
+
 /// The whole front end, at the best level.
 fn tuner(criterion: &mut Criterion) {
     const SAMPLES: usize = 1 << 16;
@@ -255,6 +281,7 @@ fn tuner(criterion: &mut Criterion) {
     group.throughput(Throughput::Elements(SAMPLES as u64));
     for (format, input) in [
         ("cu8", Samples::U8(&noise.integers(2 * SAMPLES))),
+        ("cs8", Samples::I8(&noise.integers(2 * SAMPLES))),
         ("cs16", Samples::I16(&noise.integers(2 * SAMPLES))),
         ("cf32", Samples::F32(&noise.floats(2 * SAMPLES))),
     ] {
@@ -272,6 +299,6 @@ criterion_group! {
     config = Criterion::default()
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = conversion, mixing, filtering, spread_search, detection, tuner
+    targets = conversion, mixing, filtering, spread_search, detection, transform, tuner
 }
 criterion_main!(benches);

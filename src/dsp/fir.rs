@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use bytemuck::cast_slice_mut;
-use fearless_simd::{Level, dispatch, f32x4, f32x8, f64x4, prelude::*};
+use fearless_simd::{Level, dispatch, f32x4, f32x8, f32x16, f64x4, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::Complex;
@@ -16,7 +16,7 @@ const LANES: usize = 8;
 /// What some consecutive values add to the real part of an output, and to the imaginary part.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Row([[f32; LANES]; 2]);
+struct Row([f32; 2 * LANES]);
 
 #[derive(Clone)]
 pub struct Fir {
@@ -41,7 +41,8 @@ impl Fir {
     fn new(mut weights: Vec<Complex>, stride: usize) -> Self {
         let padding = weights.len().next_multiple_of(LANES) - weights.len();
         weights.splice(..0, vec![Complex::ZERO; padding]);
-        let row = |of: &[Complex]| Row([from_fn(|at| of[at].re), from_fn(|at| of[at].im)]);
+        let row =
+            |of: &[Complex]| Row(from_fn(|at| [of[at % LANES].re, of[at % LANES].im][at / LANES]));
         Self { rows: weights.chunks_exact(LANES).map(row).collect(), stride }
     }
 
@@ -69,17 +70,17 @@ fn run<S: Simd>(simd: S, filter: &Fir, input: &[f32], out: &mut [f32]) {
             let span = |output: usize| {
                 &input[(group * GROUP + output) * stride..].as_chunks::<LANES>().0[..rows.len()]
             };
-            let (spans, mut sums) = ([span(0), span(1), span(2), span(3)], [[zero; 2]; GROUP]);
+            let (spans, mut sums) =
+                ([span(0), span(1), span(2), span(3)], [zero.combine(zero); GROUP]);
             for (at, row) in rows.iter().enumerate() {
-                for (sums, span) in sums.iter_mut().zip(spans) {
-                    let values = f32x8::from_slice(simd, &span[at]);
-                    for (sum, taps) in sums.iter_mut().zip(&row.0) {
-                        *sum = values.mul_add(f32x8::from_slice(simd, taps), *sum);
-                    }
+                let taps = f32x16::load_array_ref(simd, &row.0);
+                for (sum, span) in sums.iter_mut().zip(spans) {
+                    let values = f32x8::load_array_ref(simd, &span[at]);
+                    *sum = values.combine(values).mul_add(taps, *sum);
                 }
             }
             for (kept, sums) in kept.iter_mut().zip(sums) {
-                *kept = fold_parts(sums);
+                *kept = fold_parts(sums.split());
             }
         }
         for (&[a, b, c, d], out) in batch.iter().zip(outs) {
@@ -92,7 +93,7 @@ fn run<S: Simd>(simd: S, filter: &Fir, input: &[f32], out: &mut [f32]) {
 /// Halves the lanes of an output's two sums, into alternate lanes of one. No shuffle crosses the
 /// vector's halves, which AVX2 does slowly.
 #[inline(always)]
-fn fold_parts<S: Simd>([re, im]: [f32x8<S>; 2]) -> f32x8<S> {
+fn fold_parts<S: Simd>((re, im): (f32x8<S>, f32x8<S>)) -> f32x8<S> {
     let ((a, b), (c, d)) = (re.split(), im.split());
     a.zip_low(c).combine(b.zip_low(d)) + a.zip_high(c).combine(b.zip_high(d))
 }

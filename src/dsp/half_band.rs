@@ -2,10 +2,10 @@
 //! half-band filter is zero, but for the middle one.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, dispatch, f32x8, f32x16, f64x4, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, f32x16, f64x4, f64x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::{Complex, Values, design};
+use super::{Complex, Values, design, kernels};
 
 /// The earlier samples that levelling needs.
 pub const LEVELLING_MEMORY: usize = 4;
@@ -76,8 +76,44 @@ pub fn level_and_deal(
         let own = f32x8::from_slice(simd, &values[4..12]) * middle;
         (first + last).mul_add(far, beside.mul_add(near, own)).bitcast()
     }
+    /// Wide loads nearly all straddle two cache lines, so it deals first and shifts in registers.
+    #[inline(always)]
+    fn wide<S: Simd>(
+        simd: S,
+        [middle, near, far]: [f32; 3],
+        samples: &[f32],
+        even: &mut [f32],
+        odd: &mut [f32],
+    ) {
+        let (memory, samples) = samples.split_at(2 * LEVELLING_MEMORY);
+        let before =
+            f32x8::splat(simd, 0.0).combine(f32x8::from_slice(simd, memory)).bitcast::<f64x8<S>>();
+        let (mut evens, mut odds) = before.deinterleave(before);
+        let outs = even.chunks_exact_mut(16).zip(odd.chunks_exact_mut(16));
+        for ((even, odd), values) in outs.zip(samples.chunks_exact(32)) {
+            let (low, high) =
+                (f32x16::from_slice(simd, &values[..16]), f32x16::from_slice(simd, &values[16..]));
+            let next = low.bitcast::<f64x8<S>>().deinterleave(high.bitcast::<f64x8<S>>());
+            let row: [f32x16<S>; 6] = [
+                evens.slide::<6>(next.0).bitcast(),
+                odds.slide::<6>(next.1).bitcast(),
+                evens.slide::<7>(next.0).bitcast(),
+                odds.slide::<7>(next.1).bitcast(),
+                next.0.bitcast(),
+                next.1.bitcast(),
+            ];
+            for (at, out) in [even, odd].into_iter().enumerate() {
+                let inner = (row[at + 1] + row[at + 3]).mul_add(near, row[at + 2] * middle);
+                (row[at] + row[at + 4]).mul_add(far, inner).store_slice(out);
+            }
+            (evens, odds) = next;
+        }
+    }
     #[simd]
     fn run<S: Simd>(simd: S, taps: [f32; 3], samples: &[f32], even: &mut [f32], odd: &mut [f32]) {
+        if kernels::is_wide::<S>() && even.len().is_multiple_of(16) {
+            return wide(simd, taps, samples, even, odd);
+        }
         let outs = even.chunks_exact_mut(8).zip(odd.chunks_exact_mut(8));
         for (index, (even, odd)) in outs.enumerate() {
             let values = &samples[16 * index..][..24];
@@ -96,13 +132,11 @@ pub fn level_and_deal(
 pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out: &mut [Complex]) {
     /// Vectors of outputs at a time.
     const SUMS: usize = 8;
-    /// Taps that are a vector apart share their loads, which are slow for being unaligned. A run of
-    /// taps is this many vectors long.
-    const RUN: usize = 3;
 
-    /// `LANES` is the length of `V`.
+    /// `LANES` is the length of `V`. Taps that are a vector apart share their loads, which are slow
+    /// for being unaligned, and a run of such taps is `RUN` vectors long.
     #[inline(always)]
-    fn run<S: Simd, V: SimdFloat<S, Element = f32>, const LANES: usize>(
+    fn run<S: Simd, V: SimdFloat<S, Element = f32>, const LANES: usize, const RUN: usize>(
         simd: S,
         taps: &[f32],
         [even, odd]: [&[f32]; 2],
@@ -120,12 +154,13 @@ pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out
             for taps in runs.clone() {
                 let values = &even[..LANES * (SUMS + RUN) - 2];
                 for first in 0..LANES / 2 {
-                    for at in 0..SUMS + RUN - 1 {
-                        let lanes = V::from_slice(simd, &values[2 * first + LANES * at..][..LANES]);
-                        for vector in 0..RUN {
-                            if let Some(sum) = sums.get_mut(at.wrapping_sub(vector)) {
-                                *sum = lanes.mul_add(taps[first + LANES / 2 * vector], *sum);
-                            }
+                    for vector in 0..RUN {
+                        for (at, sum) in sums.iter_mut().enumerate() {
+                            let lanes = V::from_slice(
+                                simd,
+                                &values[2 * first + LANES * (at + vector)..][..LANES],
+                            );
+                            *sum = lanes.mul_add(taps[first + LANES / 2 * vector], *sum);
                         }
                     }
                 }
@@ -144,10 +179,10 @@ pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out
     }
     #[simd]
     fn widest<S: Simd>(simd: S, taps: &[f32], inputs: [&[f32]; 2], out: &mut [f32]) {
-        if size_of::<S::f32s>() == size_of::<f32x16<S>>() && out.len().is_multiple_of(16 * SUMS) {
-            run::<S, f32x16<S>, 16>(simd, taps, inputs, out);
+        if kernels::is_wide::<S>() && out.len().is_multiple_of(16 * SUMS) {
+            run::<S, f32x16<S>, 16, 4>(simd, taps, inputs, out);
         } else {
-            run::<S, f32x8<S>, 8>(simd, taps, inputs, out);
+            run::<S, f32x8<S>, 8, 3>(simd, taps, inputs, out);
         }
     }
     let inputs = [cast_slice(even), cast_slice(odd)];

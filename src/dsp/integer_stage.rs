@@ -7,7 +7,9 @@ use std::array::from_fn;
 use std::hint::black_box;
 
 use bytemuck::cast_slice_mut;
-use fearless_simd::{Level, dispatch, f32x8, i16x16, i32x8, prelude::*, u8x16, u8x32, u64x4};
+use fearless_simd::{
+    Level, dispatch, f32x8, i8x16, i16x16, i32x8, prelude::*, u8x16, u8x32, u64x4,
+};
 use fearless_simd_macros::simd;
 
 use super::kernels::picked;
@@ -157,6 +159,18 @@ impl Stored for u8 {
         let bytes = u8x32::block_splat(u8x16::from_slice(simd, values));
         let doubled: i16x16<S> = bytes.swizzle_dyn_within_blocks(sources).bitcast();
         doubled ^ i16::MIN
+    }
+}
+
+impl Stored for i8 {
+    fn source(byte: usize) -> usize {
+        u8::source(byte)
+    }
+
+    #[inline(always)]
+    fn load<S: Simd>(simd: S, values: &[Self; 16], sources: u8x32<S>) -> i16x16<S> {
+        let bytes = u8x32::block_splat(i8x16::from_slice(simd, values).bitcast());
+        bytes.swizzle_dyn_within_blocks(sources).bitcast::<i16x16<S>>() & !0xff
     }
 }
 

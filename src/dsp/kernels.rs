@@ -10,6 +10,12 @@ use super::{Complex, Samples};
 pub const WIDENED_UNSIGNED_SCALE: f32 = 257.0 * 128.0;
 pub const WIDENED_SIGNED_SCALE: f32 = 256.0 * 128.0;
 
+/// Whether the level's vectors hold eight complex samples.
+#[inline(always)]
+pub(super) fn is_wide<S: Simd>() -> bool {
+    size_of::<S::f32s>() == size_of::<f32x16<S>>()
+}
+
 /// Sets `out` to `f` of each input. The compiler vectorises the loop for the level.
 #[simd]
 fn map<S: Simd, A: Copy, B>(_: S, input: &[A], out: &mut [B], f: impl Fn(A) -> B) {
@@ -32,9 +38,14 @@ pub fn widen_unsigned(level: Level, input: &[u8], out: &mut [i16]) {
     dispatch!(level, simd => map(simd, input, out, |v| i16::from_ne_bytes([v, v]) ^ i16::MIN));
 }
 
-/// Undoes `widen_unsigned`.
-pub fn narrow_unsigned(level: Level, input: &[i16], out: &mut [u8]) {
-    dispatch!(level, simd => map(simd, input, out, |v| v as u8));
+/// Adds 128 to each.
+pub fn to_unsigned(level: Level, input: &[i8], out: &mut [u8]) {
+    dispatch!(level, simd => map(simd, input, out, |v| (v ^ i8::MIN).cast_unsigned()));
+}
+
+/// The same for bytes of either kind that have been widened. It undoes `widen_unsigned`.
+pub fn narrow(level: Level, input: &[i16], out: &mut [u8]) {
+    dispatch!(level, simd => map(simd, input, out, |v| ((v ^ i16::MIN) >> 8) as u8));
 }
 
 pub fn widen_signed(level: Level, input: &[i8], out: &mut [i16]) {
@@ -124,14 +135,19 @@ pub fn times_conjugate(level: Level, one: &[Complex], other: &[Complex], out: &m
 pub fn hann_power(level: Level, bins: &[Complex], scale: f32, out: &mut [f32]) {
     #[simd]
     fn run<S: Simd>(simd: S, bins: &[Complex], scale: f32, out: &mut [f32]) {
-        let (whole, rest) = out.split_at_mut(out.len() / 8 * 8);
-        for (index, out) in whole.chunks_exact_mut(8).enumerate() {
-            let values: &[f32] = cast_slice(&bins[8 * index..][..10]);
+        #[inline(always)]
+        fn squares<S: Simd>(simd: S, values: &[f32]) -> f32x16<S> {
             let beside =
-                f32x16::from_slice(simd, &values[..16]) + f32x16::from_slice(simd, &values[4..]);
+                f32x16::from_slice(simd, &values[..16]) + f32x16::from_slice(simd, &values[4..20]);
             let own = beside.mul_add(-0.5, f32x16::from_slice(simd, &values[2..18]));
-            let (low, high) = (own * own).split();
-            ((low.unzip_low(high) + low.unzip_high(high)) * scale).store_slice(out);
+            own * own
+        }
+        let (whole, rest) = out.split_at_mut(out.len() / 16 * 16);
+        for (index, out) in whole.chunks_exact_mut(16).enumerate() {
+            let values: &[f32] = cast_slice(&bins[16 * index..][..18]);
+            let (real, imaginary) =
+                squares(simd, values).deinterleave(squares(simd, &values[16..]));
+            ((real + imaginary) * scale).store_slice(out);
         }
         for (out, three) in rest.iter_mut().zip(bins[whole.len()..].windows(3)) {
             *out = (three[1] - (three[0] + three[2]) * 0.5).norm_sqr() * scale;

@@ -25,6 +25,7 @@ mod spectrum;
 mod tests;
 mod tuner;
 mod values;
+pub mod wide_fft;
 pub mod windows;
 
 pub use decimator::Decimator;

@@ -28,6 +28,12 @@ pub fn widen_signed(input: &[i8], out: &mut [i16]) {
     }
 }
 
+pub fn to_unsigned(input: &[i8], out: &mut [u8]) {
+    for n in 0..out.len() {
+        out[n] = (i16::from(input[n]) + 128) as u8;
+    }
+}
+
 pub fn headroom(values: &[i16]) -> u32 {
     let fits = |bits: &u32| values.iter().all(|&it| i16::try_from(i32::from(it) << bits).is_ok());
     (0..16).rfind(fits).unwrap_or(0)
@@ -100,6 +106,12 @@ pub fn orthonormalise(columns: &mut [f32], weights: &[f32]) {
         let norm = dot(columns, column, column).sqrt();
         columns[column..][..len].iter_mut().for_each(|value| *value /= norm);
     }
+}
+
+/// One bin of the discrete Fourier transform, by its definition.
+pub fn fourier_bin(samples: &[Complex], bin: usize) -> Complex {
+    let turns = |n: usize| (n * bin % samples.len()) as f32 / samples.len() as f32;
+    (0..samples.len()).map(|n| samples[n] * Complex::cis(-TAU * turns(n))).sum()
 }
 
 pub fn hann_power(bins: &[Complex], scale: f32, out: &mut [f32]) {

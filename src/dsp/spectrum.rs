@@ -1,20 +1,63 @@
 //! Fourier transforms with their buffers.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
 
+use super::wide_fft::WideFft;
 use super::{Complex, Level, Ring, Values, kernels};
 
 thread_local! {
-    /// The planner remembers its plans, so a transform is cheap to make again.
+    /// Plans are remembered, so a transform is cheap to make again.
     static PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new());
+    static WIDE_PLANS: RefCell<HashMap<usize, Arc<WideFft>>> = RefCell::default();
+}
+
+enum Plan {
+    General(Arc<dyn Fft<f32>>),
+    Wide(Level, Arc<WideFft>),
+}
+
+impl Plan {
+    fn new(len: usize) -> Self {
+        let level = Level::new();
+        if WideFft::is_faster(level, len) {
+            let plan = || Arc::new(WideFft::new(len));
+            Self::Wide(
+                level,
+                WIDE_PLANS.with_borrow_mut(|all| all.entry(len).or_insert_with(plan).clone()),
+            )
+        } else {
+            Self::General(PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(len)))
+        }
+    }
+
+    fn in_place(&self, values: &mut [Complex], scratch: &mut [Complex]) {
+        match self {
+            Self::General(fft) => fft.process_with_scratch(values, scratch),
+            Self::Wide(level, fft) => {
+                fft.begin(*level, values, scratch);
+                fft.finish(*level, scratch, values);
+            }
+        }
+    }
+
+    fn apart(&self, samples: &[Complex], bins: &mut [Complex], scratch: &mut [Complex]) {
+        match self {
+            Self::General(fft) => fft.process_immutable_with_scratch(samples, bins, scratch),
+            Self::Wide(level, fft) => {
+                fft.begin(*level, samples, scratch);
+                fft.finish(*level, scratch, bins);
+            }
+        }
+    }
 }
 
 /// A forward transform of one length.
 pub struct Spectrum {
-    fft: Arc<dyn Fft<f32>>,
+    plan: Plan,
     scratch: Values<Complex>,
     /// Samples before `transform`, and bins from zero frequency up after it.
     pub values: Values<Complex>,
@@ -22,18 +65,23 @@ pub struct Spectrum {
 
 impl Spectrum {
     pub fn new(len: usize) -> Self {
-        let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(len));
-        let scratch_len = fft.get_inplace_scratch_len().max(fft.get_immutable_scratch_len());
-        Self { fft, scratch: Values::staggered(scratch_len, 2), values: Values::staggered(len, 1) }
+        let plan = Plan::new(len);
+        let scratch_len = match &plan {
+            Plan::General(fft) => {
+                fft.get_inplace_scratch_len().max(fft.get_immutable_scratch_len())
+            }
+            Plan::Wide(..) => len,
+        };
+        Self { plan, scratch: Values::staggered(scratch_len, 2), values: Values::staggered(len, 1) }
     }
 
     pub fn transform(&mut self) {
-        self.fft.process_with_scratch(&mut self.values, &mut self.scratch);
+        self.plan.in_place(&mut self.values, &mut self.scratch);
     }
 
     /// Transforms the caller's values in place of its own.
     pub fn transform_other(&mut self, values: &mut [Complex]) {
-        self.fft.process_with_scratch(values, &mut self.scratch);
+        self.plan.in_place(values, &mut self.scratch);
     }
 
     /// Transforms `samples` followed by zeros.
@@ -51,7 +99,7 @@ impl Spectrum {
             ring.read(start, &mut self.values);
             return self.transform();
         };
-        self.fft.process_immutable_with_scratch(samples, &mut self.values, &mut self.scratch);
+        self.plan.apart(samples, &mut self.values, &mut self.scratch);
     }
 
     /// The powers of the bins from a signed number up, had the samples been under Hann's window.

@@ -1,22 +1,22 @@
 //! Conversion, mixing and decimation of one band to baseband.
 //!
 //! Floats go through a band-pass filter that decimates, so that mixing runs at the low rate. Integers
-//! are mixed first where `IntegerStage` can take them, unless `ByteStage` can. The work is done in chunks of a fixed length,
-//! which stay in cache and make the output independent of how the input was cut.
+//! are mixed first where `IntegerStage` can take them, unless `ByteStage` can. The work is done in chunks
+//! of a fixed length, which stay in cache and make the output independent of how the input was cut.
 
 use bytemuck::cast_slice_mut;
 
-use super::byte_stage::ByteStage;
+use super::byte_stage::{self, ByteStage};
 use super::design::{self, CLEAN_SHARE};
 use super::fir::Fir;
 use super::half_band::HalfBand;
 use super::integer_stage::{self, IntegerStage};
 use super::windows::{Window, Windows};
-use super::{Complex, Level, Samples, kernels, phasor};
+use super::{Complex, Level, Samples, Values, kernels, phasor};
 
 /// The most of its output rate that a half-band stage is asked to keep clean.
 const HALF_BAND_SHARE: f64 = 0.88;
-/// A chunk lasts from one to two times this, or less at high rates.
+/// A chunk lasts from one to two times this, or less at high rates and more at the lowest.
 const CHUNK_S: f64 = 0.008;
 
 #[derive(Clone)]
@@ -35,8 +35,8 @@ struct Stages {
     filter: Option<Fir>,
     integer_stage: Option<IntegerStage>,
     byte_stage: Option<ByteStage>,
-    /// A window that was gathered from several blocks, as bytes again.
-    narrowed: Vec<u8>,
+    /// A window as unsigned bytes, where it came in another form.
+    unsigned: Values<u8>,
     /// A window of quiet 16-bit input, made louder.
     shifted: Vec<i16>,
     filtered: Vec<Complex>,
@@ -67,8 +67,11 @@ impl Tuner {
                 tuner.stages.filter.iter().map(Fir::memory).fold(stage.memory(), usize::max);
             tuner.windows = Windows::new(memory, tuner.windows.step(), true);
             tuner.stages.integer_stage = Some(stage);
-            let taps = band_pass(&first, center_hz / rate_hz);
-            tuner.stages.byte_stage = ByteStage::new(tuner.stages.level, &taps, factor, chunk);
+            if chunk == byte_stage::CHUNK {
+                let (level, center) = (tuner.stages.level, center_hz / rate_hz);
+                tuner.stages.byte_stage =
+                    ByteStage::new(level, &band_pass(&first, center), factor, center);
+            }
         }
         tuner
     }
@@ -99,7 +102,7 @@ impl Tuner {
                 filter,
                 integer_stage: None,
                 byte_stage: None,
-                narrowed: Vec::new(),
+                unsigned: Values::default(),
                 shifted: Vec::new(),
                 filtered: vec![Complex::ZERO; chunk],
                 phasors: (0..chunk).map(|index| phasor(step * index as f64)).collect(),
@@ -164,37 +167,35 @@ fn band_pass(low_pass: &[f32], center: f64) -> Vec<Complex> {
 }
 
 fn chunk_len(rate_hz: f64) -> usize {
-    ((rate_hz * CHUNK_S) as usize).next_power_of_two().clamp(4, 512)
+    ((rate_hz * CHUNK_S) as usize).next_power_of_two().clamp(16, 512)
 }
 
 impl Stages {
     fn run(&mut self, window: Window, tap: &mut dyn FnMut(&[Complex])) -> &mut [Complex] {
+        tap(self.run_first(window));
+        self.turns = (self.turns + self.turns_per_chunk).fract();
+        match &mut self.half_band {
+            Some(stage) => stage.run(self.level),
+            None => &mut self.filtered,
+        }
+    }
+
+    fn run_first(&mut self, window: Window) -> &[Complex] {
         let filtered = self.half_band.as_mut().map_or(&mut self.filtered[..], HalfBand::input);
         let (level, common) = (self.level, phasor(self.turns));
-        let window = match window {
-            // No byte widens to zero, so only a window that was padded holds one.
-            Window::Widened { values: values @ &[first, .., last], full_scale }
-                if self.byte_stage.is_some()
-                    && full_scale == kernels::WIDENED_UNSIGNED_SCALE
-                    && first != 0
-                    && last != 0 =>
-            {
-                self.narrowed.resize(values.len(), 0);
-                kernels::narrow_unsigned(level, values, &mut self.narrowed);
-                Window::Bytes(&self.narrowed)
-            }
-            other => other,
-        };
+        if let Some(stage) = &mut self.byte_stage
+            && let Some((bytes, zero)) = window.as_unsigned(level, &mut self.unsigned)
+        {
+            stage.run(bytes, zero, common, filtered);
+            return filtered;
+        }
         match (window, &mut self.integer_stage) {
-            (Window::Bytes(values), Some(stage)) => match &self.byte_stage {
-                Some(faster) => {
-                    faster.run(values, filtered);
-                    kernels::mix(level, filtered, &self.phasors, common);
-                }
-                None => {
-                    stage.run(level, values, common / kernels::WIDENED_UNSIGNED_SCALE, filtered)
-                }
-            },
+            (Window::Bytes(values), Some(stage)) => {
+                stage.run(level, values, common / kernels::WIDENED_UNSIGNED_SCALE, filtered);
+            }
+            (Window::SignedBytes(values), Some(stage)) => {
+                stage.run(level, values, common / kernels::WIDENED_SIGNED_SCALE, filtered);
+            }
             (Window::Widened { values, full_scale }, Some(stage)) => {
                 stage.run(level, values, common / full_scale, filtered);
             }
@@ -220,11 +221,6 @@ impl Stages {
             }
             (_, None) => unreachable!("only a tuner with an integer stage allows integers"),
         }
-        tap(filtered);
-        self.turns = (self.turns + self.turns_per_chunk).fract();
-        match &mut self.half_band {
-            Some(stage) => stage.run(self.level),
-            None => &mut self.filtered,
-        }
+        filtered
     }
 }

@@ -1,6 +1,6 @@
 //! Cuts a stream into overlapping windows of one length, whatever blocks it comes in.
 
-use super::{Level, Samples, kernels};
+use super::{Level, Samples, Values, kernels};
 
 /// In a format that the filters read.
 #[derive(Clone, Copy)]
@@ -8,7 +8,35 @@ pub enum Window<'a> {
     Floats(&'a [f32]),
     Widened { values: &'a [i16], full_scale: f32 },
     Bytes(&'a [u8]),
+    SignedBytes(&'a [i8]),
     Words(&'a [i16]),
+}
+
+impl<'a> Window<'a> {
+    /// 8-bit input as unsigned bytes, and the value that stands for zero among them.
+    pub fn as_unsigned(self, level: Level, buffer: &'a mut Values<u8>) -> Option<(&'a [u8], f32)> {
+        const UNSIGNED_ZERO: f32 = 127.5;
+        const SIGNED_ZERO: f32 = 128.0;
+        match self {
+            Self::Bytes(values) => Some((values, UNSIGNED_ZERO)),
+            Self::SignedBytes(values) => {
+                buffer.resize_page_aligned(values.len());
+                kernels::to_unsigned(level, values, buffer);
+                Some((buffer, SIGNED_ZERO))
+            }
+            Self::Widened { values, full_scale } => {
+                let is_unsigned = full_scale == Origin::U8.full_scale();
+                // No unsigned byte stands for zero, so a window that was padded with it will not do.
+                if is_unsigned && [values.first(), values.last()].contains(&Some(&0)) {
+                    return None;
+                }
+                buffer.resize_page_aligned(values.len());
+                kernels::narrow(level, values, buffer);
+                Some((buffer, if is_unsigned { UNSIGNED_ZERO } else { SIGNED_ZERO }))
+            }
+            Self::Floats(_) | Self::Words(_) => None,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -99,6 +127,9 @@ impl Windows {
         match input {
             Samples::F32(values) => Some(Window::Floats(&values[..len])),
             Samples::U8(values) if self.allows_integers => Some(Window::Bytes(&values[..len])),
+            Samples::I8(values) if self.allows_integers => {
+                Some(Window::SignedBytes(&values[..len]))
+            }
             Samples::I16(values) if self.allows_integers => Some(Window::Words(&values[..len])),
             _ => None,
         }

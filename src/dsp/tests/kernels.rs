@@ -3,10 +3,11 @@
 use bytemuck::cast_slice;
 
 use super::assert_close;
-use crate::dsp::byte_stage::ByteStage;
+use crate::dsp::byte_stage::{ByteStage, CHUNK};
 use crate::dsp::fir::Fir;
 use crate::dsp::fixtures::{Noise, levels};
 use crate::dsp::integer_stage::{IntegerStage, MAX_FACTOR};
+use crate::dsp::wide_fft::WideFft;
 use crate::dsp::{
     Complex, Level, Polyphase, Samples, correlating, design, half_band, kernels, phasor, plain,
     rotation,
@@ -97,6 +98,24 @@ fn widen() {
 }
 
 #[test]
+fn bytes_of_either_kind_become_unsigned_ones_widened_or_not() {
+    for_each_case(LENGTHS, |level, len, noise, case| {
+        let (signed, mut widened) = (noise.integers(len), vec![0; len]);
+        let [mut got, mut wanted] = [(); 2].map(|()| noise.integers(len));
+        plain::to_unsigned(&signed, &mut wanted);
+        kernels::to_unsigned(level, &signed, &mut got);
+        assert_eq!(got, wanted, "{case}");
+        plain::widen_signed(&signed, &mut widened);
+        kernels::narrow(level, &widened, &mut got);
+        assert_eq!(got, wanted, "signed, {case}");
+        let unsigned = noise.integers(len);
+        plain::widen_unsigned(&unsigned, &mut widened);
+        kernels::narrow(level, &widened, &mut got);
+        assert_eq!(got, unsigned, "unsigned, {case}");
+    });
+}
+
+#[test]
 fn mix() {
     for_each_case(LENGTHS, |level, len, noise, case| {
         let (mut got, phasors) = (noise.complex(len), noise.complex(len));
@@ -143,7 +162,7 @@ fn sums_and_peaks() {
 
 #[test]
 fn level_and_deal() {
-    for_each_case(&[0, 8, 64, 1032], |level, len, noise, case| {
+    for_each_case(&[0, 8, 16, 64, 1032], |level, len, noise, case| {
         let samples = noise.complex(len + half_band::LEVELLING_MEMORY);
         let taps = [1.5, -0.3, 0.05];
         let mut got = (noise.complex(len / 2), noise.complex(len / 2));
@@ -265,9 +284,11 @@ fn integer_stage() {
             stage.run(level, &widened, common, &mut again);
             assert_eq!(got, again, "{case}");
 
-            let mut narrowed = vec![0; len];
-            kernels::narrow_unsigned(level, &widened, &mut narrowed);
-            assert_eq!(narrowed, bytes, "{case}");
+            let signed: &[i8] = cast_slice(&bytes);
+            plain::widen_signed(signed, &mut widened);
+            stage.run(level, signed, common, &mut got);
+            stage.run(level, &widened, common, &mut again);
+            assert_eq!(got, again, "signed, {case}");
         }
     });
 }
@@ -335,21 +356,41 @@ fn headroom_and_shift_up() {
 fn byte_stage() {
     let factors: Vec<usize> = (2..=14).chain([41, MAX_FACTOR]).collect();
     for_each_case(&factors, |level, factor, noise, case| {
-        for (center, constant, chunk) in
-            [(0.137, None, 32), (-0.4, None, 512), (0.0, Some(255), 64)]
-        {
+        for (center, constant) in [(0.137, None), (-0.4, None), (0.0, Some(255))] {
             let turned = |(at, tap): (usize, &f32)| phasor(center * at as f64) * tap;
             let taps: Vec<Complex> =
                 design::drooping(factor).iter().enumerate().map(turned).collect();
-            let Some(stage) = ByteStage::new(level, &taps, factor, chunk) else { return };
-            let len = 2 * (chunk + 5) * factor;
+            let Some(mut stage) = ByteStage::new(level, &taps, factor, center) else { return };
+            let len = 2 * (CHUNK + 5) * factor;
             let bytes = constant.map_or_else(|| noise.integers(len), |byte| vec![byte; len]);
-            let (mut floats, [mut got, mut wanted]) =
-                (vec![0.0; len], [(); 2].map(|()| noise.complex(chunk)));
-            plain::to_float(Samples::U8(&bytes), &mut floats);
-            plain::decimate(&taps, factor, cast_slice(&floats), &mut wanted);
-            stage.run(&bytes, &mut got);
+            let [mut got, mut wanted] = [(); 2].map(|()| noise.complex(CHUNK));
+            plain::integer_stage(
+                &design::drooping(factor),
+                factor,
+                center,
+                &bytes,
+                phasor(0.3),
+                &mut wanted,
+            );
+            stage.run(&bytes, 127.5, phasor(0.3), &mut got);
             assert_close(&got, &wanted, 1e-4, case);
         }
+    });
+}
+
+#[test]
+fn wide_fft() {
+    let lengths: Vec<usize> = (8..=16).map(|bits| 1 << bits).collect();
+    for_each_case(&lengths, |level, len, noise, case| {
+        let [samples, mut scratch, mut got] = [(); 3].map(|()| noise.complex(len));
+        let fft = WideFft::new(len);
+        fft.begin(level, &samples, &mut scratch);
+        fft.finish(level, &scratch, &mut got);
+        let (mut wanted, rms) = (samples.clone(), (len as f32).sqrt());
+        rustfft::FftPlanner::new().plan_fft_forward(len).process(&mut wanted);
+        assert_close(&got, &wanted, 3e-6 * rms, case);
+        let bins = [1, len / 3, len - 1];
+        let wanted = bins.map(|bin| plain::fourier_bin(&samples, bin));
+        assert_close(&bins.map(|bin| got[bin]), &wanted, 1e-4 * rms, case);
     });
 }
