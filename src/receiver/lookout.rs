@@ -20,7 +20,7 @@ pub struct Lookout {
     spectrum: Spectrum,
     bin_hz: f64,
     /// The bins to watch, which count from the lowest frequency.
-    watched: Vec<usize>,
+    watched: Vec<Range<usize>>,
     chunks_a_glance: u64,
     chunks: u64,
     powers: Vec<f32>,
@@ -33,13 +33,11 @@ impl Lookout {
     /// It will be given chunks of `len` samples at `rate_hz`.
     pub fn new(rate_hz: f64, len: usize, bands_hz: &[Range<f64>]) -> Self {
         let bin_hz = rate_hz / len as f64;
-        let is_watched = |bin: &usize| {
-            bands_hz.iter().any(|band| band.contains(&((*bin as f64 - len as f64 / 2.0) * bin_hz)))
-        };
+        let bin = |hz: f64| ((hz / bin_hz + len as f64 / 2.0).ceil() as usize).min(len);
         Self {
             spectrum: Spectrum::new(len),
             bin_hz,
-            watched: (0..len).filter(is_watched).collect(),
+            watched: bands_hz.iter().map(|band| bin(band.start)..bin(band.end)).collect(),
             chunks_a_glance: ((GLANCE_EVERY_S * bin_hz).round() as u64).max(1),
             chunks: 0,
             powers: vec![0.0; len],
@@ -70,8 +68,13 @@ impl Lookout {
 
     fn most_risen(&self) -> Option<usize> {
         let has_risen = |bin: &usize| self.powers[*bin] > RISE * self.usual[*bin];
-        let (bin, power) =
-            best_by(self.watched.iter().copied().filter(has_risen), |&it| self.powers[it])?;
+        // In most glances none has, and this loop vectorises.
+        let has_any = |bins: &&Range<usize>| {
+            let pairs = self.powers[(*bins).clone()].iter().zip(&self.usual[(*bins).clone()]);
+            pairs.fold(false, |any, (power, usual)| any | (*power > RISE * usual))
+        };
+        let risen = self.watched.iter().filter(has_any).cloned().flatten().filter(has_risen);
+        let (bin, power) = best_by(risen, |&it| self.powers[it])?;
         let mut all = (0..self.powers.len()).filter(has_risen);
         all.all(|other| power >= LEAST_SHARE * self.powers[other]).then_some(bin)
     }

@@ -156,6 +156,17 @@ impl<T: Copy + Default + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T
         })
     }
 
+    /// The mean square of the steps between `count` + 1 samples from `first` on.
+    pub fn step_power(&self, first: i64, count: usize) -> f32
+    where
+        T: Into<f32>,
+    {
+        let index = |at: i64| at.clamp(0, self.0.len() as i64) as usize;
+        let threes = self.0[index(first)..index(first + count as i64 + 2)].windows(3);
+        let steps = threes.map(|it| ((it[1] - it[0]) - (it[2] - it[1])).into());
+        steps.map(|step: f32| step * step).sum::<f32>() / count.max(1) as f32
+    }
+
     /// `biphase` from each of the first `count` samples.
     pub fn biphases(&self, len: f64, count: usize) -> Vec<T> {
         let mut out = vec![T::default(); count];
@@ -202,6 +213,14 @@ mod tests {
         assert_eq!(median(&[-1.0, 4.0, -3.0, -2.0, -7.5]), -2.0);
         assert_eq!(median(&[2.5, -1.0, 3.0]), 2.5);
         assert_eq!(median(&[]), 0.0);
+    }
+
+    #[test]
+    fn the_power_of_steps_counts_only_samples_that_are_there() {
+        let integral = Integral::new([1.0, 4.0, 2.0, 2.0, 7.0]);
+        let powers = [(0, 2), (1, 3), (-9, 4), (3, 5)]
+            .map(|(first, count)| integral.step_power(first, count));
+        assert_eq!(powers, [6.5, 29.0 / 3.0, 0.0, 5.0]);
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::clip::{Clip, MARGIN_S};
 use crate::dsp::{Complex, Spectrum, fft_len_for};
 use crate::receiver::first::format::{
-    BIT_S, DAMAGED_BIT_RATE_ERROR, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,
+    BIT_S, DAMAGED_BIT_RATE_ERROR, LEADING_ONES, LONG_BITS, SHORT_BITS, SYNC_BITS, sync_signs,
 };
 use crate::receiver::first::timing::{Timing, TimingSearch};
 use crate::receiver::stats::{Integral, best_by, mean, median};
@@ -49,18 +49,25 @@ pub fn guess(clip: &Clip, data_start_s: f64, lobe_hz: &Range<f64>) -> Option<Gue
         *output *= limit / output.norm_sqr();
     }
     let starts = (0.5 * margin_len) as usize..(1.5 * margin_len) as usize;
-    let best_start = |(stretch, self_test): (f64, bool)| {
-        let (bit_len, mut sums) = (bit_len * (1.0 + stretch), vec![Complex::ZERO; starts.len()]);
-        for (bit, sign) in sync_signs(self_test).into_iter().enumerate() {
-            let outputs = &outputs[starts.start + (bit as f64 * bit_len + 0.5) as usize..];
-            sums.iter_mut().zip(outputs).for_each(|(sum, output)| *sum += output * sign);
-        }
-        let ((start, sum), power) = best_by(starts.clone().zip(sums), |it| it.1.norm_sqr())?;
-        Some((start, bit_len, sum, power * if stretch == 0.0 { 1.0 } else { STRAY_HANDICAP }))
+    let best_starts = |stretch: f64| {
+        let bit_len = bit_len * (1.0 + stretch);
+        let add = |mut sums: Vec<Complex>, bits: Range<usize>, self_test: bool| {
+            for (bit, sign) in bits.clone().zip(&sync_signs(self_test)[bits]) {
+                let outputs = &outputs[starts.start + (bit as f64 * bit_len + 0.5) as usize..];
+                sums.iter_mut().zip(outputs).for_each(|(sum, output)| *sum += output * sign);
+            }
+            sums
+        };
+        // The two frame patterns begin alike.
+        let shared = add(vec![Complex::ZERO; starts.len()], 0..LEADING_ONES + 1, false);
+        [false, true].map(|self_test| {
+            let sums = add(shared.clone(), LEADING_ONES + 1..SYNC_BITS, self_test);
+            let ((start, sum), power) = best_by(starts.clone().zip(sums), |it| it.1.norm_sqr())?;
+            Some((start, bit_len, sum, power * if stretch == 0.0 { 1.0 } else { STRAY_HANDICAP }))
+        })
     };
-    let trials = STRETCHES.map(|by| [(by, false), (by, true)]);
     let ((start, bit_len, matched, _), _) =
-        best_by(trials.into_iter().flatten().filter_map(best_start), |trial| trial.3)?;
+        best_by(STRETCHES.into_iter().flat_map(best_starts).flatten(), |trial| trial.3)?;
 
     let inverse_gain = (matched / SYNC_BITS as f32).finv();
     let signal =

@@ -82,7 +82,7 @@ pub fn read(clip: &Clip, data_start_s: f64) -> Attempt {
         for shape in SHAPES {
             fit.converge(shape);
             let Some((outcome, reading, soft)) = fit.conclude() else {
-                if fit.soft_bits().is_some() { continue } else { break }
+                if fit.synchronised_bits().is_some() { continue } else { break }
             };
             // A splice that one fit has seen is there, though the next may overlook it.
             if reading == Err(DropReason::Broken) {
@@ -208,15 +208,18 @@ impl<'a> Fit<'a> {
         if own > 0.0 { evidence.max(own) } else { evidence }
     }
 
-    /// `None` without a sync. Most fits are of noise, and are spared the search for the data's end.
-    fn soft_bits(&self) -> Option<SoftBits> {
+    /// `None` without a sync. They say nothing yet of the data's end.
+    fn synchronised_bits(&self) -> Option<SoftBits> {
         let mut llrs = std::array::from_fn(|bit| self.noise.llr(self.values[bit]));
         let last_missed = llrs[..MOST_MISSED_BITS].iter().rposition(|&llr| llr < 0.0);
         llrs[..last_missed.map_or(0, |bit| bit + 1)].fill(0.0);
         let soft = SoftBits::new(llrs, Ending::of_presence(&[0.0; LONG_BITS], 0.0), 0.0);
-        if !soft.has_sync() {
-            return None;
-        }
+        soft.has_sync().then_some(soft)
+    }
+
+    /// Most fits are of noise, and are spared the search for the data's end.
+    fn soft_bits(&self) -> Option<SoftBits> {
+        let soft = self.synchronised_bits()?;
         let presence = presence::evidence(self.audio, &self.timing, &self.values, self.covered);
         Some(SoftBits { ending: Ending::of_presence(&presence, self.tail_evidence()), ..soft })
     }

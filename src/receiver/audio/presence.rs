@@ -17,8 +17,8 @@ const SPAN: usize = 2 * POINTS_A_BIT;
 /// cannot reach that part of the last bit.
 const COMPARED: usize = 5;
 /// An equaliser bears a timing that is a tenth of a bit out, and a discriminator's narrow pulses do
-/// not. So each bit is also tried this many points early and late.
-const SHIFTS: [f64; 7] = [0.0, -0.33, 0.33, -0.67, 0.67, -1.0, 1.0];
+/// not. So each bit is also tried up to a point early and late, in this many steps a point.
+const STEPS: usize = 3;
 /// These bits give the shapes. A short message that lost a few bits still has them all.
 const LEARNED: Range<usize> = LEADING_ONES..SHORT_BITS - 8;
 /// The points are not independent, and count as this many.
@@ -38,12 +38,12 @@ pub fn evidence(
     covered: usize,
 ) -> [f32; LONG_BITS] {
     let step = timing.bit_len / POINTS_A_BIT as f64;
-    let sampled = |late: f64| -> Vec<f32> {
-        let first = timing.start - timing.bit_len + late * step;
+    // Each begins a point early, and each lies a step after the last.
+    let grids: [Vec<f32>; STEPS] = from_fn(|late| {
+        let first = timing.start - timing.bit_len + (late as f64 / STEPS as f64 - 1.0) * step;
         audio.means(first, step, ((LONG_BITS + 2) * POINTS_A_BIT) as i32).collect()
-    };
-    let shifted = SHIFTS.map(sampled);
-    let points = &shifted[0];
+    });
+    let points = &grids[0][1..];
     let is_one = |bit: usize| usize::from(values[bit] > 0.0);
     let context = |bit: usize| 4 * is_one(bit - 2) + 2 * is_one(bit - 1) + is_one(bit);
     let alike = |wanted: usize| LEARNED.filter(move |&bit| context(bit) == wanted);
@@ -59,14 +59,22 @@ pub fn evidence(
     };
     let own = |bit: usize| centred(&points[bit * POINTS_A_BIT..]);
     let usual_shapes = shapes.each_ref().map(|shape| centred(shape));
+    // By point and then by shape, so that all shapes are compared at once.
+    let usual_points: [[f32; 8]; COMPARED] = from_fn(|at| usual_shapes.map(|shape| shape[at]));
     // The squelch tail may have misled the equaliser about the last bits, so any shape will do.
     let error = |bit: usize| {
-        let from = |own: [f32; COMPARED], shape: &[f32; COMPARED]| {
-            mean(own.iter().zip(shape).map(|(a, b)| (a - b).powi(2)))
-        };
-        let owns = shifted.iter().map(|points| centred(&points[bit * POINTS_A_BIT..]));
-        owns.flat_map(|own| usual_shapes.iter().map(move |it| from(own, it)))
-            .fold(f32::MAX, f32::min)
+        let mut least = [f32::MAX; 8];
+        for shift in 0..=2 * STEPS {
+            let (own, mut sums) =
+                (centred(&grids[shift % STEPS][bit * POINTS_A_BIT + shift / STEPS..]), [0.0; 8]);
+            for (own, usual) in own.iter().zip(&usual_points) {
+                sums = from_fn(|shape| sums[shape] + (own - usual[shape]).powi(2));
+            }
+            least = from_fn(
+                |shape| if sums[shape] < least[shape] { sums[shape] } else { least[shape] },
+            );
+        }
+        least.into_iter().fold(f32::MAX, f32::min) / COMPARED as f32
     };
     let errors: [f32; LONG_BITS] = from_fn(error);
     let power = |bit: usize| mean(own(bit).map(|point| point * point));
@@ -74,13 +82,16 @@ pub fn evidence(
     let usual = mean(errors[LEARNED].iter().copied()) + 0.08 * mean(LEARNED.map(power));
     let hisses: [f32; LONG_BITS] = from_fn(|bit| {
         let start = timing.bit_start(bit) - timing.bit_len + first as f64 * step;
-        hiss(audio, start, COMPARED as f64 * step)
+        audio.step_power(start.round() as i64, (COMPARED as f64 * step) as usize)
     });
     let mut learned_hisses = hisses[LEARNED].to_vec();
     learned_hisses.sort_by(f32::total_cmp);
     // A splice makes up to three bits hiss. A fade makes more, and then excuses the last bits too.
     let loud_hiss = learned_hisses[LEARNED.len() - 4].max(f32::MIN_POSITIVE);
-    let sent = |bit: usize| {
+    let sent: [f32; LONG_BITS] = from_fn(|bit| {
+        if bit < LEADING_ONES {
+            return 0.0;
+        }
         // A small error of the bit rate grows towards the end, and does so slowly.
         let recent = median(&errors[bit - LEADING_ONES..bit]).min(4.0 * usual);
         let expected = (usual + recent).max(f32::MIN_POSITIVE);
@@ -89,20 +100,15 @@ pub fn evidence(
         // A shape may also be wrong because the timing is, so a bad fit counts for half.
         let by_hiss = HISS_WEIGHT * (hisses[bit] / loud_hiss - HISS_RISE);
         if by_hiss > 0.0 { by_shape.min(0.0) - by_hiss } else { by_shape.max(by_shape / 2.0) }
-    };
+    });
     // A click looks like a missing bit, so where there are clicks one such bit proves little.
-    let clicks = LEARNED.filter(|&bit| sent(bit) < -LIMIT / 2.0).count();
+    let clicks = LEARNED.filter(|&bit| sent[bit] < -LIMIT / 2.0).count();
     let limit = if clicks > 0 { (LEARNED.len() as f32 / clicks as f32).ln() + 1.0 } else { LIMIT };
     from_fn(
         |bit| {
-            if (SYNC_BITS..covered).contains(&bit) { sent(bit).clamp(-limit, LIMIT) } else { 0.0 }
+            if (SYNC_BITS..covered).contains(&bit) { sent[bit].clamp(-limit, LIMIT) } else { 0.0 }
         },
     )
-}
-
-/// The power of the audio's steps from sample to sample, over `len` samples.
-fn hiss(audio: &Integral<f32>, start: f64, len: f64) -> f32 {
-    mean((0..len as i32).map(|at| audio.biphase(start.round() - 0.5 + f64::from(at), 2.0).powi(2)))
 }
 
 /// The first point at which the shapes differ by the value of their own bit. The receiver's filter

@@ -28,9 +28,9 @@ impl PeakPicker {
 /// missed, noise may come before them, and then it is the tone's purity that shows it.
 pub struct SyncTone {
     tuner: Tuner,
-    /// The silence and then the tone, `span` samples each.
-    recent: VecDeque<Complex>,
-    /// Of each half of `recent`, and of its power.
+    /// Between chunks, the silence and then the tone, `span` samples each.
+    recent: Vec<Complex>,
+    /// Of each half of those, and of their power.
     sums: ([Complex; 2], f32),
     span: usize,
     count: u64,
@@ -46,7 +46,7 @@ impl SyncTone {
     pub fn new(rate_hz: f64) -> Self {
         let tuner = Tuner::of_real(rate_hz, 1.0 / BIT_S, (rate_hz / Self::RATE_HZ) as usize);
         let span = (LEADING_ONES as f64 * BIT_S * tuner.rate_hz()) as usize;
-        let recent = vec![Complex::ZERO; 2 * span].into();
+        let recent = vec![Complex::ZERO; 2 * span];
         let picker = PeakPicker { hold_s: 0.04, best: None };
         Self { tuner, recent, sums: Default::default(), span, count: 0, picker }
     }
@@ -55,39 +55,41 @@ impl SyncTone {
     pub fn push(&mut self, chunk: &[f32], mut found: impl FnMut(f64)) {
         let (rate_hz, delay_s, span) = (self.tuner.rate_hz(), self.tuner.delay_s(), self.span);
         self.tuner.push(Samples::F32(chunk), |samples| {
-            for &sample in &*samples {
-                let oldest = self.recent.pop_front().unwrap_or_default();
-                self.recent.push_back(sample);
+            self.recent.extend_from_slice(samples);
+            for window in self.recent.windows(2 * span + 1) {
+                let (oldest, middle, sample, recent) =
+                    (window[0], window[span], window[2 * span], &window[1..]);
                 self.count += 1;
-                let (([before, during], total), middle) = (&mut self.sums, self.recent[span - 1]);
+                let ([before, during], total) = &mut self.sums;
                 *before += middle - oldest;
                 *during += sample - middle;
                 *total += sample.norm_sqr() - oldest.norm_sqr();
                 // Running sums keep the rounding errors of anything loud.
                 if self.count.is_multiple_of(span as u64) {
-                    *before = self.recent.range(..span).sum();
-                    *during = self.recent.range(span..).sum();
-                    *total = self.recent.iter().map(Complex::norm_sqr).sum();
+                    *before = recent[..span].iter().sum();
+                    *during = recent[span..].iter().sum();
+                    *total = recent.iter().map(Complex::norm_sqr).sum();
                 }
                 let [silence, tone] = [before, during].map(|sum| sum.norm_sqr() / span as f32);
                 let noise = (*total - tone) / (2 * span - 1) as f32;
                 let rose = tone > Self::THRESHOLD * noise && tone > 3.0 * silence;
                 let start_s = (self.count as f64 - span as f64) / rate_hz - delay_s;
                 // The last moment of purity is the end of the ones, and a rise outranks any.
-                let pure = is_pure(&self.recent, span / 2 + 1).then_some(0.0);
+                let pure = is_pure(&recent[2 * span - (span / 2 + 1)..]).then_some(0.0);
                 self.picker.push(start_s, rose.then_some(tone).or(pure), &mut found);
             }
+            self.recent.drain(..samples.len());
         });
     }
 }
 
-/// Whether the last `len` samples are one steady tone. Noise passes about once a minute.
-fn is_pure(samples: &VecDeque<Complex>, len: usize) -> bool {
+/// Whether the samples are one steady tone. Noise passes about once a minute.
+fn is_pure(samples: &[Complex]) -> bool {
     /// The share of the power that must lie in the tone. It sets that rate of false alarms.
     const LEAST_SHARE: f32 = 0.88;
-    let last = || samples.range(samples.len() - len..);
-    last().sum::<Complex>().norm_sqr()
-        > LEAST_SHARE * len as f32 * last().map(Complex::norm_sqr).sum::<f32>()
+    let add = |(sum, energy): (Complex, f32), it: &Complex| (sum + it, energy + it.norm_sqr());
+    let (sum, energy) = samples.iter().fold((Complex::ZERO, 0.0), add);
+    sum.norm_sqr() > LEAST_SHARE * samples.len() as f32 * energy
 }
 
 /// Whether the data's two lobes are as loud where the carrier should be as where the data should

@@ -1,5 +1,6 @@
 //! Finds carriers as they come up, in overlapped spectra of the whole band.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::wandering::{STEP_BINS, Turnover, WanderingLines};
@@ -56,6 +57,7 @@ pub struct Detector {
     groups: Vec<(f32, f32)>,
     next_frame: i64,
     first_reported_frame: i64,
+    first_strong_frame: i64,
 }
 
 impl Detector {
@@ -76,6 +78,7 @@ impl Detector {
             groups: vec![(0.0, 0.0); groups],
             next_frame: 0,
             first_reported_frame: 0,
+            first_strong_frame: 0,
         }
     }
 
@@ -110,10 +113,11 @@ impl Detector {
         }
     }
 
-    /// Reports nothing before this time.
+    /// Reports nothing before this time. Nor does a rise over what came before it show a strong burst,
+    /// since an FM receiver's noise comes back when a carrier ends.
     pub fn pass_over(&mut self, time_s: f64) {
         let frame = (time_s * self.rate_hz / self.hop() as f64).ceil() as i64;
-        self.first_reported_frame = frame;
+        (self.first_reported_frame, self.first_strong_frame) = (frame, frame + RISE_FRAMES);
         self.next_frame = self.next_frame.max(frame - RISE_FRAMES);
     }
 
@@ -159,8 +163,12 @@ impl Detector {
     fn find_peaks(&self) -> Vec<(Peak, usize, Turnover)> {
         let mut peaks = Vec::new();
         let (powers, earlier) = (&self.frames[self.slot(0)], &self.frames[self.slot(RISE_FRAMES)]);
-        let (quietest_sum, loudest) = (self.groups.iter())
-            .fold((f32::MAX, 0.0), |(sum, top), group| (group.0.min(sum), group.1.max(top)));
+        // No power is negative, so they are in the order of their bits, which vectorises.
+        let bits = self.groups.iter().map(|group| (group.0.to_bits(), group.1.to_bits()));
+        let (quietest_sum, loudest) = bits.fold((f32::MAX.to_bits(), 0), |(sum, top), group| {
+            (group.0.min(sum), group.1.max(top))
+        });
+        let (quietest_sum, loudest) = (f32::from_bits(quietest_sum), f32::from_bits(loudest));
         let least = DYNAMIC_RANGE * loudest;
         for (group, &(_, top)) in self.groups.iter().enumerate() {
             // The exact floor is costly, and is seldom far below the third quietest group's mean.
@@ -174,22 +182,25 @@ impl Detector {
             if quiet.count() < near.len() / 2 {
                 continue;
             }
-            let threshold = least
-                .max(DETECTION_RATIO * noise_power(&powers[near.start * GROUP..near.end * GROUP]));
-            for bin in (group * GROUP..(group + 1) * GROUP).filter(|&bin| powers[bin] > threshold) {
-                let around = bin.saturating_sub(2)..powers.len().min(bin + 3);
-                let power = powers[bin];
-                if around
-                    .clone()
-                    .all(|other| power >= powers[other] && power > RISE * earlier[other])
-                {
+            let has_come_up = |&bin: &usize| {
+                let (power, mut around) =
+                    (powers[bin], bin.saturating_sub(2)..powers.len().min(bin + 3));
+                power > RISE * earlier[bin]
+                    && around.all(|other| power >= powers[other] && power > RISE * earlier[other])
+            };
+            let floor =
+                LazyCell::new(|| noise_power(&powers[near.start * GROUP..near.end * GROUP]));
+            for bin in (group * GROUP..(group + 1) * GROUP).filter(has_come_up) {
+                let (power, threshold) = (powers[bin], least.max(DETECTION_RATIO * *floor));
+                if power > threshold {
                     let bin_hz = self.rate_hz / self.spectrum.values.len() as f64;
                     let band = bin.saturating_sub(BAND_BINS)..powers.len().min(bin + BAND_BINS);
                     let step = bin.saturating_sub(STEP_BINS)..powers.len().min(bin + STEP_BINS);
                     let turnover =
                         Turnover::between(&earlier[step.clone()], &powers[step], threshold / 2.0);
                     let peak = Peak {
-                        is_strong: total(&powers[band.clone()]) > BAND_RISE * total(&earlier[band]),
+                        is_strong: self.next_frame >= self.first_strong_frame
+                            && total(&powers[band.clone()]) > BAND_RISE * total(&earlier[band]),
                         time_s: (self.next_frame * self.hop()) as f64 / self.rate_hz,
                         offset_hz: (self.first_bin + bin as i64) as f64 * bin_hz,
                         power,
@@ -199,5 +210,27 @@ impl Detector {
             }
         }
         peaks
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::fixtures::Noise;
+    use crate::dsp::phasor;
+
+    #[test]
+    fn a_rise_over_what_was_passed_over_is_not_strong() {
+        let (mut samples, mut ring) = (Noise::new().complex(16_000), Ring::new(16_000));
+        for (at, sample) in samples.iter_mut().enumerate().skip(8000) {
+            *sample += phasor(at as f64 / 8.0);
+        }
+        ring.push(&samples);
+        for (passed_s, is_strong) in [(0.5, true), (0.95, false)] {
+            let (mut detector, mut peaks) = (Detector::new(8e3, 300.0, 3000.0), Vec::new());
+            detector.pass_over(passed_s);
+            detector.scan(&ring, 2.0, &mut peaks);
+            assert_eq!((peaks[0].offset_hz, peaks[0].is_strong), (1000.0, is_strong));
+        }
     }
 }

@@ -47,8 +47,8 @@ impl Gate {
         if panorama.number > self.last_number {
             self.last_number = panorama.number;
             let near =
-                panorama.densities().filter(|(hz, _)| (hz - center_hz).abs() < HALF_WIDTH_HZ);
-            self.waiting.push_back((panorama.time_s, near.map(|(_, density)| density).collect()));
+                panorama.densities_within(center_hz - HALF_WIDTH_HZ..center_hz + HALF_WIDTH_HZ);
+            self.waiting.push_back((panorama.time_s, near));
         }
     }
 
@@ -69,8 +69,8 @@ impl Gate {
         let (latest, earlier) = (&self.runs[0], self.runs.iter().skip(RUN).step_by(RUN));
         // Counting, like a median, takes no notice of narrow signals.
         let exceeds = |one: &[f32], other: &[f32]| {
-            2 * one.iter().zip(other).filter(|(one, other)| **one > RISE * **other).count()
-                > one.len()
+            let higher = one.iter().zip(other).map(|(one, other)| u32::from(*one > RISE * *other));
+            2 * higher.sum::<u32>() as usize > one.len()
         };
         let rise = earlier.clone().any(|run| exceeds(latest, run)).then_some(Change::Rise(span_s));
         rise.or_else(|| earlier.clone().any(|run| exceeds(run, latest)).then_some(Change::Fall))
