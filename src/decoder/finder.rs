@@ -153,6 +153,11 @@ impl Finder {
         self.config.tasks.deep_range_hz.is_some() && self.receiver.hears_spread_bursts()
     }
 
+    /// Whether nothing is under way, so that the next samples are in no hurry.
+    pub fn is_idle(&self) -> bool {
+        self.receiver.is_idle() && self.waiting.bursts.is_empty() && self.sweeps.is_none()
+    }
+
     /// How far the stream has come, without its gaps.
     pub fn received_s(&self) -> f64 {
         self.received_s

@@ -52,6 +52,11 @@ pub trait Link: Send + 'static {
 
     /// Waits about `POLL` for samples. An error means that the link is lost.
     fn read(&mut self, block: &mut Block) -> Result<Flow>;
+
+    /// As `Source::spare_time`.
+    fn spare_time(&self) -> Option<Duration> {
+        None
+    }
 }
 
 pub struct Reopening<L> {
@@ -154,6 +159,10 @@ impl<L: Link> Source for Reopening<L> {
 
     fn is_live(&self) -> bool {
         true
+    }
+
+    fn spare_time(&self) -> Option<Duration> {
+        self.link.as_ref()?.spare_time()
     }
 
     fn device(&self) -> Option<&str> {

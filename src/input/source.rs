@@ -1,6 +1,7 @@
 //! What every input offers to the pipeline.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::raw::RawFormat;
 use crate::limits::RATES_HZ;
@@ -46,6 +47,11 @@ pub trait Source: Send {
 
     /// Reads into `block`, changing its format if need be. An error ends the input.
     fn read(&mut self, block: &mut Block) -> anyhow::Result<Read>;
+
+    /// For a live input that keeps its samples while it is not read, how long that can now last.
+    fn spare_time(&self) -> Option<Duration> {
+        None
+    }
 
     /// How long the input is, if that is known before it is read.
     fn duration_s(&self) -> Option<f64> {

@@ -1,11 +1,13 @@
 //! Gives the reader's buffers to the decoder, and does for it all that needs a clock.
 
 use std::mem;
+use std::time::Instant;
 
 use jiff::{SignedDuration, Timestamp};
 
 use super::outcome::Outcome;
 use super::reader::{Arrival, Buffer, End};
+use super::rest::{LONGEST_REST, Rest};
 use super::shedding::Shedding;
 use crate::decoder::{Config, Decoder, Event, Input};
 use crate::input::ArrivalClock;
@@ -16,6 +18,8 @@ pub struct Driver {
     /// Only a live input is timed by the computer's clock.
     clock: Option<ArrivalClock>,
     shedding: Shedding,
+    /// When the last rest ended. Samples that waited for that are no sign of overload.
+    woke: Instant,
     gaps: u64,
     end: Option<End>,
 }
@@ -24,11 +28,28 @@ impl Driver {
     pub fn new(config: &Config) -> Self {
         let (decoder, clock) = (Decoder::new(config), config.is_live.then(ArrivalClock::default));
         let shedding = Shedding::new(decoder.finder.can_search_deeply());
-        Self { config: config.clone(), decoder, clock, shedding, gaps: 0, end: None }
+        Self {
+            config: config.clone(),
+            decoder,
+            clock,
+            shedding,
+            woke: Instant::now(),
+            gaps: 0,
+            end: None,
+        }
     }
 
     pub fn is_finished(&self) -> bool {
         self.end.is_some()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.decoder.finder.is_idle() && !self.is_finished()
+    }
+
+    pub fn rest(&mut self, rest: &Rest) {
+        rest.take(LONGEST_REST);
+        self.woke = Instant::now();
     }
 
     /// Empties the buffer, and returns what came of it.
@@ -97,7 +118,8 @@ impl Driver {
 
     /// For an input that can be made to wait nothing is given up, however far behind it is.
     fn adjust_effort(&mut self, arrival: &Arrival, received_s: f64) -> Option<Event> {
-        let lag_s = if arrival.is_live { arrival.instant.elapsed().as_secs_f64() } else { 0.0 };
+        let lag = arrival.instant.max(self.woke).elapsed();
+        let lag_s = if arrival.is_live { lag.as_secs_f64() } else { 0.0 };
         let (effort, news) = self.shedding.observe(received_s, lag_s)?;
         self.decoder.finder.set_effort(effort);
         Some(Event::Warning(news.into()))

@@ -12,6 +12,7 @@ mod driver;
 mod ordered;
 mod outcome;
 mod reader;
+mod rest;
 mod segmented;
 mod shedding;
 #[cfg(test)]
@@ -31,7 +32,7 @@ use crate::input::Source;
 use driver::Driver;
 use ordered::QUEUED_EVENTS;
 pub use outcome::Outcome;
-use reader::Buffer;
+use reader::{Buffer, Reader};
 use segmented::Segmented;
 
 /// What takes a run's events.
@@ -141,7 +142,8 @@ impl Pipeline {
     ) -> io::Result<Outcome> {
         let (mut driver, (tell, events)) = (Driver::new(config), bounded(QUEUED_EVENTS));
         let count = if config.is_live { LIVE_BUFFERS } else { FILE_BUFFERS };
-        let (buffers, empties) = reader::spawn(source, count, self.stop.clone())?;
+        let Reader { buffers, empties, waker, rest } =
+            reader::spawn(source, count, self.stop.clone())?;
         let decode = move || {
             while !driver.is_finished() {
                 let mut buffer = match buffers.recv_timeout(READER_GRACE) {
@@ -152,9 +154,16 @@ impl Pipeline {
                         Buffer::last(Some(anyhow::anyhow!("the reading thread failed")))
                     }
                 };
+                let may_rest =
+                    buffer.arrival.as_ref().is_some_and(|it| it.is_live && !it.reader_rests);
                 // A caller that has gone has set `stop`, and the reader is left time to close.
                 driver.take(&mut buffer).into_iter().for_each(|event| drop(tell.send(event)));
                 drop(empties.send(buffer));
+                if !driver.is_idle() {
+                    waker.wake();
+                } else if may_rest && buffers.is_empty() {
+                    driver.rest(&rest);
+                }
             }
             driver.outcome()
         };

@@ -8,10 +8,13 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
+use super::rest::{Rest, Waker};
 use crate::input::{Block, RawFormat, Read, Source, StreamInfo};
 
 /// A decoder that is stuck for days must not fill the memory with warnings.
 const MOST_WAITING_WARNINGS: usize = 16;
+/// The decoder rests only until this many buffers wait for it.
+const MOST_GATHERED: usize = 32;
 
 /// A block, and all that happened since the last. News rides with the blocks so that their fixed
 /// number bounds the channel, and a live reader never finds it full.
@@ -39,6 +42,8 @@ pub struct Arrival {
     pub is_pause: bool,
     /// Whether the input could not have been made to wait then.
     pub is_live: bool,
+    /// Whether the reader rests for this input, so that the decoder must not.
+    pub reader_rests: bool,
 }
 
 #[derive(Debug, Default)]
@@ -58,8 +63,8 @@ impl Buffer {
         match read {
             Ok(read @ (Read::Samples | Read::Pause)) => {
                 let (time, instant, is_live) = (Timestamp::now(), Instant::now(), source.is_live());
-                self.arrival =
-                    Some(Arrival { time, instant, is_pause: read == Read::Pause, is_live });
+                let (is_pause, reader_rests) = (read == Read::Pause, source.spare_time().is_some());
+                self.arrival = Some(Arrival { time, instant, is_pause, is_live, reader_rests });
             }
             Ok(Read::Idle) => {}
             Ok(Read::Retuned) => self.retuned = Some(source.info().clone()),
@@ -82,16 +87,28 @@ impl Buffer {
     }
 }
 
-/// Starts the reading thread. Returns its buffers, and where to send them once they are empty.
+/// The decoder's ends of the channels to the reading thread.
+pub struct Reader {
+    pub buffers: Receiver<Buffer>,
+    /// Where to send the buffers once they are empty.
+    pub empties: Sender<Buffer>,
+    /// It ends the reader's rest.
+    pub waker: Waker,
+    /// The decoder's own, which the reader ends long before the buffers run out.
+    pub rest: Rest,
+}
+
+/// Starts the reading thread.
 ///
 /// Nothing joins the thread, because a read from a silent pipe cannot be interrupted.
 pub fn spawn(
     mut source: Box<dyn Source>,
     count: usize,
     stop: Arc<AtomicBool>,
-) -> io::Result<(Receiver<Buffer>, Sender<Buffer>)> {
+) -> io::Result<Reader> {
     let (filled, buffers) = bounded(count);
-    let (emptied, returned) = bounded(count);
+    let (empties, returned) = bounded(count);
+    let ((own_rest, waker), (rest, decoder)) = (Rest::new(), Rest::new());
     // A buffer is made only when none is free, because fresh memory is slow to touch.
     let mut unmade = std::iter::repeat_with(Buffer::default).take(count - 1);
     thread::Builder::new().name("reader".into()).spawn(move || {
@@ -115,9 +132,13 @@ pub fn spawn(
             if next.is_none_or(|next| filled.send(mem::replace(&mut buffer, next)).is_err()) {
                 return;
             }
+            if filled.len() >= MOST_GATHERED {
+                decoder.wake();
+            }
+            own_rest.take(source.spare_time().unwrap_or_default());
         }
     })?;
-    Ok((buffers, emptied))
+    Ok(Reader { buffers, empties, waker, rest })
 }
 
 #[cfg(test)]
@@ -155,26 +176,34 @@ mod tests {
         }
     }
 
-    fn start(live: bool) -> (Receiver<Buffer>, Sender<Buffer>, Receiver<()>) {
+    fn start(live: bool, buffers: usize) -> (Reader, Receiver<()>) {
         let info = StreamInfo::new("", Content::Audio, 1, 1.0);
         let (done, finished) = bounded(1);
         let source = Box::new(Hundred { info, live, given: 0, done });
-        let (buffers, empties) = spawn(source, 4, Arc::default()).unwrap();
-        (buffers, empties, finished)
+        (spawn(source, buffers, Arc::default()).unwrap(), finished)
+    }
+
+    #[test]
+    fn the_decoder_is_woken_only_once_many_buffers_wait() {
+        for (buffers, is_woken) in [(MOST_GATHERED, false), (2 * MOST_GATHERED, true)] {
+            let (reader, finished) = start(true, buffers);
+            finished.recv_timeout(Duration::from_secs(30)).expect("the reader waited");
+            assert_eq!(reader.rest.is_called_off(), is_woken);
+        }
     }
 
     #[test]
     fn a_live_reader_never_waits_and_accounts_for_what_it_drops() {
-        let (buffers, _empties, finished) = start(true);
+        let (reader, finished) = start(true, 4);
         finished.recv_timeout(Duration::from_secs(30)).expect("the reader waited");
-        let buffers: Vec<Buffer> = buffers.iter().collect();
+        let buffers: Vec<Buffer> = reader.buffers.iter().collect();
         assert_eq!(buffers.iter().filter(|buffer| buffer.arrival.is_some()).count(), 3);
         assert_eq!(buffers.iter().map(|buffer| buffer.dropped_s).sum::<f64>(), 97.0);
     }
 
     #[test]
     fn a_recording_loses_nothing() {
-        let (buffers, empties, _finished) = start(false);
+        let (Reader { buffers, empties, .. }, _finished) = start(false, 4);
         let mut seen = Vec::new();
         for mut buffer in buffers {
             if let (Some(_), Block::U8(values)) = (buffer.arrival.take(), &buffer.block) {

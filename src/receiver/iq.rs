@@ -115,7 +115,7 @@ impl IqChain {
     }
 
     pub fn is_idle(&self) -> bool {
-        self.watch.is_idle()
+        self.watch.is_idle() && self.spread.as_ref().is_none_or(second::Watch::is_idle)
     }
 
     pub fn hears_spread_bursts(&self) -> bool {

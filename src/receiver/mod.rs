@@ -220,6 +220,13 @@ impl Receiver {
         self.iq.as_ref().is_some_and(IqChain::hears_spread_bursts)
     }
 
+    /// Whether no burst is known to be on the air. That is never so of audio, in which one shows late.
+    pub fn is_idle(&self) -> bool {
+        self.audio.is_empty()
+            && self.iq.iter().all(IqChain::is_idle)
+            && self.sides.iter().all(SideBands::is_idle)
+    }
+
     pub fn effort(&self) -> Effort {
         self.effort
     }

@@ -116,6 +116,10 @@ impl SideBands {
         }
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.found.is_empty() && self.sides.iter().all(|side| side.chain.is_idle())
+    }
+
     pub fn finish(&mut self) {
         self.advance(true);
     }

@@ -10,6 +10,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
+use socket2::SockRef;
 
 use super::opened::Opened;
 use super::settings::{Gain, RadioSettings};
@@ -28,6 +29,8 @@ const RATES_HZ: [RangeInclusive<f64>; 2] = [225_001.0..=300e3, 900_001.0..=3.2e6
 const GAINS_DB: RangeInclusive<f64> = -10.0..=50.0;
 /// A backlog is read at most this many times faster than real time, so that the decoder keeps up.
 const FASTEST_CATCH_UP: f64 = 4.0;
+/// That limit leaves so much time in hand, in which the samples of a rest are read at once.
+const IN_HAND: Duration = Duration::from_millis(100);
 /// By the number in the greeting.
 const TUNERS: [&str; 7] = ["unknown", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"];
 /// A server whose dongle is gone greets, and closes after 5 s without a sample.
@@ -52,7 +55,9 @@ struct Connection {
     block_bytes: usize,
     /// The I of a sample whose Q has not come.
     split: Option<u8>,
-    next_read: Instant,
+    /// When all that has been read would have been, at the fastest pace.
+    caught_up: Instant,
+    is_drained: bool,
     tuner: &'static str,
     /// When it was opened, until samples have come.
     silent_since: Option<Instant>,
@@ -127,7 +132,8 @@ fn connect(place: &str, commands: &[(Command, u32)], rate_hz: f64) -> Result<Con
         socket,
         block_bytes,
         split: None,
-        next_read: now,
+        caught_up: now,
+        is_drained: false,
         tuner,
         silent_since: Some(now),
     })
@@ -141,13 +147,13 @@ impl Link for Connection {
     const PACE_REMEDY: &str = "if the network is too slow, give --rate 250k";
 
     fn read(&mut self, block: &mut Block) -> Result<Flow> {
-        thread::sleep(self.next_read.saturating_duration_since(Instant::now()));
+        thread::sleep(self.caught_up.saturating_duration_since(Instant::now() + IN_HAND));
         let began = Instant::now();
-        self.next_read = began + Duration::from_secs_f64(RADIO_BLOCK_S / FASTEST_CATCH_UP);
         let buffer = Encoding::U8.bytes_of(block, self.block_bytes);
         buffer[0] = self.split.unwrap_or_default();
         let mut filled = usize::from(self.split.take().is_some());
-        while filled < buffer.len() && began.elapsed() < POLL {
+        // A read that leaves room has drained the socket, and then a short block will do.
+        while filled < buffer.len() / 4 && began.elapsed() < POLL {
             match self.socket.read(&mut buffer[filled..]).map_err(|error| (error.kind(), error)) {
                 Err((ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted, _)) => {}
                 // The samples go first. The next read meets the end again.
@@ -158,6 +164,10 @@ impl Link for Connection {
                 Err((_, error)) => return Err(error.into()),
             }
         }
+        let block_s = RADIO_BLOCK_S * filled as f64 / buffer.len() as f64;
+        self.caught_up =
+            self.caught_up.max(began) + Duration::from_secs_f64(block_s / FASTEST_CATCH_UP);
+        self.is_drained = filled < buffer.len();
         self.silent_since.take_if(|_| filled > 0);
         ensure!(
             self.silent_since.is_none_or(|it| it.elapsed() < FIRST_SAMPLES_WITHIN),
@@ -166,5 +176,14 @@ impl Link for Connection {
         self.split = (filled % 2 == 1).then(|| buffer[filled - 1]);
         Encoding::U8.settle(block, filled - filled % 2);
         Ok(if filled < 2 { Flow::Nothing } else { Flow::Samples })
+    }
+
+    /// While the socket has room, the server and the network notice nothing of a rest.
+    fn spare_time(&self) -> Option<Duration> {
+        /// Linux counts its own overhead in the size, and the server sends in large pieces.
+        const USABLE_SHARE: f64 = 0.35;
+        let size = self.is_drained.then(|| SockRef::from(&self.socket).recv_buffer_size().ok());
+        let blocks = USABLE_SHARE * size.flatten().unwrap_or(0) as f64 / self.block_bytes as f64;
+        Some(Duration::from_secs_f64(blocks * RADIO_BLOCK_S))
     }
 }

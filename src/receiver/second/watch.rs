@@ -133,6 +133,11 @@ impl Watch {
         self.effort = effort;
     }
 
+    /// Whether no preamble waits for the rest of its burst.
+    pub fn is_idle(&self) -> bool {
+        self.locks.iter().all(|(_, is_read)| *is_read)
+    }
+
     /// `first` watches the same ring, and has had its turn.
     pub fn advance(
         &mut self,

@@ -2,10 +2,11 @@
 
 use bytemuck::cast_slice;
 
-use super::trial::{Receiver, Score, receive, receive_iq, series, settings};
+use super::trial::{Receiver, Score, random_burst, receive, receive_iq, scene, series, settings};
 use crate::dsp::{Complex, Samples};
+use crate::message::{Bits, bch};
 use crate::receiver::{Content, Settings};
-use crate::synth::{AudioOutput, FmReceiver};
+use crate::synth::{AudioOutput, FmReceiver, Transmission};
 
 #[test]
 fn results_do_not_depend_on_the_block_size() {
@@ -34,6 +35,34 @@ fn results_do_not_depend_on_the_block_size() {
         assert_eq!(Score::of(&scene.bursts, &results[0]), Score::all(3));
         assert!(results.iter().all(|result| *result == results[0]));
     }
+}
+
+/// A live input rests while the receiver is idle, and must delay no record by that.
+#[test]
+fn no_burst_is_read_within_a_third_of_a_second_of_being_idle() {
+    let (mut rng, rate_hz) = (fastrand::Rng::with_seed(7), 80e3);
+    let mut spread = Bits::zeros(250);
+    (1..=202).for_each(|number| spread.set_bit(number, rng.bool()));
+    bch::SPREAD.protect(&mut spread);
+    let mut sent = Vec::new();
+    for (at, cn0_dbhz) in [33.0, 36.0, 42.0, 50.0, 70.0].into_iter().enumerate() {
+        let start_s = 2.0 + 4.02 * at as f64;
+        sent.push(random_burst(&mut rng, start_s, 9e3, cn0_dbhz));
+        let cn0_dbhz = cn0_dbhz + 7.0;
+        sent.push(Transmission { cn0_dbhz, ..Transmission::new(spread, start_s + 2.0) });
+    }
+    let scene = scene(rate_hz, 7, sent);
+    let (mut receiver, mut bursts) = (Receiver::new(&settings(rate_hz, Content::Iq)), Vec::new());
+    let (samples, mut idle_steps) = (scene.samples().collect::<Vec<_>>(), Vec::new());
+    for (step, part) in samples.chunks(800).enumerate() {
+        let before = bursts.len();
+        receiver.push(Samples::F32(cast_slice(part)), &mut bursts);
+        let busy_s = 0.01 * (step - idle_steps.last().unwrap_or(&0)) as f64;
+        assert!(bursts.len() == before || busy_s > 0.33, "{busy_s} s for {:?}", bursts.last());
+        idle_steps.extend(receiver.is_idle().then_some(step));
+    }
+    assert_eq!(Score::of(&scene.bursts, &bursts), Score::all(10));
+    assert!(idle_steps.len() > 1000, "{}", idle_steps.len());
 }
 
 #[test]

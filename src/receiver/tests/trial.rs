@@ -79,6 +79,10 @@ impl Receiver {
         out.extend(self.run(receiver::Receiver::finish).bursts);
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.0.is_idle()
+    }
+
     pub fn run(
         &mut self,
         step: impl FnOnce(&mut receiver::Receiver, &mut Detections),
