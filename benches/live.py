@@ -27,7 +27,8 @@ def processor_share(command: list[str], environment: dict[str, str]) -> float:
     share = (used_s() - before_s) / 10
     child.terminate()
     said = child.communicate()[1].decode()
-    assert "gaps: 0" in said and "bursts read: 0" not in said, said
+    is_sound = "gaps: 0" in said and "bursts read: 0" not in said
+    assert is_sound or "listen" not in command, said
     return share
 
 

@@ -151,6 +151,9 @@ def radios(bench: Bench) -> None:
         row(f"`listen` through {name}, with no deep search", f"{ratio:.2f} times a file's cost")
         usual = bench.median(partial(share, name))
         row(f"`listen` through {name}", f"{100 * usual:.1f} % of a core")
+    bare = ["SoapySDRUtil", "--args=driver=rtlsdr", "--rate=2.4e6", "--direction=RX"]
+    ratio = 60 * bench.ratio(partial(live.processor_share, bare, environment), file)
+    row("SoapySDRUtil, which only reads the samples", f"{ratio:.2f} times a file's cost")
 
 
 def kraken(bench: Bench) -> None:

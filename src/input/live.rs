@@ -10,7 +10,7 @@ use super::{Block, Content, RawFormat, Read, Source, StreamInfo};
 
 /// A live input's blocks are this short, so that a burst is shown soon after it ends.
 pub const LIVE_BLOCK_S: f64 = 0.01;
-/// A radio's are longer, because waking two threads for a block costs as much as decoding 10 ms.
+/// A radio's may be longer, because waking two threads for a block costs as much as decoding 10 ms.
 pub const RADIO_BLOCK_S: f64 = 0.04;
 /// How long a live input waits for samples before it says that it has none.
 pub const POLL: Duration = Duration::from_millis(100);

@@ -8,13 +8,11 @@ use std::{io, mem, thread};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use jiff::Timestamp;
 
-use super::rest::{Rest, Waker};
+use super::rest::{Rest, Waker, have_gathered};
 use crate::input::{Block, RawFormat, Read, Source, StreamInfo};
 
 /// A decoder that is stuck for days must not fill the memory with warnings.
 const MOST_WAITING_WARNINGS: usize = 16;
-/// The decoder rests only until this many buffers wait for it.
-const MOST_GATHERED: usize = 32;
 
 /// A block, and all that happened since the last. News rides with the blocks so that their fixed
 /// number bounds the channel, and a live reader never finds it full.
@@ -94,7 +92,7 @@ pub struct Reader {
     pub empties: Sender<Buffer>,
     /// It ends the reader's rest.
     pub waker: Waker,
-    /// The decoder's own, which the reader ends long before the buffers run out.
+    /// The decoder's own, which the reader ends when enough has gathered.
     pub rest: Rest,
 }
 
@@ -120,10 +118,11 @@ pub fn spawn(
                 drop(source);
                 return drop(filled.send(buffer));
             }
+            let block_s = source.info().duration_s(&buffer.block);
             let next = match returned.try_recv().ok().or_else(|| unmade.next()) {
                 None if source.is_live() => {
                     if buffer.arrival.take().is_some() {
-                        buffer.dropped_s += source.info().duration_s(&buffer.block);
+                        buffer.dropped_s += block_s;
                     }
                     continue;
                 }
@@ -132,7 +131,7 @@ pub fn spawn(
             if next.is_none_or(|next| filled.send(mem::replace(&mut buffer, next)).is_err()) {
                 return;
             }
-            if filled.len() >= MOST_GATHERED {
+            if have_gathered(filled.len(), block_s) {
                 decoder.wake();
             }
             own_rest.take(source.spare_time().unwrap_or_default());
@@ -148,7 +147,7 @@ mod tests {
     use super::*;
     use crate::input::Content;
 
-    /// A hundred blocks of a second each. It says when it has given the last.
+    /// A hundred blocks of one sample each. It says when it has given the last.
     struct Hundred {
         info: StreamInfo,
         live: bool,
@@ -176,25 +175,27 @@ mod tests {
         }
     }
 
-    fn start(live: bool, buffers: usize) -> (Reader, Receiver<()>) {
-        let info = StreamInfo::new("", Content::Audio, 1, 1.0);
+    fn start(live: bool, buffers: usize, rate_hz: f64) -> (Reader, Receiver<()>) {
+        let info = StreamInfo::new("", Content::Audio, 1, rate_hz);
         let (done, finished) = bounded(1);
         let source = Box::new(Hundred { info, live, given: 0, done });
         (spawn(source, buffers, Arc::default()).unwrap(), finished)
     }
 
     #[test]
-    fn the_decoder_is_woken_only_once_many_buffers_wait() {
-        for (buffers, is_woken) in [(MOST_GATHERED, false), (2 * MOST_GATHERED, true)] {
-            let (reader, finished) = start(true, buffers);
+    fn the_decoder_is_woken_only_by_many_blocks_or_much_signal() {
+        for (buffers, rate_hz, is_woken) in
+            [(32, 1e3, false), (40, 1e3, true), (8, 25.0, false), (9, 25.0, true)]
+        {
+            let (reader, finished) = start(true, buffers, rate_hz);
             finished.recv_timeout(Duration::from_secs(30)).expect("the reader waited");
-            assert_eq!(reader.rest.is_called_off(), is_woken);
+            assert_eq!(reader.rest.is_called_off(), is_woken, "{buffers} at {rate_hz} Hz");
         }
     }
 
     #[test]
     fn a_live_reader_never_waits_and_accounts_for_what_it_drops() {
-        let (reader, finished) = start(true, 4);
+        let (reader, finished) = start(true, 4, 1.0);
         finished.recv_timeout(Duration::from_secs(30)).expect("the reader waited");
         let buffers: Vec<Buffer> = reader.buffers.iter().collect();
         assert_eq!(buffers.iter().filter(|buffer| buffer.arrival.is_some()).count(), 3);
@@ -203,7 +204,7 @@ mod tests {
 
     #[test]
     fn a_recording_loses_nothing() {
-        let (Reader { buffers, empties, .. }, _finished) = start(false, 4);
+        let (Reader { buffers, empties, .. }, _finished) = start(false, 4, 1.0);
         let mut seen = Vec::new();
         for mut buffer in buffers {
             if let (Some(_), Block::U8(values)) = (buffer.arrival.take(), &buffer.block) {

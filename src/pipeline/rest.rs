@@ -7,9 +7,18 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-/// A burst shows within 0.2 s of its start, and none is read before 0.54 s. So a rest of this
-/// length, and a radio's own buffer, delay no record.
+/// No burst is read within 0.33 s of signal after the receiver was idle. So a rest of this length,
+/// and a radio's own buffer, delay no record.
 pub const LONGEST_REST: Duration = Duration::from_millis(250);
+/// A radio with long buffers can hand over more than that during a rest, so this much ends it.
+const MOST_GATHERED_S: f64 = 0.29;
+/// So do this many blocks, long before the buffers run out.
+const MOST_GATHERED_BLOCKS: usize = 32;
+
+/// Whether so many waiting blocks of this length must end the decoder's rest.
+pub fn have_gathered(blocks: usize, block_s: f64) -> bool {
+    blocks >= MOST_GATHERED_BLOCKS || blocks as f64 * block_s >= MOST_GATHERED_S
+}
 
 /// One thread's means to rest.
 pub struct Rest(Receiver<()>);

@@ -66,6 +66,7 @@ impl Arrivals {
     }
 }
 
+// It has no `spare_time`, because a reader that rested would spoil the times of arrival.
 impl Source for Watched {
     fn info(&self) -> &StreamInfo {
         self.0.info()

@@ -31,6 +31,10 @@ const GAINS_DB: RangeInclusive<f64> = -10.0..=50.0;
 const FASTEST_CATCH_UP: f64 = 4.0;
 /// That limit leaves so much time in hand, in which the samples of a rest are read at once.
 const IN_HAND: Duration = Duration::from_millis(100);
+/// The server sends its samples in pieces of this size.
+const PIECE_BYTES: f64 = 262_144.0;
+/// Where a piece lasts longer, a rest would save no waking, and would hide when the piece ended.
+const LONGEST_PIECE_TO_REST_S: f64 = 0.15;
 /// By the number in the greeting.
 const TUNERS: [&str; 7] = ["unknown", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"];
 /// A server whose dongle is gone greets, and closes after 5 s without a sample.
@@ -178,12 +182,13 @@ impl Link for Connection {
         Ok(if filled < 2 { Flow::Nothing } else { Flow::Samples })
     }
 
-    /// While the socket has room, the server and the network notice nothing of a rest.
+    /// The sender is not held up while the socket has room.
     fn spare_time(&self) -> Option<Duration> {
         /// Linux counts its own overhead in the size, and the server sends in large pieces.
         const USABLE_SHARE: f64 = 0.35;
+        let byte_s = RADIO_BLOCK_S / self.block_bytes as f64;
         let size = self.is_drained.then(|| SockRef::from(&self.socket).recv_buffer_size().ok());
-        let blocks = USABLE_SHARE * size.flatten().unwrap_or(0) as f64 / self.block_bytes as f64;
-        Some(Duration::from_secs_f64(blocks * RADIO_BLOCK_S))
+        let room_s = USABLE_SHARE * size.flatten().unwrap_or(0) as f64 * byte_s;
+        (PIECE_BYTES * byte_s <= LONGEST_PIECE_TO_REST_S).then(|| Duration::from_secs_f64(room_s))
     }
 }
