@@ -121,10 +121,12 @@ impl Desk {
         for search in self.searches.values_mut().filter(|it| !it.activations.contains(&id)) {
             // An aircraft may get a new beacon while a search for its registration is left open.
             let last = search.activations.last().and_then(|it| self.activations.get(it));
+            let gives_way = |it: &Activation| {
+                it.class == Class::SelfTest || heard.last.duration_since(it.last) > ONE_EVENT
+            };
+            // A test of the life raft's beacon must not cost a team the last position of the wreck.
             let is_free = search.hex_id.is_none()
-                || heard.class == Class::Distress
-                    && last.is_some_and(|it| it.class == Class::SelfTest)
-                || last.is_some_and(|it| heard.last.duration_since(it.last) > ONE_EVENT);
+                || heard.class == Class::Distress && last.is_some_and(gives_way);
             if search.hex_id.as_ref() == Some(&heard.hex_id)
                 || is_free && search.beacon.fits(&heard.record)
             {

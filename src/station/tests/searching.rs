@@ -25,6 +25,18 @@ fn add(books: &mut Books, to: Subject, text: &str) -> Subject {
     act(books, SearchAction::Add { to, bearings })
 }
 
+/// A second beacon of the same aircraft. Returns its Hex ID.
+fn hear_other_beacon(books: &mut Books, self_test: &str, seconds: f64) -> Option<String> {
+    let fields = [("country_code", "265"), ("aircraft_marking", "SEABC"), ("self_test", self_test)];
+    let hex = encode("aviation-user", &fields).unwrap().hex(1..=112);
+    let mut record = Record::from_hex(&hex, &Default::default(), false).unwrap();
+    let hex_id = record.hex_id.clone();
+    record.time = Some(at(seconds));
+    books.hear(Heard::new(record, "north", moment(seconds)), true);
+    books.commit().1.unwrap();
+    hex_id
+}
+
 fn states(books: &mut Books, subject: Subject) -> Vec<BearingState> {
     books.commit().1.unwrap();
     let plot = books.log.reader.plot(subject, &Filter::default()).unwrap().0;
@@ -81,15 +93,25 @@ fn a_search_by_registration_leaves_a_self_test_for_another_beacons_distress() {
     let targets = plot.targets(plot.position, (None, at(1.0)), Default::default());
     assert_eq!((targets.len(), targets[0].place), (2, place));
 
-    let bits = encode("aviation-user", &[("country_code", "265"), ("aircraft_marking", "SEABC")]);
-    let mut record =
-        Record::from_hex(&bits.unwrap().hex(1..=112), &Default::default(), false).unwrap();
-    let hex_id = record.hex_id.clone();
-    record.time = Some(at(60.0));
-    books.hear(Heard::new(record, "north", moment(60.0)), true);
-    books.commit().1.unwrap();
+    let hex_id = hear_other_beacon(books, "no", 60.0);
     let plot = books.log.reader.plot(search, &Filter::default()).unwrap().0;
     assert_eq!((plot.hex_id, plot.position), (hex_id, None));
+}
+
+#[test]
+fn a_search_leaves_a_distress_only_for_another_beacons_distress_a_day_later() {
+    const HOUR_S: f64 = 3600.0;
+    for (self_test, after_s, is_left) in
+        [("no", 23.0 * HOUR_S, false), ("yes", 25.0 * HOUR_S, false), ("no", 25.0 * HOUR_S, true)]
+    {
+        let books = &mut open(&with_sink());
+        let search = start(books, "SE-ABC");
+        let first = hear(books, "north", HERE, 0.0).unwrap().hex_id;
+        let other = hear_other_beacon(books, self_test, after_s);
+        let plot = books.log.reader.plot(search, &Filter::default()).unwrap().0;
+        let wanted = (if is_left { other } else { first }, !is_left);
+        assert_eq!((plot.hex_id, plot.position.is_some()), wanted, "{self_test} {after_s}");
+    }
 }
 
 #[test]
