@@ -187,7 +187,7 @@ fn filtering(criterion: &mut Criterion) {
         |out| plain::integer_stage(&low, FACTOR, 0.1, &bytes, Complex::ONE, out),
         |level, out| stage.run(level, &bytes, Complex::ONE, out),
     );
-    let (input, taps, levelling) = (&floats[..], noise.floats(36), [1.5, -0.3, 0.05]);
+    let (input, taps, levelling) = (&floats[..], noise.floats(30), [1.5, -0.3, 0.05]);
     compare(
         criterion,
         ("level_and_deal", OUTPUTS),

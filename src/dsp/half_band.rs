@@ -133,16 +133,32 @@ pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out
     /// Vectors of outputs at a time.
     const SUMS: usize = 8;
 
-    /// `LANES` is the length of `V`. Taps that are a vector apart share their loads, which are slow
-    /// for being unaligned, and a run of such taps is `RUN` vectors long.
+    /// Adds the products of `RUN` taps that lie a vector apart. They share their loads, which are slow
+    /// for being unaligned. `LANES` is the length of `V`.
     #[inline(always)]
-    fn run<S: Simd, V: SimdFloat<S, Element = f32>, const LANES: usize, const RUN: usize>(
+    fn add_run<S: Simd, V: SimdFloat<S, Element = f32>, const LANES: usize, const RUN: usize>(
+        simd: S,
+        taps: &[f32],
+        values: &[f32],
+        sums: &mut [V; SUMS],
+    ) {
+        let values = &values[..LANES * (SUMS + RUN - 1)];
+        for vector in 0..RUN {
+            let tap = taps[LANES / 2 * vector];
+            for (at, sum) in sums.iter_mut().enumerate() {
+                let lanes = V::from_slice(simd, &values[LANES * (at + vector)..][..LANES]);
+                *sum = lanes.mul_add(tap, *sum);
+            }
+        }
+    }
+    #[inline(always)]
+    fn run<S: Simd, V: SimdFloat<S, Element = f32>, const LANES: usize>(
         simd: S,
         taps: &[f32],
         [even, odd]: [&[f32]; 2],
         out: &mut [f32],
     ) {
-        let (block, runs) = (LANES * SUMS, taps.chunks_exact(RUN * LANES / 2));
+        let (block, apart) = (LANES * SUMS, LANES / 2);
         for (index, (out, odd)) in
             out.chunks_exact_mut(block).zip(odd.chunks_exact(block)).enumerate()
         {
@@ -150,26 +166,17 @@ pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out
             for (sum, lanes) in sums.iter_mut().zip(odd.chunks_exact(LANES)) {
                 *sum *= V::from_slice(simd, lanes);
             }
-            let mut even = &even[block * index..];
-            for taps in runs.clone() {
-                let values = &even[..LANES * (SUMS + RUN) - 2];
-                for first in 0..LANES / 2 {
-                    for vector in 0..RUN {
-                        for (at, sum) in sums.iter_mut().enumerate() {
-                            let lanes = V::from_slice(
-                                simd,
-                                &values[2 * first + LANES * (at + vector)..][..LANES],
-                            );
-                            *sum = lanes.mul_add(taps[first + LANES / 2 * vector], *sum);
-                        }
+            for phase in 0..apart {
+                let mut first = phase;
+                while first < taps.len() {
+                    let (taps, values) = (&taps[first..], &even[block * index + 2 * first..]);
+                    match taps.len().div_ceil(apart) {
+                        1 => add_run::<S, V, LANES, 1>(simd, taps, values, &mut sums),
+                        2 => add_run::<S, V, LANES, 2>(simd, taps, values, &mut sums),
+                        3 => add_run::<S, V, LANES, 3>(simd, taps, values, &mut sums),
+                        _ => add_run::<S, V, LANES, 4>(simd, taps, values, &mut sums),
                     }
-                }
-                even = &even[2 * taps.len()..];
-            }
-            for (at, &tap) in runs.remainder().iter().enumerate() {
-                for (sum, lanes) in sums.iter_mut().zip(even[2 * at..][..block].chunks_exact(LANES))
-                {
-                    *sum = V::from_slice(simd, lanes).mul_add(tap, *sum);
+                    first += 4 * apart;
                 }
             }
             for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(LANES)) {
@@ -180,9 +187,9 @@ pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out
     #[simd]
     fn widest<S: Simd>(simd: S, taps: &[f32], inputs: [&[f32]; 2], out: &mut [f32]) {
         if kernels::is_wide::<S>() && out.len().is_multiple_of(16 * SUMS) {
-            run::<S, f32x16<S>, 16, 4>(simd, taps, inputs, out);
+            run::<S, f32x16<S>, 16>(simd, taps, inputs, out);
         } else {
-            run::<S, f32x8<S>, 8, 3>(simd, taps, inputs, out);
+            run::<S, f32x8<S>, 8>(simd, taps, inputs, out);
         }
     }
     let inputs = [cast_slice(even), cast_slice(odd)];

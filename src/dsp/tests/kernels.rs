@@ -176,7 +176,7 @@ fn level_and_deal() {
 
 #[test]
 fn half_band() {
-    for_each_case(&[1, 2, 3, 12, 17, 36, 65], |level, tap_count, noise, case| {
+    for_each_case(&[1, 2, 3, 12, 17, 22, 30, 36, 65], |level, tap_count, noise, case| {
         for len in [0, 32, 96, 256] {
             let (taps, even) = (noise.floats(tap_count), noise.complex(len + tap_count - 1));
             let [odd, mut got, mut wanted] = [(); 3].map(|()| noise.complex(len));
