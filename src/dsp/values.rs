@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, zeroed_vec};
 
 /// On AMD's Zen 3 the kernel's copy takes five times as long when its target is a few bytes further
 /// into a page than its source. The allocator starts a large block 16 bytes in.
@@ -30,7 +30,7 @@ impl<T: Copy + Zeroable> Values<T> {
 
     /// Zeros that start `offset_bytes` past a multiple of `period_bytes`, a power of two.
     fn placed(len: usize, period_bytes: usize, offset_bytes: usize) -> Self {
-        let store = vec![T::zeroed(); len + period_bytes / size_of::<T>()];
+        let store: Vec<T> = zeroed_vec(len + period_bytes / size_of::<T>());
         let start =
             offset_bytes.wrapping_sub(store.as_ptr().addr()) % period_bytes / size_of::<T>();
         Self { store, held: start..start + len }

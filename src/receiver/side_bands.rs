@@ -31,6 +31,8 @@ const GROWTH: f32 = 10.0;
 const LONGEST_PERIOD_S: f64 = 130.0;
 /// From a burst's start until the detector has surely found it.
 const BACKLOG_S: f64 = 0.42;
+/// A chain tunes no further ahead than one part of a replay, or a step and a chunk.
+const TUNED_AHEAD_S: f64 = 0.03;
 /// A burst waits this long for the same from the main chain, or from another that hears it better.
 const HOLD_S: f64 = 0.05;
 
@@ -203,7 +205,7 @@ impl SideBands {
                 return;
             }
         }
-        let mut chain = IqChain::for_first_generation(self.rate_hz, band_hz.clone(), 0.0);
+        let mut chain = IqChain::for_first_generation(self.rate_hz, band_hz.clone(), TUNED_AHEAD_S);
         chain.set_effort(self.effort);
         let backlog =
             self.survey.as_ref().map_or(0, |it| it.replay(self.frames_in(BACKLOG_S), &mut chain));
