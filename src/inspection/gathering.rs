@@ -87,7 +87,7 @@ impl Candidates {
     fn thin_out(&mut self) {
         // Of equals, those that stay are spread over the recording, or its start would look busier.
         let lot = |it: &Candidate| crc32fast::hash(&it.start_s.to_le_bytes());
-        self.all.sort_by_cached_key(|it| (std::cmp::Reverse(it.interest()), lot(it)));
+        self.all.sort_by_key(|it| (std::cmp::Reverse(it.interest()), lot(it)));
         self.left_out += self.all.len().saturating_sub(limits::INSPECTED);
         self.all.truncate(limits::INSPECTED);
     }

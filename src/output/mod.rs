@@ -25,6 +25,8 @@ pub enum Style {
 /// Buffers: call `flush` whenever a reader may be waiting.
 pub struct Writer<W: Write> {
     out: BufWriter<W>,
+    /// Each other kind of writer would have all the records' serialisers compiled once more.
+    json: Vec<u8>,
     style: Style,
     /// For text.
     pub notation: Notation,
@@ -36,7 +38,7 @@ impl<W: Write> Writer<W> {
         if let Style::Csv(table) = style {
             writeln!(out, "{}", table.columns())?;
         }
-        Ok(Self { out, style, notation })
+        Ok(Self { out, json: Vec::new(), style, notation })
     }
 
     pub fn write(&mut self, record: &Record) -> io::Result<()> {
@@ -103,8 +105,10 @@ impl<W: Write> Writer<W> {
             let row = table.flattened(serde_json::to_value(record)?);
             return csv::write_row(&mut self.out, &table.columns(), &row);
         }
-        serde_json::to_writer(&mut self.out, record)?;
-        self.out.write_all(b"\n")
+        self.json.clear();
+        serde_json::to_writer(&mut self.json, record)?;
+        self.json.push(b'\n');
+        self.out.write_all(&self.json)
     }
 }
 

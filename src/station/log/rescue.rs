@@ -32,8 +32,7 @@ impl Rescue {
         let write = || {
             let mut out = BufWriter::new(File::create(&self.draft)?);
             for entry in entries {
-                serde_json::to_writer(&mut out, entry)?;
-                writeln!(out)?;
+                writeln!(out, "{}", serde_json::to_string(entry)?)?;
             }
             out.into_inner()?.sync_all()?;
             fs::rename(&self.draft, &self.path)

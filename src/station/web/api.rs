@@ -6,13 +6,14 @@ use axum::body::Bytes;
 use axum::extract::rejection::QueryRejection;
 use axum::extract::{Path, Query};
 use axum::http::StatusCode;
-use axum::response::IntoResponse;
 use axum::routing::{delete, get};
 use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::reply::{Answer, Body, Shared, activation, answer, change, missing, read_log, unusable};
+use super::reply::{
+    Answer, Body, Shared, activation, answer, answer_with, change, missing, read_log, unusable,
+};
 use crate::limits;
 use crate::record::{BeaconName, Owners};
 use crate::station::desk::{Action, Announcement, Withdrawal};
@@ -34,9 +35,9 @@ pub fn routes() -> Router<Arc<Hub>> {
         .route("/api/announcements/{which}", delete(withdraw))
 }
 
-async fn health(hub: Shared) -> impl IntoResponse {
+async fn health(hub: Shared) -> Answer {
     let view = hub.board().health.view(None);
-    (if view.ok { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE }, Json(view))
+    answer_with(if view.ok { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE }, view)
 }
 
 async fn station(hub: Shared) -> Answer {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::State;
 use axum::extract::rejection::{JsonRejection, QueryRejection};
-use axum::http::StatusCode;
+use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::json;
@@ -23,7 +23,7 @@ pub struct Refusal(pub StatusCode, pub String);
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        (self.0, Json(json!({"error": self.1}))).into_response()
+        as_json(self.0, json!({"error": self.1}).to_string())
     }
 }
 
@@ -46,7 +46,16 @@ impl From<QueryRejection> for Refusal {
 }
 
 pub fn answer(value: impl Serialize) -> Answer {
-    Ok(Json(value).into_response())
+    answer_with(StatusCode::OK, value)
+}
+
+/// Axum's `Json` would have all the serialisers compiled once more, for its own kind of writer.
+pub fn answer_with(status: StatusCode, value: impl Serialize) -> Answer {
+    Ok(as_json(status, serde_json::to_string(&value).map_err(anyhow::Error::from)?))
+}
+
+fn as_json(status: StatusCode, json: String) -> Response {
+    (status, [(header::CONTENT_TYPE, "application/json")], json).into_response()
 }
 
 pub fn unusable(cause: impl ToString) -> Refusal {
