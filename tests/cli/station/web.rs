@@ -29,7 +29,7 @@ fn the_api_and_its_events_follow_a_burst() {
             && metrics.contains("rx406_open_alerts 1\n")
     );
     let test = format!(
-        r#"{{"name": "A", "hex_id": "{HEX_ID}", "from": "2030-01-01T10:00Z", "to": "2030-01-01T11:00Z"}}"#
+        r#"{{"name": "A", "hex_id": "{HEX_ID}", "from": "2099-01-01T10:00Z", "to": "2099-01-01T11:00Z"}}"#
     );
     for (request, body, status) in [
         ("POST /api/alerts/1", r#"{"name": "A", "action": "acknowledge"}"#, 200),
@@ -39,7 +39,7 @@ fn the_api_and_its_events_follow_a_burst() {
         ("POST /api/alerts/1", &" ".repeat(66_000), 413),
         ("GET /api/bursts?clas=distress", "", 400),
         ("POST /api/announcements", &test, 200),
-        ("POST /api/announcements", &test.replace("2030-01-01T11", "2031-01-01T11"), 422),
+        ("POST /api/announcements", &test.replace("2099-01-01T11", "2100-01-01T11"), 422),
         (&format!("DELETE /api/announcements/{HEX_ID}"), "", 200),
     ] {
         assert_eq!(console.ask(request, "", body).0, status, "{request} {body:.80}");
