@@ -2,11 +2,12 @@
 
 use jiff::Timestamp;
 use jiff::tz::Offset;
+use world_magnetic_model::time::Date;
+use world_magnetic_model::uom::si::angle::degree;
+use world_magnetic_model::uom::si::f32::{Angle, Length};
+use world_magnetic_model::{Error, GeomagneticField, WarningZone};
 
-use super::{Place, magnetic_model};
-
-/// The model's makers hold a compass to be of no use in a weaker horizontal field.
-const WEAKEST_USEFUL_NT: f64 = 2000.0;
+use super::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Declination {
@@ -18,16 +19,22 @@ pub struct Declination {
 
 /// At sea level. There is none about the magnetic poles, where a compass is of no use.
 pub fn declination(place: Place, time: Timestamp) -> Option<Declination> {
-    let (day, years) = (Offset::UTC.to_datetime(time), magnetic_model::years());
-    // Declination drifts by tenths of a degree a year, so a wrong clock need not stop a search.
-    let year = day.year().clamp(*years.start(), *years.end());
-    let passed = f64::from(day.day_of_year() - 1) / f64::from(day.days_in_year());
-    let passed = (passed + f64::from(day.year() - year)).clamp(0.0, 1.0);
-    let [north_nt, east_nt] = magnetic_model::horizontal_field_nt(place, year, passed);
-    (north_nt.hypot(east_nt) >= WEAKEST_USEFUL_NT).then(|| Declination {
-        degrees: (10.0 * east_nt.atan2(north_nt).to_degrees()).round() / 10.0 + 0.0,
-        nearest_year: (year != day.year()).then_some(year.into()),
-    })
+    let day = Offset::UTC.to_datetime(time);
+    let date = Date::from_ordinal_date(day.year().into(), day.day_of_year() as u16).ok()?;
+    let [latitude, longitude] =
+        [place.latitude, place.longitude].map(|it| Angle::new::<degree>(it as f32));
+    let field_on = |date| GeomagneticField::new(Length::default(), latitude, longitude, date);
+    let (field, nearest_year) = match field_on(date) {
+        // Declination drifts by tenths of a degree a year, so a wrong clock need not stop a search.
+        Err(Error::DateOutsideOfValidityRange { min_date, max_date }) => {
+            let nearest = date.clamp(min_date, max_date);
+            (field_on(nearest).ok()?, Some(nearest.year()))
+        }
+        field => (field.ok()?, None),
+    };
+    let degrees = (10.0 * f64::from(field.declination().get::<degree>())).round() / 10.0 + 0.0;
+    (field.declination_warning() != Some(WarningZone::BlackoutZone))
+        .then_some(Declination { degrees, nearest_year })
 }
 
 /// Such as `7.9° E`.

@@ -3,8 +3,6 @@
 #[cfg(feature = "cli")]
 pub mod magnetic;
 #[cfg(feature = "cli")]
-mod magnetic_model;
-#[cfg(feature = "cli")]
 pub mod notation;
 
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
