@@ -132,6 +132,8 @@ pub fn level_and_deal(
 pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out: &mut [Complex]) {
     /// Vectors of outputs at a time.
     const SUMS: usize = 8;
+    /// The most taps that share their loads.
+    const LONGEST_RUN: usize = 4;
 
     /// Adds the products of `RUN` taps that lie a vector apart. They share their loads, which are slow
     /// for being unaligned. `LANES` is the length of `V`.
@@ -174,9 +176,9 @@ pub fn filter(level: Level, taps: &[f32], even: &[Complex], odd: &[Complex], out
                         1 => add_run::<S, V, LANES, 1>(simd, taps, values, &mut sums),
                         2 => add_run::<S, V, LANES, 2>(simd, taps, values, &mut sums),
                         3 => add_run::<S, V, LANES, 3>(simd, taps, values, &mut sums),
-                        _ => add_run::<S, V, LANES, 4>(simd, taps, values, &mut sums),
+                        _ => add_run::<S, V, LANES, LONGEST_RUN>(simd, taps, values, &mut sums),
                     }
-                    first += 4 * apart;
+                    first += LONGEST_RUN * apart;
                 }
             }
             for (sum, out) in sums.into_iter().zip(out.chunks_exact_mut(LANES)) {
