@@ -31,7 +31,8 @@ const GROWTH: f32 = 10.0;
 const LONGEST_PERIOD_S: f64 = 130.0;
 /// From a burst's start until the detector has surely found it.
 const BACKLOG_S: f64 = 0.42;
-/// A chain tunes no further ahead than one part of a replay, or a step and a chunk.
+/// Room for a step and a chunk, or for one part of a replay. At low rates a part lasts longer, and
+/// the chain's ring then grows.
 const TUNED_AHEAD_S: f64 = 0.03;
 /// A burst waits this long for the same from the main chain, or from another that hears it better.
 const HOLD_S: f64 = 0.05;
